@@ -44,6 +44,7 @@ static af_status run_stage(af_stepper *stepper, char **words, af_error *error) {
   const af_stage stage = {.input = stepper->state,
                           .output = stepper->scratch,
                           .dt = strtod(words[4], NULL),
+                          .weight = 1,
                           .blends = stepper->blends,
                           .blend_layout = stepper->blend_layout};
   const af_findings found = w->kernel->run(&w->scheme, &w->block.view, &stage, w->kernel_rows);

@@ -39,6 +39,7 @@ static void default_directory(const char *source, char *path, size_t size) {
 static af_status add_default(af_case *c, af_entries *entries, const af_key *key, af_error *error) {
   char directory[512];
   const char *value = key->preset;
+  if (is(key, "scheme", "order")) value = af_default_order(c);
   if (is(key, "time", "cfl")) value = af_default_cfl(c);
   if (is(key, "scheme", "floor")) value = c->floor_kind == AF_FLOOR_RELATIVE ? "0.1" : "1e-13";
   if (is(key, "output", "directory")) {

@@ -54,6 +54,7 @@ typedef struct {
   bool has_solid, has_exact;
   char *initial_file; /* HDF5 file of cell averages, or NULL */
 
+  int order;
   af_splitting splitting;
   af_limiter average_limiter, point_limiter;
   double kappa;
@@ -62,7 +63,8 @@ typedef struct {
   double floor;
   af_simd simd;
 
-  double end, cfl;
+  double end;
+  double cfl;              /* 0: the longest safe step */
   int64_t max_steps;       /* negative: no limit */
   double steady_tolerance; /* 0: none */
   double wall_limit;       /* seconds; 0: none */
@@ -84,6 +86,9 @@ af_status af_case_read_text(const char *path, char **text, af_error *error);
 af_status af_case_create(const char *source, const char *text, int override_count,
                          const char *const *overrides, af_case **created, af_error *error);
 void af_case_destroy(af_case *c);
+
+/* Whether time.cfl is what it would be if the case left it out. */
+bool af_case_has_default_cfl(const af_case *c);
 
 /* Every key, its default and its meaning. */
 void af_case_print_keys(FILE *stream);

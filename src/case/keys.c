@@ -25,6 +25,7 @@ static const af_choice limiters[] = {{"bounds", AF_LIMITER_BOUNDS},
                                      {"local", AF_LIMITER_LOCAL},
                                      {"none", AF_LIMITER_NONE},
                                      {NULL, 0}};
+static const af_choice orders[] = {{"4", 4}, {"3", 3}, {NULL, 0}};
 static const af_choice floors[] = {
     {"relative", AF_FLOOR_RELATIVE}, {"absolute", AF_FLOOR_ABSOLUTE}, {NULL, 0}};
 static const af_choice widths[] = {{"auto", AF_SIMD_AUTO},
@@ -126,6 +127,8 @@ const af_key af_keys[] = {
      "bounds, local (scalar laws) or none"},
     {"scheme", "point_limiter", ALL, CHOICE(point_limiter, limiters), PRESET("local"),
      "local, bounds (the paper's) or none"},
+    {"scheme", "order", ALL, CHOICE(order, orders), ELSE("4; 3 unless llf and local"),
+     "4, or 3 for the paper's point update and SSP-RK3"},
     {"scheme", "kappa", EULER, FIELD(NOT_NEGATIVE, kappa), PRESET("1"),
      "Strength of the shock sensor; 0 turns it off"},
     {"scheme", "kappa_x", EULER, PLACE(KAPPA_X), ELSE("kappa"),
@@ -139,8 +142,8 @@ const af_key af_keys[] = {
      "Vector width: auto, avx512, avx2 or generic"},
 
     {"time", "end", ALL, FIELD(NOT_NEGATIVE, end), REQUIRED, "Time at which the run finishes"},
-    {"time", "cfl", ALL, FIELD(POSITIVE, cfl), ELSE("by splitting; 0.25 for llf"),
-     "Courant number of the faster direction"},
+    {"time", "cfl", ALL, FIELD(POSITIVE, cfl), ELSE("longest safe step"),
+     "Courant number of the faster direction; at order 3 it is 0.25 by default, or by splitting"},
     {"time", "max_steps", ALL, FIELD(STEPS, max_steps), ELSE("none"),
      "Finish after this many steps"},
     {"time", "steady_tolerance", ALL, FIELD(NOT_NEGATIVE, steady_tolerance), ELSE("none"),

@@ -15,12 +15,21 @@ static bool doubles_speeds(const af_case *c) {
   return c->splitting == AF_UPWIND && (c->equation == AF_BURGERS || c->equation == AF_SCALAR);
 }
 
+const char *af_default_order(const af_case *c) {
+  return c->splitting == AF_LLF && c->point_limiter == AF_LIMITER_LOCAL ? "4" : "3";
+}
+
 const char *af_default_cfl(const af_case *c) {
+  if (c->order == 4) return NULL;
   return doubles_speeds(c) ? "0.125" : "0.25";
 }
 
+bool af_case_has_default_cfl(const af_case *c) {
+  return c->cfl == (c->order == 4 ? 0 : doubles_speeds(c) ? 0.125 : 0.25);
+}
+
 static void warn(af_case *c) {
-  const double limit = doubles_speeds(c) ? 0.15 : 0.27;
+  const double limit = c->order == 4 ? 0.47 : doubles_speeds(c) ? 0.15 : 0.27;
   if (c->cfl <= limit) return;
   (void)snprintf(c->warning, sizeof c->warning,
                  "time.cfl = %g is above %g, beyond which the scheme is unstable in two dimensions",
@@ -132,6 +141,10 @@ af_status af_check_rules(af_case *c, af_entries *entries, af_error *error) {
     AF_TRY(check_axis(c, entries, d, error));
   AF_TRY(check_geometry(c, entries, error));
   AF_TRY((c->equation == AF_EULER ? check_euler : check_scalar)(c, entries, error));
+  if (c->order == 4 && c->splitting != AF_LLF) {
+    return af_refuse(entries, "scheme", "order", error,
+                     "4 needs scheme.splitting = llf; the other splittings are of order 3");
+  }
   if (c->has_exact) {
     AF_TRY(check_state(c, entries, AF_STATE_EXACT, "error norms need the whole state", error));
   }

@@ -4,7 +4,10 @@
 
 #include "case/entries.h"
 
-/* The default of time.cfl, once the equation and the splitting are known. */
+/* The default of scheme.order, once the splitting and the limiters are known. */
+const char *af_default_order(const af_case *c);
+
+/* The default of time.cfl, once the order is known too. NULL if the scheme finds its own step. */
 const char *af_default_cfl(const af_case *c);
 
 /* Also sets the case's warning. */

@@ -10,9 +10,9 @@
  * out must stay in the second-level cache. */
 static int strip_width(void) {
 #ifdef _SC_LEVEL2_CACHE_SIZE
-  if (sysconf(_SC_LEVEL2_CACHE_SIZE) >= 2 << 20) return AF_WIDEST_STRIP;
+  if (sysconf(_SC_LEVEL2_CACHE_SIZE) >= 2 << 20) return 480;
 #endif
-  return AF_WIDEST_STRIP / 2;
+  return 240;
 }
 
 /* Arrays over cells are padded as a state is. */
@@ -51,7 +51,7 @@ static void set_flags(const af_grid *grid, af_block_data *block, int i, int j, u
 }
 
 /* Whether all the cells that an unknown touches are solid. With d >= 0, only those on one side of
- * it along d count, or for an average the next cell. */
+ * it along d count, or the next cell if it lies on no edge there. */
 static bool all_solid(const af_block *block, af_kind kind, const int index[2], int d, int side) {
   int from[2];
   int to[2];
@@ -74,7 +74,6 @@ static uint32_t flags_from_solids(const af_block *block, const int index[2]) {
     if (all_solid(block, kind, index, -1, 0)) flags |= af_frozen_flag(kind);
     for (int n = 0; n < 4; n++) {
       const int d = n / 2;
-      if (kind != AF_KIND_AVERAGE && !af_on_edge(kind, d)) continue;
       if (all_solid(block, kind, index, d, n % 2)) flags |= af_blocked_flag(kind, d, n % 2);
     }
   }
@@ -150,6 +149,7 @@ af_status af_block_create(const af_grid *grid, af_block_data *block, af_error *e
     return af_fail(error, AF_FAILED, "out of memory");
   }
   block->view.layout = grid->layout;
+  block->view.has_solids = grid->c->has_solid;
   block->view.radii = grid->axis[AF_Y].edges + grid->axis[AF_Y].first;
   block->view.flags = block->flags + cell_offset(grid, 0, 0);
   block->view.flagged = block->flagged + cell_offset(grid, 0, 0) / AF_MAX_LANES;
@@ -169,6 +169,16 @@ void af_block_destroy(af_block_data *block) {
   free(block->flagged);
 }
 
+static void mark_wall(const af_grid *grid, af_block_data *block, const int index[2], uint32_t flag,
+                      bool is_wall) {
+  uint32_t *flags = &block->flags[cell_offset(grid, index[AF_X], index[AF_Y])];
+  if (is_wall) {
+    set_flags(grid, block, index[AF_X], index[AF_Y], flag);
+  } else if (*flags & flag) {
+    *flags &= ~flag;
+  }
+}
+
 void af_block_mark_walls(const af_grid *grid, const af_conditions *conditions,
                          af_block_data *block) {
   for (int pass = 0; pass < 2 * AF_SIDES; pass++) {
@@ -177,16 +187,16 @@ void af_block_mark_walls(const af_grid *grid, const af_conditions *conditions,
     const signed char *kinds = conditions->kinds[side][pass % 2];
     if (!kinds || grid->axis[d].periodic) continue;
     const af_kind kind = pass % 2 ? AF_KIND_NODE : AF_KIND_FACE_X + d;
-    const uint32_t flag = af_blocked_flag(kind, d, side % 2);
     int index[2];
-    index[d] = side % 2 == 0 ? 0 : grid->axis[d].count;
     for (int n = 0; n < grid->axis[1 - d].count + pass % 2; n++) {
+      const bool is_wall = kinds[n] == AF_WALL || kinds[n] == AF_AXIS;
       index[1 - d] = n;
-      if (kinds[n] == AF_WALL || kinds[n] == AF_AXIS) {
-        set_flags(grid, block, index[AF_X], index[AF_Y], flag);
-      } else if (block->flags[cell_offset(grid, index[AF_X], index[AF_Y])] & flag) {
-        block->flags[cell_offset(grid, index[AF_X], index[AF_Y])] &= ~flag;
-      }
+      index[d] = side % 2 == 0 ? 0 : grid->axis[d].count;
+      mark_wall(grid, block, index, af_blocked_flag(kind, d, side % 2), is_wall);
+      if (kind != AF_KIND_NODE) continue;
+      /* The line along the face that ends in this node crosses the wall too. */
+      index[d] -= side % 2;
+      mark_wall(grid, block, index, af_blocked_flag(AF_KIND_FACE_Y - d, d, side % 2), is_wall);
     }
   }
 }

@@ -92,11 +92,9 @@ static void note_speed_and_range(const af_physics *physics, const af_place *plac
                                  const double *values, af_conditions *conditions) {
   double primitive[AF_MAX_COMPONENTS];
   af_to_primitive(physics, values, primitive);
-  const double rates[2] = {af_wave_speed(physics, primitive, AF_X) / place->dx,
-                           af_wave_speed(physics, primitive, AF_Y) / place->dy};
-  for (int d = 0; d < 2; d++) {
-    if (rates[d] <= conditions->rate) continue;
-    conditions->rate = rates[d];
+  const double rate = af_rate(physics, primitive, place->dx, place->dy);
+  if (rate > conditions->rate) {
+    conditions->rate = rate;
     conditions->fastest_place = *place;
     memcpy(conditions->fastest_values, values, sizeof conditions->fastest_values);
   }

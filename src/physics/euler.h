@@ -13,10 +13,11 @@ enum {
   SLOT_SHEAR_STRESS = SLOT_NORMAL_STRESS + 2,
   SLOT_ENERGY_FLUX,
   SLOT_SPEED = SLOT_ENERGY_FLUX + 2,
-  POINT_SLOTS = SLOT_SPEED + 2, /* the rest are kept for averages only */
-  SLOT_VELOCITY = POINT_SLOTS,
-  SLOT_PRESSURE = SLOT_VELOCITY + 2,
-  SLOTS
+  POINT_SLOTS = SLOT_SPEED + 2, /* the rest are kept for points only in axisymmetric geometry */
+  SLOT_PRESSURE = POINT_SLOTS,
+  LATTICE_SLOTS, /* and these for averages only */
+  SLOT_VELOCITY = LATTICE_SLOTS,
+  SLOTS = SLOT_VELOCITY + 2
 };
 
 #include "physics/state.h"
@@ -25,6 +26,11 @@ enum {
 enum { WATCHED = 2 };
 INLINE int watched_slot(int n) {
   return n == 0 ? AF_DENSITY : SLOT_PRESSURE;
+}
+
+/* The conserved components that stand in for them. */
+INLINE int watched_component(int n) {
+  return n == 0 ? AF_DENSITY : AF_ENERGY;
 }
 
 INLINE int flux_slot(int d, int k) {
@@ -83,6 +89,12 @@ INLINE real speed_among(const af_physics *physics, int d, const sample *samples,
   return speed;
 }
 
+/* The part of an evaluated state's speeds that is the same in every direction. */
+INLINE real isotropic_speed(evaluated e) {
+  return 0.5 * ((e.slot[SLOT_SPEED] - magnitude(e.slot[SLOT_VELOCITY])) +
+                (e.slot[SLOT_SPEED + 1] - magnitude(e.slot[SLOT_VELOCITY + 1])));
+}
+
 INLINE mask admissible(state u) {
   return below(splat(0), u.of[AF_DENSITY]) & below(splat(0), heat_form(u));
 }
@@ -101,10 +113,15 @@ INLINE real relative_change(const af_physics *physics, state before, state after
                 magnitude(change.of[AF_ENERGY]) / after.of[AF_ENERGY]);
 }
 
+/* Whether a component changes sign in a wall normal to direction d. */
+INLINE bool is_reflected(int k, int d) {
+  return k == AF_MOMENTUM_X + d;
+}
+
 /* The image in a wall normal to direction d. */
 INLINE sample mirrored(sample a, int d) {
   EACH_COMPONENT(k) {
-    if (k == AF_MOMENTUM_X + d) {
+    if (is_reflected(k, d)) {
       a.u.of[k] = -a.u.of[k];
     } else {
       a.flux.of[k] = -a.flux.of[k];

@@ -40,15 +40,26 @@ const char *af_flaw(const af_physics *physics, const double *primitive) {
   return NULL;
 }
 
-double af_wave_speed(const af_physics *physics, const double *primitive, int direction) {
+double af_joint_rate(const af_physics *physics, double along_x, double along_y) {
+  return physics->rate_rule == AF_RATE_COMBINED ? along_x + along_y : fmax(along_x, along_y);
+}
+
+static double gas_rate(const af_physics *physics, const double *primitive, double dx, double dy) {
+  const double sound = sqrt(physics->gamma * primitive[PRESSURE] / primitive[AF_DENSITY]);
+  const double u = fabs(primitive[AF_MOMENTUM_X]);
+  const double v = fabs(primitive[AF_MOMENTUM_Y]);
+  if (physics->rate_rule == AF_RATE_FASTEST) return fmax((u + sound) / dx, (v + sound) / dy);
+  return (u / dx + v / dy) + sound * sqrt(1 / (dx * dx) + 1 / (dy * dy));
+}
+
+double af_rate(const af_physics *physics, const double *primitive, double dx, double dy) {
   switch (physics->equation) {
   case AF_EULER:
-    return fabs(primitive[AF_MOMENTUM_X + direction]) +
-           sqrt(physics->gamma * primitive[PRESSURE] / primitive[AF_DENSITY]);
+    return gas_rate(physics, primitive, dx, dy);
   case AF_ADVECTION:
-    return fabs(physics->speed[direction]);
+    return af_joint_rate(physics, fabs(physics->speed[AF_X]) / dx, fabs(physics->speed[AF_Y]) / dy);
   case AF_BURGERS:
-    return fabs(primitive[0]);
+    return af_joint_rate(physics, fabs(primitive[0]) / dx, fabs(primitive[0]) / dy);
   case AF_SCALAR:
     break;
   }

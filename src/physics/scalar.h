@@ -7,6 +7,7 @@ enum {
   SLOT_FLUX = COMPONENTS, /* slots that come in pairs are indexed by direction */
   SLOT_SPEED = SLOT_FLUX + 2,
   POINT_SLOTS = SLOT_SPEED + 2,
+  LATTICE_SLOTS = POINT_SLOTS,
   SLOTS = POINT_SLOTS
 };
 
@@ -14,6 +15,10 @@ enum {
 
 enum { WATCHED = 1 };
 INLINE int watched_slot(int n) {
+  return n;
+}
+
+INLINE int watched_component(int n) {
   return n;
 }
 
@@ -82,6 +87,11 @@ INLINE real speed_among(const af_physics *physics, int d, const sample *samples,
   return speed;
 }
 
+INLINE real isotropic_speed(evaluated e) {
+  (void)e;
+  return splat(0);
+}
+
 INLINE mask admissible(state u) {
   return below(magnitude(u.of[0]), splat(INFINITY));
 }
@@ -96,6 +106,11 @@ INLINE real yardstick(const af_physics *physics, real value) {
 INLINE real relative_change(const af_physics *physics, state before, state after) {
   const double range = physics->bounds[1] - physics->bounds[0];
   return magnitude(after.of[0] - before.of[0]) * (range > 0 ? 1 / range : 1);
+}
+
+INLINE bool is_reflected(int k, int d) {
+  (void)k, (void)d;
+  return false;
 }
 
 INLINE state jacobian_times(const af_physics *physics, state u, int d, heading way, state w) {

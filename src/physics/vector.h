@@ -105,6 +105,24 @@ INLINE mask first_lanes(int count) {
 }
 #endif
 
+INLINE real zero_where(mask m, real a) {
+#if LANES == 8
+  return choose(m, splat(0), a);
+#elif defined(NATIVE)
+  return NATIVE(andnot)((real)m, a);
+#else
+  return (real)(~m & (integer)a);
+#endif
+}
+
+INLINE mask nonzero(integer a) {
+#if LANES == 8
+  return _mm512_test_epi64_mask((__m512i)a, (__m512i)a);
+#else
+  return a != 0;
+#endif
+}
+
 INLINE bool any(mask m) {
   return lane_bits(m) != 0;
 }
@@ -137,6 +155,11 @@ INLINE real root(real a) {
 
 INLINE real clamp(real a, real lowest, real highest) {
   return smaller(highest, larger(lowest, a));
+}
+
+/* -1, 0 or 1. */
+INLINE real sign_of(real a) {
+  return choose(below(splat(0), a), splat(1), choose(below(a, splat(0)), splat(-1), splat(0)));
 }
 
 /* a + factor * b, where the factor is 2, 4, ... or its negative. That product is exact, so the

@@ -50,6 +50,20 @@ INLINE mask point_is_safe(const af_physics *physics, state high, state ceiling) 
   return dense & below(splat(0), heat_form(high));
 }
 
+/* Whether an update is admissible, and has not lost most of the density that it had `before`. */
+INLINE mask point_is_sound(const af_physics *physics, state high, state before) {
+  (void)physics;
+  return below(0.125 * before.of[AF_DENSITY], high.of[AF_DENSITY]) &
+         below(splat(0), heat_form(high));
+}
+
+/* Whether an average's energy is so largely kinetic, beyond about Mach 4, that even smooth flow may
+ * take away its pressure. */
+INLINE mask is_fragile(const af_physics *physics, const double *average) {
+  return below(slot_at(average, SLOT_PRESSURE),
+               physics->fragile_pressure * slot_at(average, AF_ENERGY));
+}
+
 /* Half the derivative of heat_form at a, in the direction b. */
 INLINE real heat_form_slope(state a, state b) {
   return (a.of[AF_DENSITY] * b.of[AF_ENERGY] + b.of[AF_DENSITY] * a.of[AF_ENERGY]) -

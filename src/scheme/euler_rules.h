@@ -2,40 +2,34 @@
 #ifndef AF_SCHEME_EULER_RULES_H
 #define AF_SCHEME_EULER_RULES_H
 
-#include "scheme/euler_local.h"
-#include "scheme/sensor.h"
+#include "scheme/euler_local_fluxes.h"
+#include "scheme/euler_local_points.h"
 #include "scheme/sources.h"
 
-INLINE void keep_limited_centre(const sweep *s, int i, mask outside) {
-  double *place = lattice_at(s, i, position_of(AF_KIND_AVERAGE));
-  const candidates centre = {state_at(place), state_at(average_at(s, i, (offset){0, 0}))};
-  const state u = choose_state(outside, limit_point(&s->centre_physics, centre).value, centre.high);
-  keep(place, evaluate(&s->scheme.physics, u), POINT_SLOTS);
-}
-
-/* The centre value is no convex combination, so it is scaled towards the average if need be. */
-INLINE void keep_centre(const sweep *s, int i, state centre, bool plain) {
-  const af_physics *physics = &s->centre_physics;
-  const double *average = average_at(s, i, (offset){0, 0});
-  const evaluated e = evaluate(physics, centre);
-  keep(lattice_at(s, i, position_of(AF_KIND_AVERAGE)), e, POINT_SLOTS);
+INLINE mask centre_is_low(const af_physics *physics, evaluated centre, const double *average) {
   const real density_floor = floor_under(physics, slot_at(average, AF_DENSITY), splat(1));
   const real pressure_floor = floor_under(physics, slot_at(average, SLOT_PRESSURE), splat(1));
-  const mask outside =
-      below(e.slot[AF_DENSITY], density_floor) | below(e.slot[SLOT_PRESSURE], pressure_floor);
-  if (RARELY(any(outside)) && any(outside & beside_strip(s, i, plain)))
-    keep_limited_centre(s, afresh(i), outside);
+  return below(centre.slot[AF_DENSITY], density_floor) |
+         below(centre.slot[SLOT_PRESSURE], pressure_floor);
 }
 
-INLINE limited limit_flux(const sweep *s, int i, int d, face f) {
-  if (s->local) return limit_flux_locally(s, i, d, f);
-  return limit_antidiffusion(&s->scheme.physics, f);
+INLINE limited limit_flux(surroundings at, int d, face f) {
+  return at.s->local ? bound_flux(at, d, f) : limit_antidiffusion(&at.s->scheme.physics, f);
 }
 
-/* A state about to be written: the last word on it, and whether the step can stand. */
-INLINE state settled(const sweep *s, af_kind kind, state u) {
-  (void)s, (void)kind;
+/* Ahead of a wave, the momentum of gas at rest would decay through three hundred decades, a cell or
+ * so to each. Cutting it off at the points, far below round-off, keeps that gas exactly uniform. */
+INLINE state without_faint_motion(state u) {
+  real *momentum = &u.of[AF_MOMENTUM_X];
+  const mask faint =
+      below(momentum_dot(u, momentum), 0x1p-120 * (u.of[AF_DENSITY] * u.of[AF_ENERGY]));
+  UNROLLED for (int d = 0; d < 2; d++) momentum[d] = zero_where(faint, momentum[d]);
   return u;
+}
+
+/* A row about to be written: the last word on it, and whether the step can stand. */
+INLINE void settle_row(const sweep *s, af_kind kind) {
+  (void)s, (void)kind;
 }
 
 INLINE mask acceptable(const sweep *s, af_kind kind, state u) {

@@ -11,7 +11,6 @@
 enum {
   AF_GHOSTS = 2,
   AF_MAX_LANES = 8, /* doubles in the widest vector, and in a cache line */
-  AF_WIDEST_STRIP = 512
 };
 
 typedef struct {

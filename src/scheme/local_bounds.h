@@ -1,13 +1,12 @@
-/* What the local limiter knows of a neighbourhood: how rough the averages are, and the range that
- * they allow. It judges by averages alone, so a spike in a point value cannot vouch for itself.
+/* The ranges that the local limiter allows. They come from the averages alone, so a spike in a
+ * point value cannot vouch for itself.
  * docs/local-limiter.md gives the reasons for the constants. */
 #ifndef AF_SCHEME_LOCAL_BOUNDS_H
 #define AF_SCHEME_LOCAL_BOUNDS_H
 
-#include "scheme/rows.h"
+#include "scheme/roughness.h"
 
 /* Shares of a value's yardstick. */
-#define SMOOTH_CURVATURE 0.008 /* no limiting below this second difference, in full at twice it */
 #define POINT_TOLERANCE 0.0025
 #define LARGEST_EXTREMUM 0.05
 
@@ -25,141 +24,6 @@ INLINE range including(range r, real u) {
 
 INLINE range spanning(const real two[2]) {
   return including((range){two[0], two[0]}, two[1]);
-}
-
-/* The averages around an unknown of row j, or around the face above it. */
-typedef struct {
-  const sweep *s;
-  int i;
-  offset cell; /* the one that owns the unknown */
-  af_kind kind;
-  bool walls; /* false promises that none of them is solid */
-} surroundings;
-
-/* One of the two or four cells that the unknown touches: bit d of n steps back along d. */
-INLINE offset touched(surroundings at, unsigned n) {
-  const af_kind steps = (af_kind)(n & (unsigned)at.kind);
-  return (offset){at.cell.x - af_on_edge(steps, AF_X), at.cell.y - af_on_edge(steps, AF_Y)};
-}
-
-/* Every cell that the limiter reads is a touched one or its neighbour, so their flags tell. */
-INLINE bool may_meet_walls(surroundings at) {
-  bool walls = false;
-  UNROLLED for (unsigned n = 0; n < 4; n++) {
-    walls |= near_wall(at.s, at.i + touched(at, n).x, touched(at, n).y);
-  }
-  return walls;
-}
-
-INLINE surroundings with_walls(surroundings at) {
-  at.walls = true;
-  return at;
-}
-
-INLINE real mean_at(surroundings at, offset cell, int slot) {
-  return slot_at(average_at(at.s, at.i, cell), slot);
-}
-
-INLINE mask solid_at(surroundings at, offset cell) {
-  return has_flag(at.s, at.i + cell.x, cell.y, af_frozen_flag(AF_KIND_AVERAGE));
-}
-
-INLINE real fluid_or(surroundings at, offset cell, real value, real image) {
-  return at.walls ? choose(solid_at(at, cell), image, value) : value;
-}
-
-/* Roughness: 0 where the limiter rests, 1 where it acts in full. */
-
-INLINE real curvature(surroundings at, int d, int slot) {
-  const real own = mean_at(at, at.cell, slot);
-  real beside[2];
-  UNROLLED for (int side = 0; side < 2; side++) {
-    const offset next = moved(at.cell, d, 2 * side - 1);
-    beside[side] = fluid_or(at, next, mean_at(at, next, slot), own);
-  }
-  return magnitude(add_multiple(beside[0] + beside[1], -2, own));
-}
-
-INLINE size_t vector_of(int i) {
-  return (size_t)(i + LANES) / LANES;
-}
-
-/* Keeps the roughness of the cell above the one at hand, and says whether any lane has some. */
-INLINE bool keep_roughness(const sweep *s, int i, bool plain) {
-  const surroundings at = {s, i, {0, 1}, AF_KIND_AVERAGE, !plain && near_wall(s, i, 1)};
-  real found[WATCHED];
-  real allowed[WATCHED];
-  mask rough = first_lanes(0);
-  UNROLLED for (int n = 0; n < WATCHED; n++) {
-    const int slot = watched_slot(n);
-    found[n] = larger(curvature(at, AF_X, slot), curvature(at, AF_Y, slot));
-    allowed[n] = SMOOTH_CURVATURE * yardstick(&s->scheme.physics, mean_at(at, at.cell, slot));
-    rough |= below(allowed[n], found[n]);
-  }
-  rough &= beside_strip(s, i, plain);
-  if (at.walls) rough &= others(solid_at(at, at.cell));
-  double *kept = column(s->roughness[2], i);
-  store(kept, splat(0));
-  s->rough_lanes[2][vector_of(i)] = (uint8_t)lane_bits(rough);
-  if (!RARELY(any(rough))) return false;
-  real excess = splat(0);
-  UNROLLED for (int n = 0; n < WATCHED; n++) excess = larger(found[n] / allowed[n] - 1, excess);
-  store(kept, choose(rough, smaller(excess, splat(1)), splat(0)));
-  return true;
-}
-
-INLINE real cell_roughness(const sweep *s, int i, offset cell) {
-  return load(column(s->roughness[1 + cell.y], i) + cell.x);
-}
-
-/* That of the roughest cell which a point or a face touches. */
-INLINE real roughness_at(const sweep *s, af_kind kind, int i, int row) {
-  const surroundings at = {s, i, {0, row}, kind, false};
-  real roughness = cell_roughness(s, i, at.cell);
-  UNROLLED for (unsigned n = 1; n < 4; n++) {
-    if ((n & (unsigned)kind) == n)
-      roughness = larger(roughness, cell_roughness(s, i, touched(at, n)));
-  }
-  return roughness;
-}
-
-INLINE mask is_rough(const sweep *s, af_kind kind, int i, int row) {
-  return below(splat(0), roughness_at(s, kind, i, row));
-}
-
-/* The same as any(is_rough), without vector arithmetic. */
-INLINE bool any_rough(const sweep *s, af_kind kind, int i, int row) {
-  unsigned lanes = 0;
-  UNROLLED for (int down = 0; down <= af_on_edge(kind, AF_Y); down++) {
-    const uint8_t *vectors = s->rough_lanes[1 + row - down] + vector_of(i);
-    lanes |= vectors[0];
-    if (af_on_edge(kind, AF_X)) lanes |= vectors[-1] >> (LANES - 1U);
-  }
-  return lanes != 0;
-}
-
-/* Ranges. */
-
-/* One slot of the two averages on each side of an edge. */
-typedef struct {
-  real near[2], far[2];
-} transect;
-
-/* Across the edge before `cell` along d. Beyond a wall stand mirror images, times `parity`. */
-INLINE transect transect_at(surroundings at, offset cell, int d, int slot, double parity) {
-  const offset near[2] = {moved(cell, d, -1), cell};
-  transect t;
-  UNROLLED for (int side = 0; side < 2; side++) {
-    const offset far = moved(near[side], d, 2 * side - 1);
-    t.near[side] = mean_at(at, near[side], slot);
-    t.far[side] = fluid_or(at, far, mean_at(at, far, slot), parity * t.near[side]);
-  }
-  const transect seen = t;
-  UNROLLED for (int side = 0; side < 2; side++) {
-    t.near[side] = fluid_or(at, near[side], seen.near[side], parity * seen.near[1 - side]);
-    t.far[side] = fluid_or(at, near[side], seen.far[side], parity * seen.far[1 - side]);
-  }
-  return t;
 }
 
 /* The transects through a point along d: a node has two, a face's midpoint the same one twice. */
@@ -249,9 +113,8 @@ INLINE range transect_range(transect t) {
 
 /* The range allowed to a face's limited bar states. It has no tolerance, which the averages would
  * use again in every stage. */
-INLINE range face_range(surroundings at, int d, int slot) {
-  const transect t = transect_at(at, at.cell, d, slot, 1);
-  return widened(&at.s->scheme.physics, transect_range(t),
+INLINE range face_range(const af_physics *physics, transect t) {
+  return widened(physics, transect_range(t),
                  extremum_room(t.far[0] - t.near[0], t.far[1] - t.near[1]));
 }
 

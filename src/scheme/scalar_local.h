@@ -75,12 +75,12 @@ INLINE real entropy_change(surroundings at, int d, face f, real change, real rou
 }
 
 /* The part of the antidiffusion `change` that keeps both limited bar states in range. */
-INLINE real bound_change(const sweep *s, int i, int d, face f, real change) {
-  const surroundings at = {s, i, {0, d == AF_Y}, AF_KIND_FACE_X + d, false};
-  const real roughness = roughness_at(s, at.kind, i, at.cell.y);
+INLINE real bound_change(surroundings at, int d, face f, real change) {
+  const sweep *s = at.s;
+  const real roughness = roughness_at(s, at.kind, at.i, at.cell.y);
   if (!any(below(splat(0), roughness))) return change;
   if (s->scheme.physics.equation == AF_SCALAR) change = entropy_change(at, d, f, change, roughness);
-  const range r = face_range(at, d, 0);
+  const range r = face_range(&s->scheme.physics, transect_at(at, at.cell, d, 0, 1));
   const real unit = 6 * f.alpha;
   return clipped_change(3 * f.bar.of[0], change, (range){unit * r.lowest, unit * r.highest},
                         roughness);

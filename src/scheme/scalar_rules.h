@@ -9,6 +9,16 @@ INLINE mask point_is_safe(const af_physics *physics, state high, state ceiling) 
   return within(global_range(physics), high.of[0]);
 }
 
+INLINE mask point_is_sound(const af_physics *physics, state high, state before) {
+  return point_is_safe(physics, high, before);
+}
+
+/* The bounds must hold exactly, however smooth the data. */
+INLINE mask is_fragile(const af_physics *physics, const double *average) {
+  (void)physics, (void)average;
+  return first_lanes(LANES);
+}
+
 /* Scaling towards the low-order value until the broken bound holds is the same as clipping. */
 INLINE limited limit_point(const af_physics *physics, candidates update) {
   const range r = global_range(physics);
@@ -20,7 +30,7 @@ INLINE limited limit_point(const af_physics *physics, candidates update) {
 }
 
 /* The range of an average and of the bar states on its two faces normal to d. */
-INLINE range local_range(const sweep *s, int i, int d, offset cell) {
+INLINE range local_range(const sweep *s, ptrdiff_t i, int d, offset cell) {
   const double *line[3];
   UNROLLED for (int n = 0; n < 3; n++) line[n] = average_at(s, i, moved(cell, d, n - 1));
   const real own = slot_at(line[1], 0);
@@ -47,13 +57,13 @@ INLINE mask flux_is_clearly_safe(const state moved[2]) {
 
 /* Convex limiting: each side's bar state, moved by the antidiffusion, stays in that side's range.
  */
-INLINE limited limit_flux(const sweep *s, int i, int d, face f) {
+INLINE limited limit_flux(surroundings at, int d, face f) {
+  const sweep *s = at.s;
   range before = global_range(&s->scheme.physics);
   range after = before;
   if (s->scheme.average_limiter == AF_LIMITER_LOCAL) {
-    const offset cell = {0, d == AF_Y};
-    before = local_range(s, i, d, moved(cell, d, -1));
-    after = local_range(s, i, d, cell);
+    before = local_range(s, at.i, d, moved(at.cell, d, -1));
+    after = local_range(s, at.i, d, at.cell);
   }
   const real bar = f.bar.of[0];
   const real unit = 2 * f.alpha;
@@ -61,7 +71,7 @@ INLINE limited limit_flux(const sweep *s, int i, int d, face f) {
   const real least = 3 * larger(unit * after.lowest - bar, bar - unit * before.highest);
   const real wanted = f.antidiffusion.of[0];
   real granted = clamp(wanted, smaller(least, splat(0)), larger(most, splat(0)));
-  if (s->local) granted = bound_change(s, i, d, f, granted);
+  if (s->local) granted = bound_change(at, d, f, granted);
   const mask clipped = below(magnitude(granted), magnitude(wanted));
   return (limited){{{granted}}, choose(clipped, granted / wanted, splat(1))};
 }
@@ -72,43 +82,53 @@ INLINE bool is_bounded(const sweep *s, af_kind kind) {
 }
 
 /* Removes what round-off leaves outside the bounds. More than that means too long a step. */
-INLINE state settled(const sweep *s, af_kind kind, state u) {
-  if (!is_bounded(s, kind)) return u;
+INLINE void settle_row(const sweep *s, af_kind kind) {
+  if (!is_bounded(s, kind)) return;
   const range r = global_range(&s->scheme.physics);
-  const real inside = clamp(u.of[0], r.lowest, r.highest);
   const real round_off = 1e-12 * larger(magnitude(r.lowest), magnitude(r.highest));
-  return (state){{choose(at_most(magnitude(u.of[0] - inside), round_off), inside, u.of[0])}};
+  for (ptrdiff_t i = 0; i < count_of(s, kind); i += LANES) {
+    const real u = result_at(s, kind, i).of[0];
+    const real inside = clamp(u, r.lowest, r.highest);
+    set_result(s, kind, i, (state){{choose(at_most(magnitude(u - inside), round_off), inside, u)}});
+  }
 }
 
 INLINE mask acceptable(const sweep *s, af_kind kind, state u) {
   return is_bounded(s, kind) ? within(global_range(&s->scheme.physics), u.of[0]) : admissible(u);
 }
 
-INLINE void keep_centre(const sweep *s, int i, state centre, bool plain) {
-  (void)plain;
-  keep(lattice_at(s, i, position_of(AF_KIND_AVERAGE)), evaluate(&s->scheme.physics, centre),
-       POINT_SLOTS);
+INLINE mask centre_is_low(const af_physics *physics, evaluated centre, const double *average) {
+  (void)physics, (void)centre, (void)average;
+  return first_lanes(0);
 }
 
 /* Scalar laws have no sensor, sources or walls. */
 
-INLINE void sense_shocks(const sweep *s, int i, bool plain) {
-  (void)s, (void)i, (void)plain;
+INLINE void sense_shocks(const sweep *s, ptrdiff_t i) {
+  (void)s, (void)i;
 }
 
-INLINE real sensor_damping(const sweep *s, int i, int d, bool plain) {
-  (void)s, (void)i, (void)d, (void)plain;
+INLINE real sensor_damping(surroundings at, int d) {
+  (void)at, (void)d;
   return splat(0);
 }
 
-INLINE candidates with_point_sources(const sweep *s, af_kind kind, int i, candidates update) {
-  (void)s, (void)kind, (void)i;
-  return update;
+INLINE state without_faint_motion(state u) {
+  return u;
 }
 
-INLINE state with_average_sources(const sweep *s, int i, state updated) {
-  (void)s, (void)i;
-  return updated;
+INLINE void add_point_sources(const sweep *s, af_kind kind) {
+  (void)s, (void)kind;
+}
+
+INLINE state after_point_sources(const sweep *s, af_kind kind, ptrdiff_t i, state low) {
+  (void)s, (void)kind, (void)i;
+  return low;
+}
+
+INLINE vector_set add_average_sources(const sweep *s) {
+  (void)s;
+  return 0;
 }
 
 INLINE sample mirrored(sample a, int d) {

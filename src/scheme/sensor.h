@@ -2,9 +2,19 @@
 #ifndef AF_SCHEME_SENSOR_H
 #define AF_SCHEME_SENSOR_H
 
-#include "scheme/local_bounds.h"
+#include "scheme/euler_waves.h"
 
-enum { SENSOR_JAMESON /* one for each direction */, SENSOR_DUCROS = SENSOR_JAMESON + 2 };
+/* Those that come in pairs are indexed by direction. */
+enum {
+  SENSOR_JAMESON,
+  SENSOR_DIVERGENCE = SENSOR_JAMESON + 2,
+  SENSOR_DUCROS = SENSOR_DIVERGENCE + 2
+};
+
+/* Of the faces that cross a shock, at order 4. */
+#define CROSSING_GAIN 4
+#define CROSSING_BIAS 2 /* how much larger the jump along the face must be than that across it */
+#define CROSSING_DEAD_ZONE 0.05
 
 typedef struct {
   real velocity[2], pressure;
@@ -16,10 +26,10 @@ INLINE flow flow_at(const double *average) {
 }
 
 /* The flow next to the cell above the one at hand, or that cell's own image in a wall. */
-INLINE flow neighbour_flow(const sweep *s, int i, int d, int side, bool plain) {
+INLINE flow neighbour_flow(const sweep *s, ptrdiff_t i, int d, int side) {
   const offset cell = {0, 1};
   flow next = flow_at(average_at(s, i, moved(cell, d, 2 * side - 1)));
-  if (plain || !near_wall(s, i, 1)) return next;
+  if (!s->block.has_solids || !near_wall(s, i, 1)) return next;
   const flow own = flow_at(average_at(s, i, cell));
   const mask wall = blocked(s, i, 1, AF_KIND_AVERAGE, d, side);
   next.velocity[d] = choose(wall, -own.velocity[d], next.velocity[d]);
@@ -29,9 +39,9 @@ INLINE flow neighbour_flow(const sweep *s, int i, int d, int side, bool plain) {
 }
 
 /* One over half the distance between the centres of that cell's two neighbours. */
-INLINE real inverse_spacing(const sweep *s, int i, int d, bool plain) {
+INLINE real inverse_spacing(const sweep *s, ptrdiff_t i, int d) {
   const offset cell = {0, 1};
-  if (plain || !s->scheme.stretched) return splat(s->block.inverse_sizes[d][0]);
+  if (!s->stretched) return splat(s->block.inverse_sizes[d][0]);
   const real beside = size_at(s, d, i, moved(cell, d, -1)) + size_at(s, d, i, moved(cell, d, 1));
   return 4 / add_multiple(beside, 2, size_at(s, d, i, cell));
 }
@@ -50,16 +60,16 @@ INLINE real ducros_sensor(real divergence, real curl, real noise) {
 }
 
 /* Evaluates the sensors of the cell above the one at hand. */
-INLINE void sense_shocks(const sweep *s, int i, bool plain) {
+OUT_OF_LINE void sense_shocks(const sweep *restrict s, ptrdiff_t i) {
   const double *average = average_at(s, i, (offset){0, 1});
   double *sensors = column(s->sensors[1], i);
   real stretch[2];
   real shear[2];
   real scale[2];
   UNROLLED for (int d = 0; d < 2; d++) {
-    const flow before = neighbour_flow(s, i, d, 0, plain);
-    const flow after = neighbour_flow(s, i, d, 1, plain);
-    scale[d] = inverse_spacing(s, i, d, plain);
+    const flow before = neighbour_flow(s, i, d, 0);
+    const flow after = neighbour_flow(s, i, d, 1);
+    scale[d] = inverse_spacing(s, i, d);
     stretch[d] = (after.velocity[d] - before.velocity[d]) * scale[d];
     shear[d] = (after.velocity[1 - d] - before.velocity[1 - d]) * scale[d];
     set_slot(sensors, SENSOR_JAMESON + d,
@@ -67,8 +77,13 @@ INLINE void sense_shocks(const sweep *s, int i, bool plain) {
   }
   const real speed = larger(slot_at(average, SLOT_SPEED), slot_at(average, SLOT_SPEED + 1));
   /* Divergence and curl are both doubled here. */
+  const real divergence = stretch[AF_X] + stretch[AF_Y];
+  UNROLLED for (int d = 0; ORDER == 4 && d < 2; d++) {
+    set_slot(sensors, SENSOR_DIVERGENCE + d,
+             0.5 * magnitude(divergence) * size_at(s, d, i, (offset){0, 1}));
+  }
   set_slot(sensors, SENSOR_DUCROS,
-           ducros_sensor(stretch[AF_X] + stretch[AF_Y], shear[AF_X] - shear[AF_Y],
+           ducros_sensor(divergence, shear[AF_X] - shear[AF_Y],
                          speed * (2e-8 * (scale[AF_X] + scale[AF_Y]))));
 }
 
@@ -87,29 +102,46 @@ INLINE real tempered(real value, bool is_jameson, real roughness) {
                 is_jameson ? larger(value - dead_zone, splat(0)) : value * roughness, splat(0));
 }
 
+/* The larger reading of one sensor in the two fluid cells beside a face normal to d. */
+INLINE real sensed_beside(surroundings at, int d, int sensor) {
+  const sweep *s = at.s;
+  const int row = at.cell.y;
+  const double *sides[2] = {column(s->sensors[0], at.i) - (d == AF_X),
+                            column(s->sensors[row], at.i)};
+  real values[2];
+  UNROLLED for (int side = 0; side < 2; side++) {
+    values[side] = slot_at(sides[side], sensor);
+    if (s->local) {
+      const real roughness = cell_roughness(s, at.i, moved(at.cell, d, side - 1));
+      values[side] = tempered(values[side], sensor < SENSOR_DIVERGENCE, roughness);
+    }
+    if (at.walls)
+      values[side] = choose(blocked(s, at.i, row, at.kind, d, side), splat(0), values[side]);
+  }
+  return larger(values[0], values[1]);
+}
+
+/* A strong shock that lies along the grid lets neighbouring rows of cells drift apart, into a
+ * carbuncle, unless the faces between them are damped. Those see the jump only in the other
+ * direction. */
+INLINE real crossing_strength(real own_jump, real other_jump) {
+  return CROSSING_GAIN *
+         larger(other_jump - CROSSING_BIAS * own_jump - CROSSING_DEAD_ZONE, splat(0));
+}
+
 /* The share of the antidiffusion that the sensor takes from the left face (d = x) or the top face
  * (d = y) of the cell at hand. */
-INLINE real sensor_damping(const sweep *s, int i, int d, bool plain) {
-  const int row = d == AF_Y;
-  const af_kind kind = AF_KIND_FACE_X + d;
-
-  const double *sides[2] = {column(s->sensors[0], i) - (d == AF_X), column(s->sensors[row], i)};
-  real strength =
-      s->block.kappa[d] ? load(s->block.kappa[d] + cell_index(s, i, row)) : splat(s->scheme.kappa);
-  UNROLLED for (int n = 0; n < 2; n++) {
-    real values[2];
-    UNROLLED for (int side = 0; side < 2; side++) {
-      values[side] = slot_at(sides[side], n == 0 ? SENSOR_JAMESON + d : SENSOR_DUCROS);
-      if (s->local) {
-        const offset cell = moved((offset){0, row}, d, side - 1);
-        values[side] = tempered(values[side], n == 0, cell_roughness(s, i, cell));
-      }
-      if (plain || !near_wall(s, i, row)) continue;
-      values[side] = choose(blocked(s, i, row, kind, d, side), splat(0), values[side]);
-    }
-    strength *= larger(values[0], values[1]);
-  }
-  return saturation(strength);
+INLINE real sensor_damping(surroundings at, int d) {
+  const sweep *s = at.s;
+  const real kappa = s->block.kappa[d] ? load(s->block.kappa[d] + cell_index(s, at.i, at.cell.y))
+                                       : splat(s->scheme.kappa);
+  const real jump = sensed_beside(at, d, SENSOR_JAMESON + d);
+  const real compression = sensed_beside(at, d, SENSOR_DUCROS);
+  if (ORDER == 3 || !s->local) return saturation(kappa * jump * compression);
+  real strength = crossing_strength(jump, sensed_beside(at, d, SENSOR_JAMESON + 1 - d));
+  if (!any(below(splat(0), (jump + strength) * compression))) return splat(0);
+  strength += jump * standing(at, d);
+  return saturation(kappa * strength * compression);
 }
 
 #endif

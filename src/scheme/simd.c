@@ -17,17 +17,15 @@
   { [AF_SIMD_GENERIC] = &af_##name##_generic }
 #endif
 
-DECLARE_KERNELS(euler);
-DECLARE_KERNELS(scalar);
+DECLARE_KERNELS(euler3);
+DECLARE_KERNELS(euler4);
+DECLARE_KERNELS(scalar3);
+DECLARE_KERNELS(scalar4);
 
-const af_kernel *af_kernel_for(af_equation equation, af_simd simd) {
-  static const af_kernel *const kernels[][AF_SIMD_GENERIC + 1] = {
-      [AF_EULER] = KERNELS(euler),
-      [AF_ADVECTION] = KERNELS(scalar),
-      [AF_BURGERS] = KERNELS(scalar),
-      [AF_SCALAR] = KERNELS(scalar),
-  };
-  return kernels[equation][simd];
+const af_kernel *af_kernel_for(af_equation equation, int order, af_simd simd) {
+  static const af_kernel *const kernels[2][2][AF_SIMD_GENERIC + 1] = {
+      {KERNELS(euler3), KERNELS(euler4)}, {KERNELS(scalar3), KERNELS(scalar4)}};
+  return kernels[equation != AF_EULER][order == 4][simd];
 }
 
 bool af_simd_available(af_simd simd) {

@@ -12,7 +12,7 @@ typedef struct {
   af_splitting splitting;
   af_limiter average_limiter, point_limiter;
   double kappa, gravity[2];
-  bool axisymmetric, stretched;
+  bool axisymmetric, stretched[2];
 } af_scheme;
 
 /* Each cell has a word of flags about its four unknowns. An unknown is blocked on a side (0 for
@@ -33,9 +33,10 @@ typedef struct {
   af_layout layout;
   int cells[2];
   int points[2]; /* one more than the cells, if the block owns a far edge */
-  int strip;     /* the most columns in one sweep, up to AF_WIDEST_STRIP; it changes no result */
+  int strip;     /* the most columns in one sweep; it changes no result */
   const double *sizes[2], *inverse_sizes[2];
   const double *radii; /* y of the cell edges */
+  bool has_solids;     /* anywhere in the grid */
   const uint32_t *flags;
   const uint8_t *flagged; /* for each AF_MAX_LANES cells: whether any has a flag, or AF_BURIED */
   const double *kappa[2]; /* at the faces, or NULL to use the scheme's */
@@ -49,14 +50,14 @@ typedef struct {
   double fault_state[AF_MAX_COMPONENTS];
 
   /* Only if surveyed. */
-  double rate; /* the largest wave speed over cell size */
+  double rate; /* the largest, by the af_rate_rule of the physics */
   double minimum[2], maximum[2];
   double totals[AF_MAX_COMPONENTS]; /* of averages times cell area, and radius if axisymmetric */
   double residual;
   int64_t limited;
 } af_findings;
 
-/* output = base + weight (input + dt L(input) - base), or input + dt L(input) without a base.
+/* output = base + weight (input + dt L(input) - base), or input + dt L(input) at weight 1.
  *
  * The input needs its ghosts. To work in place, pass output = input - AF_MAX_LANES: the kernel
  * then overwrites only what it has no more use for. */
@@ -65,6 +66,7 @@ typedef struct {
   double *output;
   double dt, weight;
   bool surveyed;
+  bool careful;   /* holds every face against the floors, also in smooth flow */
   double *blends; /* NULL, or gets the blending coefficients, in blend_layout */
   af_layout blend_layout;
 } af_stage;
@@ -79,6 +81,6 @@ typedef struct {
 } af_kernel;
 
 /* For a width that is available, and not AF_SIMD_AUTO. */
-const af_kernel *af_kernel_for(af_equation equation, af_simd simd);
+const af_kernel *af_kernel_for(af_equation equation, int order, af_simd simd);
 
 #endif

@@ -80,24 +80,55 @@ static af_status compare(const af_case *stored, const af_case *c, af_error *erro
   return refuse_change(c, "which sides are periodic", error);
 }
 
-/* The overrides, behind the run's folder and, if it is not NULL, `unset`. */
-static af_status override(const char *path, const char *text, const char *unset,
+static bool names(const char *text, const char *key) {
+  for (setting s = {.next = text}; advance(&s);) {
+    if (strcmp(s.key, key) == 0) return true;
+  }
+  return false;
+}
+
+/* Overrides that go before the user's. */
+typedef struct {
+  const char *words[5];
+  int count;
+} preamble;
+
+static af_status override(const char *path, const char *text, const preamble *first,
                           const char *const *overrides, af_case **created, af_error *error) {
   const int count = af_count_overrides(overrides);
-  const char **all = calloc(count + 2, sizeof *all);
+  const char **all = calloc(first->count + count, sizeof *all);
   if (!all) return af_fail(error, AF_FAILED, "out of memory");
+  memcpy(all, first->words, first->count * sizeof *all);
+  for (int n = 0; n < count; n++)
+    all[first->count + n] = overrides[n];
+  const af_status status = af_case_create(path, text, first->count + count, all, created, error);
+  free(all);
+  return status;
+}
+
+/* Unsets what the overrides take the meaning from. `asked` is the case that they give if the order
+ * is 3 unless they name it, which suits every splitting. */
+static void add_consequences(const af_case *stored, const af_case *asked, preamble *first) {
+  if (asked->floor_kind != stored->floor_kind) first->words[first->count++] = "scheme.floor=";
+  const bool keeps_fourth = stored->order == 4 && asked->splitting == AF_LLF;
+  first->words[first->count++] = keeps_fourth ? "scheme.order=4" : "scheme.order=3";
+  if (asked->order == 4 && stored->order == 3 && af_case_has_default_cfl(stored))
+    first->words[first->count++] = "time.cfl=";
+}
+
+static af_status resumed(const char *path, const char *text, const af_case *stored,
+                         const char *const *overrides, af_case **created, af_error *error) {
   const af_path folder = af_path_folder(path);
   /* A leading quote or tilde must not be taken for more than a character of the name. */
   const af_path here =
       af_path_of("output.directory=%s%s", strchr("\"'~", folder.text[0]) ? "./" : "", folder.text);
-  int used = 0;
-  all[used++] = here.text;
-  if (unset) all[used++] = unset;
-  for (int n = 0; n < count; n++)
-    all[used++] = overrides[n];
-  const af_status status = af_case_create(path, text, used, all, created, error);
-  free(all);
-  return status;
+  preamble first = {{here.text, "scheme.order=3"}, 2};
+  af_case *asked = NULL;
+  AF_TRY(override(path, text, &first, overrides, &asked, error));
+  add_consequences(stored, asked, &first);
+  af_case_destroy(asked);
+  AF_TRY(override(path, text, &first, overrides, created, error));
+  return compare(stored, *created, error);
 }
 
 af_status af_resumed_case(const char *path, const char *stored_text, const char *const *overrides,
@@ -105,18 +136,13 @@ af_status af_resumed_case(const char *path, const char *stored_text, const char 
   char *text = strdup(stored_text);
   if (!text) return af_fail(error, AF_FAILED, "out of memory");
   forget(text);
+  /* Frames that name no order come from a release that had only the third. */
+  const char *const third[] = {"scheme.order=3"};
   af_case *stored = NULL;
-  af_status status = af_case_create(path, text, 0, NULL, &stored, error);
-  if (status == AF_OK) {
-    status = override(path, text, NULL, overrides, created, error);
-    /* A floor of one kind means nothing as the other. */
-    if (status == AF_OK && (*created)->floor_kind != stored->floor_kind) {
-      af_case_destroy(*created);
-      status = override(path, text, "scheme.floor=", overrides, created, error);
-    }
-    if (status == AF_OK) status = compare(stored, *created, error);
-    af_case_destroy(stored);
-  }
+  af_status status =
+      af_case_create(path, text, !names(text, "scheme.order"), third, &stored, error);
+  if (status == AF_OK) status = resumed(path, text, stored, overrides, created, error);
+  af_case_destroy(stored);
   free(text);
   return status;
 }

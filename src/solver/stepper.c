@@ -1,4 +1,4 @@
-/* SSP-RK3 with its step size and its repeated steps. */
+/* A time step: its size, its stages, and its repeats. */
 #include <math.h>
 #include <string.h>
 
@@ -7,7 +7,6 @@
 #include "solver/workspace.h"
 
 enum {
-  STAGES = 3,
   MOST_HALVINGS = 10, /* for inadmissible states */
   MOST_REPEATS = 60   /* for any cause */
 };
@@ -17,12 +16,13 @@ enum {
 
 /* The ranks keep the largest, which is the cause of the others: bad conditions come before any
  * stage, and stage n is TROUBLE_FIRST_STAGE - n. */
-enum { TROUBLE_NONE, TROUBLE_FIRST_STAGE = STAGES, TROUBLE_CONDITIONS };
+enum { TROUBLE_NONE, TROUBLE_FIRST_STAGE = AF_MOST_STAGES, TROUBLE_CONDITIONS };
 
 /* One try at a step. */
 typedef struct {
   double dt;
-  const af_conditions *middle, *end;
+  bool repeated;
+  const af_conditions *conditions[AF_STEP_TIMES];
   double bounds[2];
   af_tally tally;
   int trouble; /* on this rank, as `error` says */
@@ -49,12 +49,12 @@ static af_status complete_ghosts(af_stepper *stepper, const af_conditions *condi
  * gravity gives over one cell. */
 static double rate_of_laws(const af_stepper *stepper) {
   const af_workspace *w = stepper->workspace;
-  double rate = 0;
+  double rates[2];
   for (int d = 0; d < 2; d++) {
-    if (w->tables) rate = fmax(rate, w->tables[d].top_speed / w->smallest_size[d]);
-    rate = fmax(rate, sqrt(fabs(w->scheme.gravity[d]) / w->smallest_size[d]));
+    rates[d] = sqrt(fabs(w->scheme.gravity[d]) / w->smallest_size[d]);
+    if (w->tables) rates[d] = fmax(rates[d], w->tables[d].top_speed / w->smallest_size[d]);
   }
-  return rate;
+  return af_joint_rate(&w->scheme.physics, rates[AF_X], rates[AF_Y]);
 }
 
 static void tally_findings(const af_stepper *stepper, const af_findings *found, const double *state,
@@ -148,16 +148,18 @@ af_status af_stepper_start(af_stepper *stepper, af_error *error) {
 /* Evaluates the boundary conditions of the later stages, if they move. */
 static af_status look_ahead(af_stepper *stepper, double end_time, attempt *a, af_error *error) {
   af_workspace *w = stepper->workspace;
-  a->middle = a->end = &w->conditions[w->now];
+  for (int n = 0; n < AF_STEP_TIMES; n++)
+    a->conditions[n] = &w->conditions[w->now];
   memcpy(a->bounds, stepper->clock.bounds, sizeof a->bounds);
   if (!w->moving) return AF_OK;
   double since = MPI_Wtime();
-  const double times[2] = {end_time, stepper->clock.time + 0.5 * a->dt};
+  const double times[AF_STEP_TIMES] = {
+      [AF_STEP_END] = end_time, [AF_STEP_MIDDLE] = stepper->clock.time + 0.5 * a->dt};
   double range[2] = {INFINITY, -INFINITY};
-  for (int n = 0; n < 2; n++) {
-    af_conditions *later = &w->conditions[(w->now + 1 + n) % AF_STEP_TIMES];
+  for (int n = AF_STEP_END; n < AF_STEP_TIMES; n++) {
+    af_conditions *later = &w->conditions[(w->now + n) % AF_STEP_TIMES];
     af_conditions_evaluate(stepper->grid, &w->scheme.physics, times[n], later);
-    *(n == 0 ? &a->end : &a->middle) = later;
+    a->conditions[n] = later;
     a->tally.largest.inflow_rate = fmax(a->tally.largest.inflow_rate, later->rate);
     range[0] = fmin(range[0], later->range[0]);
     range[1] = fmax(range[1], later->range[1]);
@@ -178,34 +180,36 @@ static af_status look_ahead(af_stepper *stepper, double end_time, attempt *a, af
 /* Leaves the new state in the scratch array, and the old one untouched. A rank in trouble goes on
  * exchanging, so that nobody waits for it. */
 static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_error *error) {
-  static const double weights[STAGES] = {1, 0.25, 2.0 / 3};
   af_workspace *w = stepper->workspace;
+  const af_runge_kutta *method = &w->method;
   AF_TRY(look_ahead(stepper, end_time, a, error));
-  const af_conditions *conditions[STAGES + 1] = {&w->conditions[w->now], a->end, a->middle, a->end};
   const double *input = stepper->state;
   af_findings found = {0};
-  for (int n = 0; n < STAGES; n++) {
-    const bool last = n == STAGES - 1;
+  for (int n = 0; n < method->stages; n++) {
+    const int stages_left = method->stages - 1 - n;
+    const bool last = stages_left == 0;
     const af_stage stage = {.input = input,
-                            .base = n == 0 ? NULL : stepper->state,
-                            .output = stepper->scratch + (ptrdiff_t)(STAGES - 1 - n) * AF_MAX_LANES,
-                            .dt = a->dt,
-                            .weight = weights[n],
+                            .base = stepper->state,
+                            .output = stepper->scratch + (ptrdiff_t)stages_left * AF_MAX_LANES,
+                            .dt = method->stage_length * a->dt,
+                            .weight = method->weights[n],
                             .surveyed = last,
+                            .careful = a->repeated,
                             .blends = last ? stepper->blends : NULL,
                             .blend_layout = stepper->blend_layout};
     double since = MPI_Wtime();
-    if (w->walls_move) af_block_mark_walls(stepper->grid, conditions[n], &w->block);
+    if (w->walls_move)
+      af_block_mark_walls(stepper->grid, a->conditions[method->times[n]], &w->block);
     if (!a->trouble) found = w->kernel->run(&w->scheme, &w->block.view, &stage, w->kernel_rows);
     charge(&stepper->timers.kernel, &since);
     if (found.faulty && !a->trouble) {
       a->trouble = TROUBLE_FIRST_STAGE - n;
       af_describe_fault(stepper, &found, stepper->clock.time, "the state", &a->error);
     }
-    AF_TRY(complete_ghosts(stepper, conditions[n + 1], stage.output, error));
+    AF_TRY(complete_ghosts(stepper, a->conditions[method->times[n + 1]], stage.output, error));
     input = stage.output;
   }
-  tally_findings(stepper, &found, stepper->scratch, a->end, &a->tally);
+  tally_findings(stepper, &found, stepper->scratch, a->conditions[AF_STEP_END], &a->tally);
   a->tally.largest.trouble = a->trouble;
   double since = MPI_Wtime();
   af_tally_reduce(&w->reduction, stepper->grid->comm, &a->tally);
@@ -218,7 +222,7 @@ static void accept(af_stepper *stepper, const attempt *a, double end_time, doubl
   double *old = stepper->state;
   stepper->state = stepper->scratch;
   stepper->scratch = old;
-  w->now = (int)(a->end - w->conditions);
+  w->now = (int)(a->conditions[AF_STEP_END] - w->conditions);
   stepper->clock.time = end_time;
   stepper->clock.step++;
   memcpy(stepper->clock.bounds, a->bounds, sizeof a->bounds);
@@ -247,18 +251,19 @@ static af_status give_up(const af_stepper *stepper, attempt *a, int halvings, af
 af_status af_stepper_step(af_stepper *stepper, double target, int stop_request, af_error *error) {
   const af_case *c = stepper->c;
   const double time = stepper->clock.time;
+  const double courant = stepper->workspace->courant;
   const double left = target - time;
   const double rate = fmax(stepper->workspace->rate, rate_of_laws(stepper));
   /* If nothing moves yet, short steps keep an eye on the inflow. */
-  const double full_step = rate == 0 && stepper->workspace->moving ? 1e-3 * c->end : c->cfl / rate;
+  const double full_step = rate == 0 && stepper->workspace->moving ? 1e-3 * c->end : courant / rate;
   if (!(full_step > COLLAPSED * time)) return af_report_collapse(stepper, 1, full_step, error);
   double dt = left <= full_step ? left : fmin(full_step, 0.5 * left);
   int halvings = 0;
   for (int repeats = 0;; repeats++) {
-    attempt a = {.dt = dt, .tally.largest.stop_request = stop_request};
+    attempt a = {.dt = dt, .repeated = repeats > 0, .tally.largest.stop_request = stop_request};
     const double end_time = dt == left ? target : time + dt;
     AF_TRY(try_step(stepper, end_time, &a, error));
-    const bool outrun = dt * a.tally.largest.inflow_rate > 2 * c->cfl;
+    const bool outrun = dt * a.tally.largest.inflow_rate > 2 * courant;
     if (a.tally.largest.trouble == TROUBLE_NONE && !outrun) {
       accept(stepper, &a, end_time, full_step);
       stepper->clock.repeated_steps += repeats;

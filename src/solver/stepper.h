@@ -1,4 +1,4 @@
-/* Time stepping of one case: SSP-RK3, the step size and repeated steps. It touches no files.
+/* Time stepping of one case: the stages, the step size and repeated steps. It touches no files.
  * Every call that returns a status is collective and returns the same on all ranks. */
 #ifndef AF_SOLVER_STEPPER_H
 #define AF_SOLVER_STEPPER_H

@@ -29,8 +29,7 @@ static void consider(const af_physics *physics, af_place place, const double *co
                      fastest *best) {
   fastest here = {.place = place};
   af_to_primitive(physics, conserved, here.primitive);
-  here.rate = fmax(af_wave_speed(physics, here.primitive, AF_X) / place.dx,
-                   af_wave_speed(physics, here.primitive, AF_Y) / place.dy);
+  here.rate = af_rate(physics, here.primitive, place.dx, place.dy);
   if (here.rate > best->rate) *best = here;
 }
 

@@ -7,6 +7,10 @@
 #include "scheme/simd.h"
 #include "solver/workspace.h"
 
+/* Of the combined rate. Fourier analysis puts the limit at 0.94 or more, whatever the Mach number,
+ * the direction of the flow and the shape of the cells. */
+#define SAFE_COURANT 0.9
+
 static af_scheme scheme_of(const af_case *c) {
   return (af_scheme){
       .physics = {.equation = c->equation,
@@ -14,14 +18,15 @@ static af_scheme scheme_of(const af_case *c) {
                   .speed = {c->speed[AF_X], c->speed[AF_Y]},
                   .bounds = {INFINITY, -INFINITY},
                   .floor_kind = c->equation == AF_EULER ? c->floor_kind : AF_FLOOR_RELATIVE,
-                  .floor = c->floor},
+                  .floor = c->floor,
+                  .rate_rule = c->cfl > 0 ? AF_RATE_FASTEST : AF_RATE_COMBINED},
       .splitting = c->splitting,
       .average_limiter = c->average_limiter,
       .point_limiter = c->point_limiter,
       .kappa = c->kappa,
       .gravity = {c->gravity[AF_X], c->gravity[AF_Y]},
       .axisymmetric = c->geometry == AF_AXISYMMETRIC,
-      .stretched = c->stretched[AF_X] || c->stretched[AF_Y]};
+      .stretched = {c->stretched[AF_X], c->stretched[AF_Y]}};
 }
 
 static bool allocate_blends(af_stepper *stepper) {
@@ -36,8 +41,9 @@ static bool allocate_blends(af_stepper *stepper) {
 
 static bool allocate_arrays(af_stepper *stepper) {
   af_workspace *w = stepper->workspace;
-  /* The second and third stages each move the state back by a vector. */
-  const size_t length = (size_t)stepper->grid->layout.length + (size_t)2 * AF_MAX_LANES;
+  /* Each stage after the first moves the state back by a vector. */
+  const size_t length =
+      (size_t)stepper->grid->layout.length + (size_t)AF_MOST_STAGES * AF_MAX_LANES;
   stepper->state = w->arrays[0] = af_allocate(sizeof(double) * length);
   stepper->scratch = w->arrays[1] = af_allocate(sizeof(double) * length);
   w->kernel_rows = af_allocate(w->kernel->workspace_bytes);
@@ -64,7 +70,9 @@ static af_status equip(af_stepper *stepper, af_error *error) {
   if (!w) return af_fail(error, AF_FAILED, "out of memory");
   w->reduction = af_tally_reduction_create(c->probe_count);
   w->scheme = scheme_of(c);
-  w->kernel = af_kernel_for(c->equation, stepper->simd);
+  w->method = af_runge_kutta_for(c->order);
+  w->courant = c->cfl > 0 ? c->cfl : SAFE_COURANT;
+  w->kernel = af_kernel_for(c->equation, c->order, stepper->simd);
   w->moving = af_conditions_vary(c);
   w->walls_move = af_boundary_kinds_vary(c);
   for (int d = 0; d < 2; d++) {

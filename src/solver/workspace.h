@@ -3,14 +3,14 @@
 #define AF_SOLVER_WORKSPACE_H
 
 #include "grid/block.h"
+#include "solver/runge_kutta.h"
 #include "solver/stepper.h"
 #include "solver/tally.h"
 
-/* A step needs the boundary conditions at its start, middle and end. */
-enum { AF_STEP_TIMES = 3 };
-
 typedef struct af_workspace {
   af_scheme scheme;
+  af_runge_kutta method;
+  double courant; /* a full step times the rate */
   af_block_data block;
   const af_kernel *kernel;
   double *kernel_rows;

@@ -1,4 +1,5 @@
 /* Properties of the Euler limiters and splittings, over 20 decades of density and pressure. */
+#define AF_ORDER 4
 #define AF_PHYSICS "physics/euler.h"
 #include "scheme/euler_limiters.h"
 

@@ -1,7 +1,7 @@
 """A second-order Godunov scheme on cells that move with the gas, for 1D flows with γ = 1.4.
 
 It shares nothing with Active Flux and keeps contacts sharp, so its fine solutions stand in for
-the exact ones of the Shu-Osher problem and the interacting blast waves.
+the exact ones of the Shu-Osher problem and of plane and cylindrical blast waves.
 """
 
 import numpy as np
@@ -33,25 +33,35 @@ def _face_states(left: Array, right: Array) -> tuple[Array, Array]:
     return (a * left[1] + b * right[1] + left[2] - right[2]) / (a + b), pressure
 
 
-def solve(edges: Array, primitive: Array, end: float) -> tuple[Array, Array]:
-    """Cell edges and densities at the end. Each end is a piston at its first cell's velocity."""
+def solve(edges: Array, primitive: Array, end: float, dimensions: int = 1) -> tuple[Array, Array]:
+    """Cell edges and densities at the end. Each end is a piston at its first cell's velocity.
+
+    In more than one dimension the edges are radii.
+    """
     density, u, p = primitive
-    mass, energy = density * np.diff(edges), p / (GAMMA - 1) / density + u**2 / 2
+    shell_mass = density * np.diff(edges**dimensions) / dimensions
+    energy = p / (GAMMA - 1) / density + u**2 / 2
     pistons, time = (u[0], u[-1]), 0.0
     while time < end:
+        mass = density * np.diff(edges)
         impedance = np.sqrt(GAMMA * p * density) + 2 * density * abs(np.gradient(u))
         dt = min(0.6 * np.min(mass / impedance), end - time)
         du, dp = _slopes(u, mass), _slopes(p, mass)
-        half = np.array([density, u - dt / 2 * dp, p - dt / 2 * GAMMA * p * density * du])
+        expansion = density * du
+        if dimensions > 1:
+            expansion += (dimensions - 1) * 2 * u / (edges[:-1] + edges[1:])
+        half = np.array([density, u - dt / 2 * dp, p - dt / 2 * GAMMA * p * expansion])
         reach = np.array([0 * mass, du, dp]) * mass / 2
         left, right = half + reach, half - reach
         left, right = np.c_[right[:, 0], left], np.c_[right, left[:, -1]]
         left[1, 0], right[1, -1] = 2 * pistons[0] - left[1, 0], 2 * pistons[1] - right[1, -1]
         left[2], right[2] = np.maximum(left[2], 0), np.maximum(right[2], 0)
         face_u, face_p = _face_states(left, right)
+        area = (edges + dt / 2 * face_u) ** (dimensions - 1)
         edges, time = edges + dt * face_u, time + dt
-        u, energy = u - dt * np.diff(face_p) / mass, energy - dt * np.diff(face_p * face_u) / mass
-        density = mass / np.diff(edges)
+        u = u - dt * (area[:-1] + area[1:]) / 2 * np.diff(face_p) / shell_mass
+        energy = energy - dt * np.diff(area * face_p * face_u) / shell_mass
+        density = dimensions * shell_mass / np.diff(edges**dimensions)
         p = (GAMMA - 1) * density * (energy - u**2 / 2)
     return edges, density
 

@@ -1,6 +1,8 @@
 """Runs of the shipped cases, each made once and kept."""
 
 import hashlib
+import re
+import shlex
 import subprocess
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -72,6 +74,15 @@ class Runs:
             last_lines = run.log.read_text(errors="replace").splitlines()[-3:]
             raise RunError(f"{case} did not finish; {run.log} ends: {' '.join(last_lines)}")
         return run
+
+    def paper(self, case: str, *settings: Settings, parallel: bool = False) -> Run:
+        """The same with the paper's scheme, by the settings that the case file notes for it."""
+        return self(case, self.paper_settings(case), *settings, parallel=parallel)
+
+    def paper_settings(self, case: str) -> dict[str, object]:
+        text = (self.configs / f"{case}.ini").read_text(encoding="utf-8")
+        words = shlex.split(" ".join(re.findall(r"^# Paper: (.*)", text, re.MULTILINE)))
+        return {"scheme.order": 3} | dict(word.split("=", 1) for word in words)
 
     def attempt(self, case: str, *settings: Settings, parallel: bool = False) -> Run:
         """The same, but the run may have failed."""

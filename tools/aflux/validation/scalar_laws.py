@@ -47,7 +47,9 @@ def _bounds_check(limiters: tuple[str, str], frame: Frame) -> Check:
 
 def advection(runs: Runs) -> Findings:
     keys = ("scheme.average_limiter", "scheme.point_limiter")
-    frames = {two: runs("advection", dict(zip(keys, two, strict=True))).frame for two in BOUNDS}
+    frames = {
+        two: runs.paper("advection", dict(zip(keys, two, strict=True))).frame for two in BOUNDS
+    }
     for limiters, frame in frames.items():
         yield _bounds_check(limiters, frame)
     shown = {"no limiter": frames["none", "none"], "limited": frames["bounds", "bounds"]}
@@ -70,13 +72,16 @@ def _burgers_error(frame: Frame) -> float:
 
 
 def burgers(runs: Runs) -> Findings:
-    limited, coarse = runs("burgers", BLENDING).frame, runs("burgers", grid(50, 50)).frame
+    limited, coarse = (
+        runs.paper("burgers", BLENDING).frame,
+        runs.paper("burgers", grid(50, 50)).frame,
+    )
     error = _burgers_error(limited)
     # A shock that is one cell out of place costs 1.3 / 100.
     yield below("mean error against the exact solution", error, 0.013 / 2)
     yield above("its order, from 50² to 100²", order(_burgers_error(coarse), error), 0.8)
     unlimited = {
-        splitting: runs("burgers", NO_LIMITERS, {"scheme.splitting": splitting}).frame
+        splitting: runs.paper("burgers", NO_LIMITERS, {"scheme.splitting": splitting}).frame
         for splitting in ("llf", "upwind", "jacobian")
     }
     for splitting, frame in unlimited.items():

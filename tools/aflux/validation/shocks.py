@@ -32,8 +32,8 @@ def _frames(runs: dict[str, Run]) -> dict[str, Frame]:
 
 
 def shock_reflection(runs: Runs) -> Findings:
-    made = {"κ = 0": runs("shock_reflection", NO_SENSOR)}
-    made["κ = 0.5"] = sensed = runs("shock_reflection", BLENDING)
+    made = {"κ = 0": runs.paper("shock_reflection", NO_SENSOR)}
+    made["κ = 0.5"] = sensed = runs.paper("shock_reflection", BLENDING)
     ours, paper = "[{:.3f}, {:.3f}]".format(*extremes(sensed.frame)), "[0.901, 2.829]"
     yield Check("range of density", ours, f"{paper} (paper)", ours == paper)
     yield below("last residual", sensed.history["residual"][-1], 1e-13)
@@ -82,7 +82,7 @@ def _sedov_profiles(name: str, cuts: dict[str, pictures.Curve], exact: Sedov) ->
 
 def sedov(runs: Runs) -> Findings:
     exact, names = Sedov(2, 0.979264), ("along x", "along y = x", "along y")
-    made = {f"{n}²": runs("sedov", grid(n, n), BLENDING, parallel=True) for n in (101, 201)}
+    made = {f"{n}²": runs.paper("sedov", grid(n, n), BLENDING, parallel=True) for n in (101, 201)}
     frames, fine = _frames(made), made["201²"].frame
     for title, run in made.items():
         yield positive(title, run)
@@ -91,7 +91,7 @@ def sedov(runs: Runs) -> Findings:
     yield from _radius_checks(_rays(fine, names), exact)
     errors = [_sedov_error(frame, exact) for frame in frames.values()]
     yield above("order of the density against the exact solution", order(*errors), 0.7)
-    status = runs.attempt("sedov", NO_LIMITERS).summary["status"]
+    status = runs.attempt("sedov", runs.paper_settings("sedov"), NO_LIMITERS).summary["status"]
     yield Check("without limiters", status, "failed (paper)", status == "failed")
     yield pictures.contours("sedov", frames, 10, (0, 5.424))
     cuts = {title: _rays(frame, names)[names[1]] for title, frame in frames.items()}
@@ -114,7 +114,9 @@ def _series(runs: Runs, case: str, kappa: float, nx: int, ny: int) -> dict[str, 
     choices: dict[str, Settings] = {f"{nx} × {ny}, κ = 0": NO_SENSOR | {"scheme.kappa_x": 0}}
     for scale in (1, 2) if runs.finest else (1,):
         choices[f"{scale * nx} × {scale * ny}, κ = {kappa}"] = grid(scale * nx, scale * ny)
-    return {title: runs(case, each, BLENDING, parallel=True) for title, each in choices.items()}
+    return {
+        title: runs.paper(case, each, BLENDING, parallel=True) for title, each in choices.items()
+    }
 
 
 def _series_pictures(name: str, frames: dict[str, Frame], limits: tuple[float, float]) -> Findings:
@@ -158,12 +160,14 @@ def forward_step(runs: Runs) -> Findings:
 
 def jet_splittings(runs: Runs) -> Findings:
     for splitting in ("llf", "upwind", "van-leer-hanel"):
-        run = runs("jet_mach2000", grid(200, 100), {"scheme.splitting": splitting}, parallel=True)
+        run = runs.paper(
+            "jet_mach2000", grid(200, 100), {"scheme.splitting": splitting}, parallel=True
+        )
         yield positive(f"Mach 2000, 200 × 100, {splitting}", run)
 
 
 def jets(runs: Runs) -> Findings:
-    made = {name: runs(name, parallel=True) for name in ("jet_mach80", "jet_mach2000")}
+    made = {name: runs.paper(name, parallel=True) for name in ("jet_mach80", "jet_mach2000")}
     yield from (positive(name, run) for name, run in made.items())
     for name, run in made.items():
         yield pictures.maps(name, run.frame, "density", "pressure", log=True)

@@ -23,7 +23,7 @@ WIDE_BOX |= {"grid.ymin": -10, "grid.ymax": 10}
 
 
 def vortex_error(runs: Runs, cells: int, *settings: Settings, name: str = "density") -> float:
-    run = runs("vortex", grid(cells, cells), *settings, parallel=cells > 100)
+    run = runs.paper("vortex", grid(cells, cells), *settings, parallel=cells > 100)
     return float(run.summary["errors"][name]["l1"])
 
 

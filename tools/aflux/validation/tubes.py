@@ -45,7 +45,7 @@ def _misalignment(frame: Frame) -> float:
 def sod(runs: Runs) -> Findings:
     def frame(splitting: str, kappa: int = 1, cells: int = 100) -> Frame:
         settings = {"scheme.splitting": splitting, "scheme.kappa": kappa}
-        return runs("sod", settings, grid(cells, 2)).frame
+        return runs.paper("sod", settings, grid(cells, 2)).frame
 
     for splitting in SPLITTINGS:
         what, parting = f"{splitting}: rows of density part by", _misalignment(frame(splitting))

@@ -1,6 +1,0 @@
-/* The kernel for the Euler equations. The build compiles it once for each vector width. */
-#define AF_PHYSICS "physics/euler.h"
-#define AF_RULES "scheme/euler_rules.h"
-#include "scheme/sweep.h"
-
-AF_DEFINE_KERNEL(euler);

@@ -1,0 +1,127 @@
+/* How rough a cell is: 0 where the local limiter rests, and 1 where it acts in full.
+ * docs/local-limiter.md gives the reasons for the constants. */
+#ifndef AF_SCHEME_ROUGHNESS_H
+#define AF_SCHEME_ROUGHNESS_H
+
+#include "scheme/surroundings.h"
+
+/* Shares of a value's yardstick. There is no limiting below them, and in full from twice them. */
+#define SMOOTH_CURVATURE 0.008                        /* at order 3 */
+static const double smooth_mismatch[] = {0.01, 0.04}; /* at order 4: density or u, and energy */
+
+/* A mismatch that is small beside the curvature comes from a smooth feature on a coarse grid. */
+#define RESOLVED_SHARE 0.4
+#define MOST_RESOLVED 2.4 /* times the smooth mismatch */
+
+/* The sum of the averages before and after a cell along d. */
+INLINE real sum_beside(surroundings at, int d, int slot) {
+  const real own = mean_at(at, at.cell, slot);
+  real beside[2];
+  UNROLLED for (int side = 0; side < 2; side++) {
+    const offset next = moved(at.cell, d, 2 * side - 1);
+    beside[side] = fluid_or(at, next, mean_at(at, next, slot), own);
+  }
+  return beside[0] + beside[1];
+}
+
+INLINE real curvature(surroundings at, int d, int slot) {
+  return magnitude(add_multiple(sum_beside(at, d, slot), -2, mean_at(at, at.cell, slot)));
+}
+
+/* The sum of the midpoints of the two faces normal to d, of the cell above the one at hand. Its
+ * top face has yet to enter the rolling rows. */
+INLINE real sum_of_faces(const sweep *s, ptrdiff_t i, int d, int k) {
+  if (d == AF_X)
+    return slot_at(lattice_at(s, i, (offset){0, 3}), k) +
+           slot_at(lattice_at(s, i, (offset){2, 3}), k);
+  const af_layout *layout = &s->block.layout;
+  return slot_at(lattice_at(s, i, (offset){1, 2}), k) +
+         load(s->incoming[AF_KIND_FACE_Y] + layout->row_stride + k * layout->stride + i);
+}
+
+/* How far the cell's own parabola and that of three averages differ in curvature. It falls as the
+ * fourth power of the cell size in smooth flow, and a jump or a stray point value makes it large.
+ */
+INLINE real mismatch(surroundings at, int d, int k) {
+  return magnitude((6 * sum_of_faces(at.s, at.i, d, k) - 10 * mean_at(at, at.cell, k)) -
+                   sum_beside(at, d, k));
+}
+
+/* What was found in the cell above the one at hand, and what smooth flow is allowed. */
+typedef struct {
+  real found[WATCHED], allowed[WATCHED];
+  mask rough;
+} evidence;
+
+/* Without `closely` it is cheaper, and may take a smooth cell for a rough one. */
+INLINE evidence evidence_at(const sweep *s, ptrdiff_t i, bool walls, bool closely) {
+  const surroundings at = {s, i, {0, 1}, AF_KIND_AVERAGE, walls};
+  evidence e = {.rough = first_lanes(0)};
+  UNROLLED for (int n = 0; n < WATCHED; n++) {
+    const int slot = ORDER == 4 ? watched_component(n) : watched_slot(n);
+    const real unit = yardstick(&s->scheme.physics, mean_at(at, at.cell, slot));
+    const real curved = larger(curvature(at, AF_X, slot), curvature(at, AF_Y, slot));
+    if (ORDER == 3) {
+      e.found[n] = curved;
+      e.allowed[n] = SMOOTH_CURVATURE * unit;
+    } else {
+      e.found[n] = larger(mismatch(at, AF_X, slot), mismatch(at, AF_Y, slot));
+      e.allowed[n] = smooth_mismatch[n] * unit;
+      if (closely) e.allowed[n] += smaller(MOST_RESOLVED * e.allowed[n], RESOLVED_SHARE * curved);
+    }
+    e.rough |= below(e.allowed[n], e.found[n]);
+  }
+  if (walls) e.rough &= others(solid_at(at, at.cell));
+  return e;
+}
+
+/* Keeps the roughness of that cell, and returns the lane_bits of those that have some. */
+INLINE unsigned keep_roughness(const sweep *s, ptrdiff_t i, bool walls) {
+  const evidence e = evidence_at(s, i, walls, true);
+  real excess = splat(0);
+  UNROLLED for (int n = 0; n < WATCHED; n++) excess = larger(e.found[n] / e.allowed[n] - 1, excess);
+  store(s->roughness[2] + i, choose(e.rough, smaller(excess, splat(1)), splat(0)));
+  return bits_beside_strip(s, i, e.rough);
+}
+
+INLINE real cell_roughness(const sweep *s, ptrdiff_t i, offset cell) {
+  return load(column(s->roughness[1 + cell.y], i) + cell.x);
+}
+
+/* That of the roughest cell which a point or a face touches. */
+INLINE real roughness_at(const sweep *s, af_kind kind, ptrdiff_t i, int row) {
+  const surroundings at = {s, i, {0, row}, kind, false};
+  real roughness = cell_roughness(s, i, at.cell);
+  UNROLLED for (unsigned n = 1; n < 4; n++) {
+    if ((n & (unsigned)kind) == n)
+      roughness = larger(roughness, cell_roughness(s, i, touched(at, n)));
+  }
+  return roughness;
+}
+
+INLINE mask is_rough(const sweep *s, af_kind kind, ptrdiff_t i, int row) {
+  return below(splat(0), roughness_at(s, kind, i, row));
+}
+
+/* The vectors of points or faces that touch a marked cell, given the marks of their own row and of
+ * the one below. */
+INLINE vector_set touching(af_kind kind, marks own, marks below) {
+  if (af_on_edge(kind, AF_Y))
+    own = (marks){own.any_lane | below.any_lane, own.last_lane | below.last_lane};
+  return own.any_lane | (af_on_edge(kind, AF_X) ? own.last_lane << 1U : 0);
+}
+
+/* Those in which is_rough holds for a lane. Nothing is rough without the local limiter. */
+INLINE vector_set rough_vectors(const sweep *s, af_kind kind, int row) {
+  return touching(kind, s->verdicts[1 + row].rough, s->verdicts[row].rough);
+}
+
+INLINE vector_set fragile_vectors(const sweep *s, af_kind kind, int row) {
+  return touching(kind, s->verdicts[1 + row].fragile, s->verdicts[row].fragile);
+}
+
+INLINE bool any_rough(const sweep *s, af_kind kind, ptrdiff_t i, int row) {
+  return rough_vectors(s, kind, row) & just(i);
+}
+
+#endif
