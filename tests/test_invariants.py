@@ -41,6 +41,16 @@ def test_mirrored_and_transposed_data_stay_exactly_so(run, splitting):
             np.testing.assert_array_equal(image, values)
 
 
+def test_so_they_do_at_order_4_with_solids_on_a_stretched_grid(run):
+    bend = "s + (s - 0.5)*s*(1 - s)"  # exact in binary on 32 cells
+    grid = section(
+        "grid", nx=32, ny=32, x_map=bend, y_map=bend, solid="abs(abs(x*y) - 0.35) < 0.08"
+    )
+    values = state(run(case(SQUARE, CROSS, grid, sides("wall"), {"time.end": 0.15})).last)
+    for image in (mirrored(values, 1), mirrored(values, 2), transposed(values)):
+        np.testing.assert_array_equal(image, values)
+
+
 def test_a_transposed_case_gives_the_transposed_result(run):
     def lopsided(x, y):
         return case(

@@ -11,6 +11,7 @@ from transcription import transposed
 LOCAL = section("scheme", point_limiter="local", kappa=1)
 PAPER = section("scheme", point_limiter="bounds", kappa=1)
 UNLIMITED = section("scheme", point_limiter="none", average_limiter="none", kappa=0)
+BOTH_ORDERS = pytest.mark.parametrize("order", [3, 4])
 CELLS = 100
 
 
@@ -46,15 +47,17 @@ def excursions(result, name, ends):
 
 def assert_no_extra_steps(result, speed):
     assert result.summary["repeated_steps"] == 0
-    assert result.summary["steps"] < 1.2 * result.summary["time"] * speed * CELLS / 0.25
+    courant = 0.25 if "order = 3" in result.last.case else 0.9
+    assert result.summary["steps"] < 1.2 * result.summary["time"] * speed * CELLS / courant
 
 
 @pytest.mark.parametrize("speed", [0, 0.03, 0.3, -0.3, 2])
 @pytest.mark.parametrize("ratio", [10, 1000])
-def test_contacts_neither_ring_nor_make_sound(run, ratio, speed):
+@BOTH_ORDERS
+def test_contacts_neither_ring_nor_make_sound(run, order, ratio, speed):
     left, right = (1, speed, 1), (ratio, speed, 1)
-    result = run(tube(left, right, end=1 if speed < 1 else 0.2), LOCAL)
-    assert excursions(result, "density", (1, ratio)) < 0.05
+    result = run(tube(left, right, end=1 if speed < 1 else 0.2), {"scheme.order": order})
+    assert excursions(result, "density", (1, ratio)) < (0.033 if speed else 0.003)
     for extreme in ("min_pressure", "max_pressure"):
         assert result.history[extreme] == pytest.approx(1, abs=1e-9)
     assert_no_extra_steps(result, fastest(left, right))
@@ -64,28 +67,41 @@ def test_contacts_neither_ring_nor_make_sound(run, ratio, speed):
 
 @pytest.mark.parametrize("start", [0.5, 0.507], ids=["on_a_face", "in_a_cell"])
 @pytest.mark.parametrize("mach", [3, 6])
-def test_standing_shocks_do_not_ring(run, mach, start):
+@BOTH_ORDERS
+def test_standing_shocks_do_not_ring(run, order, mach, start):
     left, right = standing_shock(mach)
-    result = run(tube(left, right, 1, start), LOCAL)
-    assert excursions(result, "density", (left[0], right[0])) < 0.05
-    assert excursions(result, "pressure", (left[2], right[2])) < 0.05
+    result = run(tube(left, right, 1, start), {"scheme.order": order})
+    assert excursions(result, "density", (left[0], right[0])) < 0.027
+    assert excursions(result, "pressure", (left[2], right[2])) < 0.031
     assert_no_extra_steps(result, fastest(left, right))
 
 
-def test_sod_rings_only_with_the_papers_limiters(run):
+@BOTH_ORDERS
+def test_sod_rings_only_with_the_papers_limiters(run, order):
     text = tube((1, 0, 1), (0.125, 0, 0.1), 0.2)
-    local, paper = run(text, LOCAL), run(text, PAPER)
+    local, paper = run(text, {"scheme.order": order}), run(text, PAPER)
     for name, ends in (("density", (0.125, 1)), ("pressure", (0.1, 1))):
-        assert excursions(local, name, ends) < 0.05 < excursions(paper, name, ends)
+        assert excursions(local, name, ends) < 0.0075 < 0.05 < excursions(paper, name, ends)
+    x, _, density = local.last.lattice("density")
+    assert density[:, x > 0.75].max() < 0.26557 + 0.066 * (0.26557 - 0.125)
     assert_no_extra_steps(local, fastest((0.26557, 0.92745, 0.30313)))
 
 
-def test_the_vortex_is_as_accurate_as_without_limiters(run):
+@BOTH_ORDERS
+def test_the_vortex_is_as_accurate_as_without_limiters(run, order):
     local, free = (
-        run("vortex", "grid.nx=40", "grid.ny=40", scheme).summary["errors"]["density"]["l1"]
+        run("vortex", {"scheme.order": order}, scheme).summary["errors"]["density"]["l1"]
         for scheme in (LOCAL, UNLIMITED)
     )
     assert local == pytest.approx(free, rel=0.05)
+
+
+@pytest.mark.parametrize("cells", [80, 160])
+def test_nor_is_its_largest_error_any_larger(run, cells):
+    box = section("grid", nx=cells, ny=cells, xmin=-8, xmax=8, ymin=-8, ymax=8)
+    box |= {"define.period": 16, "time.end": 2, "scheme.order": 4}
+    local, free = (run("vortex", box, s).summary["errors"]["density"] for s in (LOCAL, UNLIMITED))
+    assert local["linf"] == pytest.approx(free["linf"], rel=0.02)
 
 
 def test_shu_osher_is_no_worse_than_with_the_papers_limiters(run):

@@ -11,6 +11,7 @@ from aflux.validation.runs import NO_LIMITERS, Runs, grid
 from support import CONFIGS, ENVIRONMENT
 
 CHEAP = ["advection", "burgers", "vortex", "sod", "shock_reflection"]
+DEFAULT = ["default_vortex", "default_waves"]
 COARSE = {
     "sedov": (31, 31),
     "sedov_spherical": (24, 24),
@@ -30,7 +31,7 @@ def runs(tmp_path, monkeypatch):
     return Runs(tmp_path)
 
 
-@pytest.mark.parametrize("name", CHEAP)
+@pytest.mark.parametrize("name", CHEAP + DEFAULT)
 def test_example_has_its_reference_figures(runs, name):
     checks = checks_only(EXAMPLES[name](runs))
     assert checks
@@ -39,13 +40,15 @@ def test_example_has_its_reference_figures(runs, name):
 
 @pytest.mark.parametrize("name", COARSE)
 def test_case_stays_positive_to_its_end(runs, name):
-    check = positive(name, runs(name, grid(*COARSE[name])))
-    assert check.passed, check
+    for run in (runs, runs.paper):
+        check = positive(name, run(name, grid(*COARSE[name])))
+        assert check.passed, check
 
 
-@pytest.mark.parametrize("splitting", ["llf", "upwind", "van-leer-hanel"])
-def test_flux_splittings_survive_the_mach_2000_jet(runs, splitting):
-    run = runs("jet_mach2000", grid(60, 40), {"scheme.splitting": splitting})
+@pytest.mark.parametrize("splitting", ["", "llf", "upwind", "van-leer-hanel"])
+def test_the_default_and_the_flux_splittings_survive_the_mach_2000_jet(runs, splitting):
+    scheme = runs.paper if splitting else runs
+    run = scheme("jet_mach2000", grid(60, 40), {"scheme.splitting": splitting})
     assert positive(splitting, run).passed
     momentum = read_frame(run.directory).average["momentum_x"]
     assert momentum[20, :15] == pytest.approx(4000, rel=0.1)  # the beam, well behind the head
@@ -62,10 +65,10 @@ def test_sedov_without_limiters_says_where_and_when_it_failed(run):
     assert 0 <= time < 1e-3
 
 
-def test_every_case_gives_its_source_and_cost_and_the_papers_select_its_limiters():
+def test_every_case_gives_its_source_and_cost_and_the_papers_note_its_settings():
     cases = {path.stem: path.read_text() for path in CONFIGS.glob("*.ini")}
     assert set(CHEAP) | set(COARSE) < set(cases)
     for name, text in cases.items():
         assert all(part in text for part in ("# Source: ", "# Cost: ")), name
-        needs_bounds = "2407.13380" in text or name == "sedov_spherical"  # for its carbuncle
-        assert needs_bounds == ("point_limiter = bounds" in text), name
+        assert "[scheme]" not in text, name
+        assert ("2407.13380" in text) == ("# Paper: scheme.point_limiter=bounds" in text), name

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import aflux
+from problems import state
 from runs import CASE, ENDLESS, assert_same_run, assert_whole, contents, series
 from support import ROOT, wait_until
 
@@ -156,6 +157,31 @@ def test_format_version_1_still_resumes(run):
     assert (result.first.time, result.first.step, result.last.time) == (old.time, old.step, 0.1)
     for kind in ("average", "face_x", "face_y", "node"):
         np.testing.assert_equal(getattr(result.first, kind), getattr(old, kind))
+
+
+@pytest.mark.parametrize("name", ["gas", "round", "burgers"])
+def test_frames_of_release_1_go_on_at_order_3_with_its_bits(run, name):
+    """Release 1 wrote both frames in one run. The first is from half way."""
+    half, whole = (ROOT / f"tests/fixtures/release_1_{name}_{n}.h5" for n in (1, 2))
+    result = run.resume(half, "output.directory=out", ranks=2)
+    assert "order = 3" in result.last.case
+    assert state(result.last).tobytes() == state(aflux.read_frame(whole)).tobytes()
+
+
+@pytest.mark.parametrize(
+    ("first", "then", "order", "cfl"),
+    [
+        ([], ["scheme.splitting=upwind"], 3, "0.25"),
+        ([], ["scheme.point_limiter=bounds"], 4, None),
+        (["scheme.order=3"], [], 3, "0.25"),
+        (["scheme.order=3"], ["scheme.order=4"], 4, None),
+        (["scheme.order=3", "time.cfl=0.2"], ["scheme.order=4"], 4, "0.2"),
+    ],
+)
+def test_the_order_is_kept_unless_an_override_needs_the_other(run, first, then, order, cfl):
+    result = run.resume(run(CASE, "time.end=0.01", *first).directory, "time.end=0.02", *then)
+    settings = dict(line.split(" = ") for line in result.last.case.splitlines() if " = " in line)
+    assert (settings["order"], settings.get("cfl")) == (str(order), cfl)
 
 
 def test_a_newer_format_is_refused_not_passed_over(run, folder):

@@ -46,6 +46,20 @@ FEATURES = {
         section("problem", geometry="axisymmetric", gravity_x=-2),
         section("scheme", splitting="jacobian"),
     ),
+    "fourth_order_solids_stretched_gravity": (
+        0.06,
+        BLAST | STRETCHED,
+        section("grid", solid="(x - 0.66)^2 + (y - 0.55)^2 < 0.02 || abs(x + y - 0.4) < 0.02"),
+        sides("y < 0.3 + 9*t ? inflow : wall", "outflow", "x < 0.5 ? wall : outflow", "wall"),
+        section("inflow", density="2 + sin(90*t + y)", velocity_x=5, pressure="3 + x"),
+        section("problem", gravity_x=3, gravity_y=-20),
+    ),
+    "fourth_order_axisymmetric": (
+        0.06,
+        BLAST,
+        sides("wall", "outflow", "axis", "y + x < 1.5 ? wall : outflow"),
+        section("problem", geometry="axisymmetric"),
+    ),
     "advection": (
         0.12,
         PATCH | STRETCHED | RISING_INFLOW,
@@ -110,9 +124,34 @@ def test_same_bits_where_a_block_is_swept_in_several_strips(run, limiter):
 
 @pytest.mark.parametrize("limiter", ["bounds", "local"])
 def test_skipping_the_inside_of_a_solid_changes_nothing(run, limiter):
-    """Nothing is skipped while the blending coefficients are recorded."""
+    """Nothing is skipped in blocks of fewer than eight columns."""
     settings = section("grid", nx=60, ny=20, solid="abs(x - 1.2) < 0.85 && y < 0.45")
     settings |= {"scheme.point_limiter": limiter, "time.end": 0.5}
-    whole = run("forward_step", settings, "output.limiters=true").checksum
+    whole = run("forward_step", settings, "grid.ranks_x=9", ranks=9).checksum
     for ranks, width in enumerate(available_widths(), start=1):
         assert run("forward_step", settings, {"scheme.simd": width}, ranks=ranks).checksum == whole
+
+
+UNIFORM_AT_FIRST = {
+    "blast": sides("wall", "outflow", "periodic", "periodic")
+    | section("initial", density=1, pressure="hypot(x - 0.2, y - 0.12) < 0.03 ? 50 : 1"),
+    "cold_stream": sides("inflow", "outflow", "wall", "outflow")
+    | section("grid", solid="abs(x - 0.5) < 0.02 && abs(y - 0.2) < 0.02", x_map="(s + s^2)/2")
+    | section("initial", density="x + y < 0.3 ? 3 : 1", velocity_x=20, pressure=1),
+    "one_point": sides("periodic")
+    | section("initial", density=1, velocity_y=-1)
+    | {"initial.pressure": "abs(x - 0.505) < 1e-3 && abs(y - 0.2) < 1e-3 ? 1e9 : 1"},
+    "advection": sides("periodic")
+    | {"problem.equation": "advection", "initial.u": "hypot(x - 0.5, y - 0.2) < 0.05 ? 2 : 1"},
+}
+
+
+@pytest.mark.parametrize("name", UNIFORM_AT_FIRST)
+def test_skipping_uniform_flow_changes_nothing(run, name):
+    """Nothing is skipped in blocks of three rows."""
+    grid = section("grid", nx=100, ny=27, ymax=0.27) | section("time", end=1, max_steps=12)
+    text = case(grid, UNIFORM_AT_FIRST[name])
+    whole = run(text, "grid.ranks_y=9", ranks=9)
+    assert (state(whole.last) == state(whole.first)).all(axis=0).mean() > 0.2
+    for width in available_widths():
+        assert run(text, {"scheme.simd": width}).checksum == whole.checksum

@@ -18,12 +18,12 @@ def order(run, text, cells, *settings, norm="l1", name="density"):
     return np.log2(coarse / fine)
 
 
-def test_a_vortex_in_free_fall_is_third_order(run):
+def test_a_vortex_in_free_fall_keeps_the_order(run):
     falling = section("problem", gravity_x=-1, gravity_y=-1.5)
     falling |= section("define", xc="x - t + t^2/2", yc="y - t + 0.75*t^2")
     falling |= section("exact", velocity_x="1 - t + swirl*yc", velocity_y="1 - 1.5*t - swirl*xc")
     box = section("grid", xmin=-7, xmax=7, ymin=-7, ymax=7)
-    assert order(run, "vortex", 70, falling, box, "time.end=1.5", name="energy") > 2.8
+    assert order(run, "vortex", 70, falling, box, "time.end=1.5", name="energy") > 3.7
 
 
 def test_an_atmosphere_between_walls_stays_at_rest_to_third_order(run):

@@ -11,6 +11,7 @@ from transcription import Euler, Scalar, Scheme, transposed
 GAMMA, KAPPA, MARGIN = 1.3, 1.5, 4
 STRETCHED = section("grid", x_map="(s + s^2)/2", y_map="(3*s - s^2)/2")
 ABSOLUTE = section("scheme", floor_kind="absolute", floor=0.02)
+FOURTH = section("scheme", order=4)
 
 
 def widths(cells, stretched):
@@ -86,7 +87,7 @@ def compare(run, laws, settings, kind="periodic", cells=(43, 7)):
     fastest = laws[0].radius(data).max(), laws[1].radius(transposed(data)).max()
     dt = float(0.24 * min(sizes[0].min() / fastest[0], sizes[1].min() / fastest[1]))
     splitting, kappa = settings.get("scheme.splitting", "llf"), settings.get("scheme.kappa", 0)
-    scheme = Scheme(laws, sizes, splitting, kappa)
+    scheme = Scheme(laws, sizes, splitting, kappa, settings.get("scheme.order", 3))
     expected = transcribed(scheme, data, kind, dt)
     assert min(scheme.acted.values()) > 0, scheme.acted
 
@@ -104,6 +105,9 @@ def compare(run, laws, settings, kind="periodic", cells=(43, 7)):
         ("llf", {}, "periodic", (531, 3)),
         ("llf", ABSOLUTE, "outflow", (43, 7)),
         ("llf", STRETCHED, "wall", (43, 7)),
+        ("llf", FOURTH, "periodic", (531, 3)),
+        ("llf", FOURTH | ABSOLUTE, "outflow", (43, 7)),
+        ("llf", FOURTH | STRETCHED, "wall", (43, 7)),
         ("upwind", {}, "wall", (43, 7)),
         ("van-leer-hanel", STRETCHED | ABSOLUTE, "periodic", (43, 7)),
         ("jacobian", STRETCHED, "outflow", (43, 7)),
@@ -121,6 +125,8 @@ def test_euler(run, splitting, more, kind, cells):
     [
         ((0.8, -1.3), "llf", "bounds", {}),
         ((-0.8, 1.3), "upwind", "local", STRETCHED),
+        ((0.8, -1.3), "llf", "bounds", FOURTH),
+        ((None, None), "llf", "local", FOURTH | STRETCHED),
         ((None, None), "llf", "local", {}),
         ((None, None), "upwind", "bounds", STRETCHED),
         ((None, None), "jacobian", "local", {}),

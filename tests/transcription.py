@@ -1,4 +1,4 @@
-"""The scheme in plain NumPy, written from the paper to check the vector kernel against.
+"""The scheme in plain NumPy, written from the paper and the manual to check the kernel against.
 
 A state is one array [component, 2 j + b, 2 i + a] on the lattice of half the cell size: nodes at
 even indices, averages at odd ones. It wraps round, so it is either periodic or padded with ghosts.
@@ -192,6 +192,31 @@ def point_derivative(law, splitting, points, width):
     return across
 
 
+def touched(values, combine):
+    """Of the averages that each point touches."""
+    for axis in (-1, -2):
+        beside = combine(np.roll(values, 1, axis), np.roll(values, -1, axis))
+        odd = np.arange(values.shape[axis]) % 2 == 1
+        values = np.where(odd if axis == -1 else odd[:, None], values, beside)
+    return values
+
+
+def fourth_order_derivative(law, state, points, width):
+    """dF/dx at every point, by the stencil of three weights that is exact for cubics."""
+    x, period = np.cumsum(width[(np.arange(width.size) - 1) | 1] / 2), width.sum() / 2
+    patterns = np.array([[0, -1, 0, 1, 0], [-1, 0, 0, 0, 1], [0, 1, -2, 1, 0]])
+    flux, result = law.flux(points), np.zeros_like(points)
+    for i in range(width.size):
+        line = np.arange(i - 2, i + 3)
+        distances = x[line % x.size] + line // x.size * period - x[i]
+        moments = np.vander(distances, 4, increasing=True)[:, 1:].T @ patterns.T
+        result[..., i] = flux[..., line % x.size] @ (np.linalg.solve(moments, [1, 0, 0]) @ patterns)
+    alpha = touched(law.radius(state), np.maximum)
+    damping = alpha * (from_behind(points, width) - from_ahead(points, width)) / 4
+    result[..., ::2] += damping[..., ::2]
+    return result
+
+
 def low_order_derivative(law, points, width):
     """The same by the first-order scheme."""
 
@@ -225,6 +250,7 @@ class Scheme:
     widths: tuple
     splitting: str = "llf"
     kappa: float = 0
+    order: int = 3
 
     def __post_init__(self):
         self.acted = {}
@@ -254,6 +280,8 @@ class Scheme:
         """dF/dx of all unknowns by the high-order scheme, and of points by the low-order one."""
         law, dx, dy = self.laws[direction], self.widths[direction], self.widths[1 - direction]
         high = point_derivative(law, self.splitting, points, np.repeat(dx, 2))
+        if self.order == 4:
+            high = fourth_order_derivative(law, state, points, np.repeat(dx, 2))
         flux = self.face_flux(law, state, dx, dy)
         high[AVERAGE] = (at(flux, 1) - flux) / dx
         return high, low_order_derivative(law, points, np.repeat(dx, 2))
@@ -270,6 +298,8 @@ class Scheme:
         high, low = (
             state - dt * (x + transposed(y)) for x, y in zip(along_x, along_y, strict=True)
         )
+        if self.order == 4:
+            low = touched(state, lambda a, b: (a + b) / 2)
         low[AVERAGE] = high[AVERAGE]
         limited, acted = law.limit_point(high, low)
         self.count("point", acted)

@@ -8,6 +8,10 @@
 #include "scheme/points_third.h"
 #endif
 
+INLINE bool floors_everywhere(const sweep *s) {
+  return ORDER == 4 && !s->trusting;
+}
+
 /* The vector itself if a floor may have to act on its update u, and else no vector. */
 INLINE vector_set screened(const sweep *s, af_kind kind, ptrdiff_t i, state u) {
   const mask safe = is_above_floors(s, kind, i, u);
@@ -61,7 +65,9 @@ OUT_OF_LINE vector_set screen_points(const sweep *restrict s, af_kind kind) {
 /* Returns the blending coefficient. */
 OUT_OF_LINE real floor_result(const sweep *s, af_kind kind, ptrdiff_t i) {
   const candidates update = {result_at(s, kind, i), FOR_POINT(kind, fallback_point(s, KIND, i))};
-  const mask safe = FOR_POINT(kind, is_above_floors(s, KIND, i, update.high));
+  const mask safe = floors_everywhere(s)
+                        ? first_lanes(0)
+                        : FOR_POINT(kind, is_above_floors(s, KIND, i, update.high));
   const limited result = limit_point(&s->scheme.physics, update);
   set_result(s, kind, i, choose_state(safe, update.high, result.value));
   return choose(safe, splat(1), result.theta);
@@ -106,6 +112,7 @@ INLINE void update_points(sweep *s, af_kind kind) {
     add_point_sources(s, kind);
     doubtful = screen_points(s, kind);
   }
+  if (floors_everywhere(s)) doubtful = active_in(s, kind);
   record_no_blending(s, kind, AF_BLEND_POINT, 0, count_of(s, kind));
   EACH_VECTOR(i, doubtful | (active_in(s, kind) & rough_vectors(s, kind, 0)))
   limit_any_result(s, kind, i, doubtful & just(i));

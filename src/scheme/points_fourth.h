@@ -79,7 +79,8 @@ INLINE state point_change(const sweep *s, af_kind kind, ptrdiff_t i, unsigned va
               change_along(s, kind, i, AF_Y, variant & 2U, images));
 }
 
-/* The lanes in which the floors are not applied to the update `high`. */
+/* The lanes in which a trusting sweep does not apply the floors to the update `high`. The local
+ * limiter has narrower bounds wherever a point strays. */
 INLINE mask is_above_floors(const sweep *s, af_kind kind, ptrdiff_t i, state high) {
   return point_is_sound(&s->scheme.physics, high, state_at(lattice_at(s, i, position_of(kind))));
 }

@@ -80,7 +80,7 @@ typedef struct {
   bool local;           /* the local limiter is on */
   bool relative_floors; /* the cheap tests that a floor cannot act are valid */
   bool low_floors;      /* flux_is_clearly_safe is valid too */
-  bool trusting;        /* a face between cells that are not wary keeps its flux */
+  bool trusting;        /* order 4: smooth flow that is not fragile is spared the floors */
   real sixth_ratio[2], quarter_ratio[2]; /* of dt / dx, in a uniform direction */
   real uniform_overlap;                  /* overlap_of a cell, on a uniform grid */
   double *weights_x[2];                  /* along and across an edge, in a stretched direction */

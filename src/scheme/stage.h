@@ -66,7 +66,7 @@ typedef struct {
   double *output;
   double dt, weight;
   bool surveyed;
-  bool careful;   /* holds every face against the floors, also in smooth flow */
+  bool careful;   /* holds every face and point against the floors, also in smooth flow */
   double *blends; /* NULL, or gets the blending coefficients, in blend_layout */
   af_layout blend_layout;
 } af_stage;

@@ -103,7 +103,7 @@ INLINE void choose_paths(sweep *s) {
   s->local = scheme->point_limiter == AF_LIMITER_LOCAL;
   s->relative_floors = scheme->physics.floor_kind == AF_FLOOR_RELATIVE;
   s->low_floors = s->relative_floors && scheme->physics.floor <= 0.1;
-  s->trusting = s->local && !s->stage.careful && (s->low_floors || !s->relative_floors);
+  s->trusting = s->local && !s->stage.careful && s->low_floors;
   const bool reads_base = s->stage.weight != 1;
   const bool in_place = s->stage.output == s->stage.input - AF_MAX_LANES;
   if (reads_base || !in_place) s->other = reads_base ? s->stage.base : s->stage.output;

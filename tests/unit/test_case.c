@@ -25,7 +25,7 @@ static void a_case_holds_what_was_written(void **state) {
   assert_int_equal(c->cells[AF_X], 16);
   assert_int_equal(c->cells[AF_Y], 5);
   assert_false(c->has_solid);
-  assert_true(c->gamma == 5.0 / 3 && c->wall_limit == 90123 && c->cfl == 0.25);
+  assert_true(c->gamma == 5.0 / 3 && c->wall_limit == 90123 && c->order == 4 && c->cfl == 0);
   assert_string_equal(c->directory, "a ; b");
   assert_true(c->probes[0].position[AF_X] == 0.5 && c->probes[0].position[AF_Y] == 0.25);
   assert_true(af_case_map(c, AF_X, 0.5) == 0.25);

@@ -26,7 +26,7 @@ RANKS = (1, 10, 100, 1_000, 10_000, 100_000)
 STRONG_GRIDS = (4096, 16384, 46340)  # the last is the largest that 32-bit indices allow
 WEAK_BLOCKS = (64, 256)
 
-STAGES, NEIGHBOURS, BYTES = 3, 8, 8
+NEIGHBOURS, BYTES = 8, 8
 # The ghosts along x and y of averages (two layers), and of faces and nodes (one layer beyond the
 # block's edges, of which the far one is a neighbour's).
 GHOSTS = ((4, 4), (3, 2), (2, 3), (3, 3))
@@ -44,16 +44,21 @@ class Network:
 
 def plan(study: Study, blocks: list[int], network: Network) -> None:
     components = 4 if study.settings()["problem.equation"] == "euler" else 1
-    study.parameters = {"components": components, "network": dataclasses.asdict(network)}
+    stages = int(study.settings()["scheme.order"])  # as many, at either order
+    study.parameters = {
+        "components": components,
+        "stages": stages,
+        "network": dataclasses.asdict(network),
+    }
     for side in blocks:
         steps = study.overrides.get("time.max_steps", str(max(10, CELL_STEPS // side**2)))
         study.runs.append(Run(f"block_{side}", 1, side, side, {"time.max_steps": steps}))
 
 
-def traffic(nx: int, ny: int, components: int) -> tuple[int, int]:
+def traffic(nx: int, ny: int, components: int, stages: int = 3) -> tuple[int, int]:
     """The messages and bytes that a block with neighbours all round sends in one step."""
     ghosts = sum((nx + x) * (ny + y) - nx * ny for x, y in GHOSTS)
-    return STAGES * NEIGHBOURS, STAGES * ghosts * components * BYTES
+    return stages * NEIGHBOURS, stages * ghosts * components * BYTES
 
 
 def block_seconds(measured: dict[int, float]) -> BlockSeconds:
@@ -68,10 +73,16 @@ def block_seconds(measured: dict[int, float]) -> BlockSeconds:
 
 
 def step_cost(
-    ranks: int, nx: int, ny: int, components: int, block: BlockSeconds, network: Network
+    ranks: int,
+    nx: int,
+    ny: int,
+    components: int,
+    block: BlockSeconds,
+    network: Network,
+    stages: int = 3,
 ) -> Row:
     """Seconds a step for blocks of nx by ny. No message is taken to stay inside its node."""
-    messages, size = traffic(nx, ny, components) if ranks > 1 else (0, 0)
+    messages, size = traffic(nx, ny, components, stages) if ranks > 1 else (0, 0)
     latency = network.latency * 1e-6
     share = network.bandwidth * 1e9 / min(ranks, network.ranks_per_node)
     phases = {
@@ -84,13 +95,13 @@ def step_cost(
 
 
 def _curve(
-    kind: str, side: int, components: int, block: BlockSeconds, network: Network
+    kind: str, side: int, components: int, block: BlockSeconds, network: Network, stages: int
 ) -> list[Row]:
     rows: list[Row] = []
     for ranks in RANKS:
         along = squarest_layout(ranks) if kind == "strong" else (1, 1)
         nx, ny = (math.ceil(side / count) for count in along)
-        row = step_cost(ranks, nx, ny, components, block, network)
+        row = step_cost(ranks, nx, ny, components, block, network, stages)
         ideal = block(side**2) / (ranks if kind == "strong" else 1)
         rows.append({"scaling": kind, "side": side, **row, "efficiency": ideal / row["step"]})
     return rows
@@ -128,6 +139,7 @@ def report(study: Study) -> Report:
     )
     speeds = ", ".join(f"{math.isqrt(n)}²: {speed / 1e6:.2f}" for n, speed in measured.items())
     text = [heading, f"Measured on one rank, in million cell-steps a second: {speeds}"]
+    stages = study.parameters.get("stages", 3)  # plans that name none are of order 3
     table = []
 
     figure, (first, *panels) = figures.new_figure(1, 3, (4.5, 3.6))
@@ -135,7 +147,7 @@ def report(study: Study) -> Report:
     curves = (("strong", STRONG_GRIDS, "in all"), ("weak", WEAK_BLOCKS, "a rank"))
     for (kind, sides, where), axes in zip(curves, panels, strict=True):
         for side in sides:
-            rows = _curve(kind, side, study.parameters["components"], block, network)
+            rows = _curve(kind, side, study.parameters["components"], block, network, stages)
             label = f"{side}² cells {where}"
             draw_efficiency(axes, rows, "--", label)
             text.append(f"Modelled {kind} scaling, {label}\n{aligned(list(map(_as_text, rows)))}")

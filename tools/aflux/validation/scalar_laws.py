@@ -60,7 +60,7 @@ def advection(runs: Runs) -> Findings:
     yield pictures.profiles("advection_cut", "u along y = x", cuts, (x, exact))
 
 
-def _burgers_error(frame: Frame) -> float:
+def burgers_error(frame: Frame) -> float:
     offsets = ((np.arange(8) + 0.5) / 8 - 0.5) * (frame.y[1] - frame.y[0])
 
     def across(x: Array) -> Array:
@@ -76,10 +76,10 @@ def burgers(runs: Runs) -> Findings:
         runs.paper("burgers", BLENDING).frame,
         runs.paper("burgers", grid(50, 50)).frame,
     )
-    error = _burgers_error(limited)
+    error = burgers_error(limited)
     # A shock that is one cell out of place costs 1.3 / 100.
     yield below("mean error against the exact solution", error, 0.013 / 2)
-    yield above("its order, from 50² to 100²", order(_burgers_error(coarse), error), 0.8)
+    yield above("its order, from 50² to 100²", order(burgers_error(coarse), error), 0.8)
     unlimited = {
         splitting: runs.paper("burgers", NO_LIMITERS, {"scheme.splitting": splitting}).frame
         for splitting in ("llf", "upwind", "jacobian")

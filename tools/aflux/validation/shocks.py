@@ -3,6 +3,7 @@
 import numpy as np
 
 from aflux.drawing import draw_contours, mirrored
+from aflux.exact import blasts
 from aflux.exact.sedov import Sedov
 from aflux.figures import new_panels
 from aflux.frames import Frame
@@ -17,7 +18,6 @@ from aflux.validation.findings import (
     below,
     centres,
     extremes,
-    mean_error,
     near,
     order,
     positive,
@@ -53,7 +53,7 @@ def _shock_radius(radii: Array, density: Array) -> float:
     return float(np.interp(level, density[[i + 1, i]], radii[[i + 1, i]]))
 
 
-def _rays(frame: Frame, names: tuple[str, str, str]) -> dict[str, pictures.Curve]:
+def rays_of(frame: Frame, names: tuple[str, str, str]) -> dict[str, pictures.Curve]:
     """Distance from the origin and averages of density along x, the diagonal and y."""
     distance = np.hypot(centres(frame.x), centres(frame.y)[:, None])
     row, column = np.unravel_index(np.argmin(distance), distance.shape)
@@ -62,15 +62,9 @@ def _rays(frame: Frame, names: tuple[str, str, str]) -> dict[str, pictures.Curve
     return {name: (distance[pick], density[pick]) for name, pick in zip(names, picks, strict=True)}
 
 
-def _radius_checks(rays: dict[str, pictures.Curve], exact: Sedov) -> Findings:
+def radius_checks(rays: dict[str, pictures.Curve], exact: Sedov) -> Findings:
     for name, ray in rays.items():
         yield near(f"shock radius {name}", _shock_radius(*ray), exact.radius(1), 0.02, "exact")
-
-
-def _sedov_error(frame: Frame, exact: Sedov) -> float:
-    x, y = (centres(np.linspace(e[0], e[-1], 4 * e.size - 3)) for e in (frame.x, frame.y))
-    fine = exact.density(np.hypot(x, y[:, None]), 1).reshape(y.size // 4, 4, -1, 4)
-    return mean_error(frame.average["density"], fine.mean(axis=(1, 3)))
 
 
 def _sedov_profiles(name: str, cuts: dict[str, pictures.Curve], exact: Sedov) -> Picture:
@@ -88,22 +82,22 @@ def sedov(runs: Runs) -> Findings:
         yield positive(title, run)
     yield near("largest density at 101²", extremes(frames["101²"])[1], 4.82, 0.02, "ref")
     yield near("largest density at 201²", extremes(fine)[1], 5.424, 0.02, "paper")
-    yield from _radius_checks(_rays(fine, names), exact)
-    errors = [_sedov_error(frame, exact) for frame in frames.values()]
+    yield from radius_checks(rays_of(fine, names), exact)
+    errors = [blasts.mean_error(frame, blasts.profile("sedov")) for frame in frames.values()]
     yield above("order of the density against the exact solution", order(*errors), 0.7)
     status = runs.attempt("sedov", runs.paper_settings("sedov"), NO_LIMITERS).summary["status"]
     yield Check("without limiters", status, "failed (paper)", status == "failed")
     yield pictures.contours("sedov", frames, 10, (0, 5.424))
-    cuts = {title: _rays(frame, names)[names[1]] for title, frame in frames.items()}
+    cuts = {title: rays_of(frame, names)[names[1]] for title, frame in frames.items()}
     yield _sedov_profiles("sedov_cut", cuts, exact)
     yield pictures.blending("sedov", fine)
 
 
 def sedov_spherical(runs: Runs) -> Findings:
     run, exact = runs("sedov_spherical", parallel=True), Sedov(3, 0.851072)
-    rays = _rays(run.frame, ("along the axis", "at 45°", "across the axis"))
+    rays = rays_of(run.frame, ("along the axis", "at 45°", "across the axis"))
     yield positive("128²", run)
-    yield from _radius_checks(rays, exact)
+    yield from radius_checks(rays, exact)
     yield near("energy", run.history["energy"][-1], 0.851072 / 2, 1e-9, "exact")
     yield pictures.maps("sedov_spherical", run.frame, "density", "pressure")
     yield _sedov_profiles("sedov_spherical_cut", rays, exact)

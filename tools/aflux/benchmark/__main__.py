@@ -1,0 +1,42 @@
+"""python3 -m aflux.benchmark, which make bench runs."""
+
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from aflux.arguments import Parser, positive_integer
+from aflux.benchmark.bench import Bench, Lines
+from aflux.benchmark.errors import accuracy, blasts, orders
+from aflux.benchmark.rates import memory, ranks, shocks, speed, terms
+from aflux.errors import exit_status, unknown_name
+
+MEASURES: dict[str, Callable[[Bench], Lines]] = {
+    measure.__name__: measure
+    for measure in (orders, accuracy, blasts, speed, terms, shocks, ranks, memory)
+}
+
+
+def main() -> None:
+    parser = Parser(
+        "python3 -m aflux.benchmark", description="The measures of docs/performance.md."
+    )
+    add = parser.add_argument
+    add("words", nargs="*", metavar="WORD", help=f"some of {', '.join(MEASURES)}; overrides")
+    add("--rounds", type=positive_integer, default=5, help="runs to take the median of (5)")
+    add("--shrink", type=positive_integer, default=1, help="divide every grid's sides by this")
+    options = parser.parse_intermixed_args()
+    overrides = [word for word in options.words if "=" in word]
+    names = [word for word in options.words if "=" not in word] or list(MEASURES)
+    for name in names:
+        if name not in MEASURES:
+            raise unknown_name("measure", name, MEASURES)
+    with tempfile.TemporaryDirectory(prefix="aflux-bench-") as folder:
+        bench = Bench(Path(folder), options.rounds, options.shrink, overrides)
+        for name in names:
+            for what, figure in MEASURES[name](bench):
+                print(f"{what:46} {figure}", flush=True)
+
+
+if __name__ == "__main__":
+    sys.exit(exit_status("make bench", main))

@@ -1,0 +1,77 @@
+"""The measures of error, and of the time that it takes to reach one."""
+
+from collections.abc import Sequence
+from statistics import median
+
+import numpy as np
+
+from aflux.benchmark.bench import Bench, Lines, grid, seconds
+from aflux.exact import blasts as references
+from aflux.frames import read_frame
+
+STRETCHED = ["grid.x_map=s + 0.05*sin(2*pi*s)", "grid.y_map=s - 0.03*sin(2*pi*s)"]
+# In the shipped box the vortex is not periodic enough for the smallest errors.
+WIDE_BOX = ["define.period=16", "grid.xmin=-8", "grid.xmax=8", "grid.ymin=-8", "grid.ymax=8"]
+
+# The grids, and the mean errors of density to give the time for.
+VORTEX = {
+    "vortex": ([], (32, 40, 48, 64, 80), (1e-4, 2e-5)),
+    "wide vortex": (WIDE_BOX, (160, 200), (1e-6,)),
+}
+BLASTS = {
+    "explosion": ((96, 128, 160, 192), (1.1e-3,)),
+    "rippled_blast": ((96, 128, 160, 192), (1.1e-2,)),
+    "sedov": ((41, 61, 81, 101), (8e-2,)),
+}
+
+
+def orders(bench: Bench) -> Lines:
+    sides = [bench.side(128), 2 * bench.side(128)]
+    for name, more in (("uniform", []), ("stretched", STRETCHED)):
+        commands = [
+            bench.command("vortex", [*grid(n, n), *WIDE_BOX, "time.end=2", *more]) for n in sides
+        ]
+        coarse, fine = (bench.execute(command)["errors"]["density"] for command in commands)
+        found = (np.log2(coarse[norm] / fine[norm]) for norm in ("l1", "linf"))
+        yield (
+            f"order from {sides[0]}² to {sides[1]}², {name}",
+            "{:.2f} in the mean, {:.2f} in the largest error".format(*found),
+        )
+
+
+def _times_to(
+    name: str,
+    sides: Sequence[int],
+    errors: Sequence[float],
+    times: Sequence[float],
+    targets: Sequence[float],
+) -> Lines:
+    for side, error, spent in zip(sides, errors, times, strict=True):
+        yield f"{name} error at {side}²", f"{error:.2e} in {spent:.3f} s"
+    for target in targets:
+        log_time = np.interp(-np.log(target), -np.log(errors), np.log(times), np.nan, np.nan)
+        found = "outside these grids" if np.isnan(log_time) else f"{np.exp(log_time):.3f} s"
+        yield f"{name}: time to an error of {target:g}", found
+
+
+def accuracy(bench: Bench) -> Lines:
+    for name, (box, grids, targets) in VORTEX.items():
+        sides = sorted({bench.side(cells) for cells in grids})
+        runs = bench.in_turns([bench.command("vortex", [*grid(n, n), *box]) for n in sides])
+        errors = [each[0]["errors"]["density"]["l1"] for each in runs]
+        yield from _times_to(
+            name, sides, errors, [median(map(seconds, each)) for each in runs], targets
+        )
+
+
+def blasts(bench: Bench) -> Lines:
+    for case, (grids, targets) in BLASTS.items():
+        known = references.profile(case, references.SHELLS // bench.shrink)
+        sides = sorted({bench.side(cells) | cells % 2 for cells in grids})  # odd ones stay odd
+        commands = [bench.command(case, grid(n, n)) for n in sides]
+        errors = []
+        for command in commands:
+            bench.execute(command)
+            errors.append(references.mean_error(read_frame(bench.folder / "run"), known))
+        times = [median(map(seconds, each)) for each in bench.in_turns(commands)]
+        yield from _times_to(case, sides, errors, times, targets)

@@ -1,0 +1,101 @@
+"""The paper's cases and two blasts as they are shipped: with the default scheme."""
+
+from aflux.drawing import draw_map
+from aflux.exact import blasts
+from aflux.exact.riemann import SOD
+from aflux.exact.sedov import Sedov
+from aflux.validation import pictures
+from aflux.validation.findings import Check, Findings, above, below, extremes, near, order, positive
+from aflux.validation.runs import Run, Runs, grid
+from aflux.validation.scalar_laws import burgers_error
+from aflux.validation.shocks import radius_checks, rays_of
+from aflux.validation.smooth import STRETCHED, WIDE_BOX
+from aflux.validation.tubes import riemann_error
+
+THIRD = {"scheme.order": 3}
+
+
+def _clean(what: str, run: Run) -> Findings:
+    yield positive(what, run)
+    yield below(
+        f"{what}: share of steps repeated",
+        run.summary["repeated_steps"] / run.summary["steps"],
+        0.01,
+    )
+
+
+def default_vortex(runs: Runs) -> Findings:
+    for name, stretching, least in (
+        ("uniform", {}, (3.7, 3.3)),
+        ("stretched", STRETCHED, (3.4, 3.3)),
+    ):
+        made = [
+            runs("vortex", grid(n, n), WIDE_BOX, stretching, {"time.end": 1}) for n in (100, 200)
+        ]
+        for norm, limit in zip(("l1", "linf"), least, strict=True):
+            errors = [run.summary["errors"]["density"][norm] for run in made]
+            yield above(f"{name} grid: order in {norm}, from 100² to 200²", order(*errors), limit)
+
+
+def default_waves(runs: Runs) -> Findings:
+    """Each error is held against that of the paper's scheme."""
+    ours, papers = (riemann_error(run("sod").frame, SOD, 0.5) for run in (runs, runs.paper))
+    yield below("Sod: mean error of density", ours, papers)
+    ours, papers = (burgers_error(run("burgers").frame) for run in (runs, runs.paper))
+    yield below("Burgers: mean error", ours, papers)
+    advected = runs("advection").frame
+    lowest, highest = extremes(advected)
+    yield Check(
+        "advection: range",
+        f"[{lowest:.2g}, {highest:.6g}]",
+        "inside [0, 1]",
+        lowest >= 0 and highest <= 1,
+    )
+    yield pictures.side_by_side(
+        "default_scalars", {"advection": advected, "Burgers": runs("burgers").frame}, draw_map
+    )
+
+
+def default_blasts(runs: Runs) -> Findings:
+    frames = {}
+    for case, sides in {
+        "explosion": (96, 192),
+        "rippled_blast": (96, 192),
+        "sedov": (101, 201),
+    }.items():
+        known = blasts.profile(case)
+        coarse, fine = (runs(case, grid(n, n), parallel=True) for n in sides)
+        errors = [blasts.mean_error(run.frame, known) for run in (coarse, fine)]
+        third = blasts.mean_error(
+            runs(case, grid(sides[0], sides[0]), THIRD, parallel=True).frame, known
+        )
+        yield from _clean(case, fine)
+        yield below(
+            f"{case}: mean error of density at {sides[0]}², against order 3", errors[0], third
+        )
+        yield above(f"{case}: its order, up to {sides[1]}²", order(*errors), 0.7)
+        frames[case] = fine.frame
+    yield from radius_checks(
+        rays_of(frames["sedov"], ("along x", "along y = x", "along y")), Sedov(2, 0.979264)
+    )
+    yield pictures.side_by_side("default_blasts", frames, draw_map)
+
+
+def default_shocks(runs: Runs) -> Findings:
+    largest = {"riemann": 1.754, "double_mach": 22.861, "forward_step": 6.378}
+    cases = ("shock_reflection", *largest, "jet_mach80", "jet_mach2000")
+    made = {case: runs(case, parallel=True) for case in cases}
+    for case, run in made.items():
+        yield from _clean(case, run)
+    behind = made["shock_reflection"].frame.average["density"][:5, -20:].mean()
+    yield near("shock_reflection: density behind both shocks", behind, 2.687, 0.005, "exact")
+    for case, paper in largest.items():
+        yield near(
+            f"{case}: largest average density",
+            made[case].frame.average["density"].max(),
+            paper,
+            0.03,
+            "paper",
+        )
+    for case, run in made.items():
+        yield pictures.maps(f"default_{case}", run.frame, "density", "pressure", log="jet" in case)
