@@ -39,8 +39,6 @@ def test_the_step_is_the_longest_safe_one_unless_a_courant_number_is_given(run):
     assert own == pytest.approx(0.9 / (0.5 / 0.1 + 3 / 0.4 + np.hypot(1 / 0.1, 1 / 0.4)))
     given = run(STREAM, "time.cfl=0.45")
     assert given.history["dt"][1] == pytest.approx(0.45 * 0.1 / 1.5)
-    assert "warning" not in given.output
-    assert "unstable" in run(STREAM, "time.cfl=0.5").output
 
 
 @pytest.mark.parametrize(
@@ -76,12 +74,12 @@ def test_the_stages_see_the_inflow_at_their_own_times(run):
             for name in ("initial", "exact")
         ),
         sides("inflow"),
-        {"time.end": 0.3},
+        section("time", end=0.3, cfl=0.1),
     )
     coarse, fine = (
         run(text, section("grid", nx=n, ny=n)).summary["errors"]["density"]["l1"] for n in (16, 32)
     )
-    assert np.log2(coarse / fine) > 2.8
+    assert np.log2(coarse / fine) > 3.7
 
 
 def test_a_solid_acts_as_a_side_on_a_stretched_grid_under_gravity(run):

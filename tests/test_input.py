@@ -124,9 +124,11 @@ def test_overrides_replace_add_and_remove(run, clean):
     assert "did you mean time.end" in run(CLEAN, "time.ned=1", status=2).stderr
 
 
-def test_an_unstable_cfl_number_gets_a_warning(run):
-    assert "above 0.27" in run(CLEAN, "time.cfl=0.28").stderr
-    assert not run(CLEAN, "time.cfl=0.27").stderr
+@pytest.mark.parametrize(("order", "limit"), [(3, 0.27), (4, 0.47)])
+def test_an_unstable_cfl_number_gets_a_warning(run, order, limit):
+    scheme = {"scheme.order": order}
+    assert f"above {limit}" in run(CLEAN, scheme, {"time.cfl": limit + 0.01}).stderr
+    assert not run(CLEAN, scheme, {"time.cfl": limit}).stderr
 
 
 def test_a_new_kind_of_floor_brings_its_own_default(run):

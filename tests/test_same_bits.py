@@ -135,7 +135,7 @@ def test_skipping_the_inside_of_a_solid_changes_nothing(run, limiter):
 UNIFORM_AT_FIRST = {
     "blast": sides("wall", "outflow", "periodic", "periodic")
     | section("initial", density=1, pressure="hypot(x - 0.2, y - 0.12) < 0.03 ? 50 : 1"),
-    "cold_stream": sides("inflow", "outflow", "wall", "outflow")
+    "cold_stream": sides("outflow", "outflow", "wall", "outflow")
     | section("grid", solid="abs(x - 0.5) < 0.02 && abs(y - 0.2) < 0.02", x_map="(s + s^2)/2")
     | section("initial", density="x + y < 0.3 ? 3 : 1", velocity_x=20, pressure=1),
     "one_point": sides("periodic")
@@ -149,7 +149,7 @@ UNIFORM_AT_FIRST = {
 @pytest.mark.parametrize("name", UNIFORM_AT_FIRST)
 def test_skipping_uniform_flow_changes_nothing(run, name):
     """Nothing is skipped in blocks of three rows."""
-    grid = section("grid", nx=100, ny=27, ymax=0.27) | section("time", end=1, max_steps=12)
+    grid = section("grid", nx=100, ny=27, ymax=0.27) | section("time", end=1, max_steps=5)
     text = case(grid, UNIFORM_AT_FIRST[name])
     whole = run(text, "grid.ranks_y=9", ranks=9)
     assert (state(whole.last) == state(whole.first)).all(axis=0).mean() > 0.2

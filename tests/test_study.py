@@ -101,7 +101,7 @@ def test_the_model_adds_up_and_calls_itself_a_model(run, command):
     rows = command("model", VORTEX, "time.max_steps=2", "--blocks", "64", *network)
     speed = aflux.read_summary(run.folder / "a study/block_64")["cell_steps_per_second"]
     (row,) = (row for row in rows if (row["side"], row["ranks"]) == ("64", "100000"))
-    messages, size = model.traffic(64, 64, components=4)
+    messages, size = model.traffic(64, 64, components=4, stages=4)
     expected = 64**2 / speed + (messages + 2 * 17) * 1e-5 + size / 0.25e9
     assert float(row["step"]) == pytest.approx(expected)
     assert (run.folder / "a study/study.txt").read_text().startswith("A model, not a measurement")

@@ -69,7 +69,8 @@ static bool all_solid(const af_block *block, af_kind kind, const int index[2], i
 }
 
 static uint32_t flags_from_solids(const af_block *block, const int index[2]) {
-  uint32_t flags = 0;
+  const bool corner = af_is_frozen(block, AF_KIND_AVERAGE, index[AF_X] - 1, index[AF_Y] - 1);
+  uint32_t flags = corner ? AF_CORNER_FLAG : 0;
   for (af_kind kind = 0; kind < AF_KINDS; kind++) {
     if (all_solid(block, kind, index, -1, 0)) flags |= af_frozen_flag(kind);
     for (int n = 0; n < 4; n++) {

@@ -157,11 +157,6 @@ INLINE real clamp(real a, real lowest, real highest) {
   return smaller(highest, larger(lowest, a));
 }
 
-/* -1, 0 or 1. */
-INLINE real sign_of(real a) {
-  return choose(below(splat(0), a), splat(1), choose(below(a, splat(0)), splat(-1), splat(0)));
-}
-
 /* a + factor * b, where the factor is 2, 4, ... or its negative. That product is exact, so the
  * fused instruction gives the same bits as the two separate ones. */
 INLINE real add_multiple(real a, double factor, real b) {

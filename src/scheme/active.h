@@ -13,8 +13,8 @@ INLINE vector_set flagged_vectors(const sweep *s, int row, bool buried) {
   vector_set found = 0;
   for (ptrdiff_t i = buried ? 0 : -AF_MAX_LANES; i < s->cells + !buried; i += AF_MAX_LANES) {
     const uint8_t flagged = s->block.flagged[cell_index(s, i, row) >> 3];
-    if (RARELY(buried ? flagged == AF_BURIED : flagged))
-      found |= columns(i < 0 ? -1 : i, i + AF_MAX_LANES - 1);
+    const ptrdiff_t last = i + AF_MAX_LANES <= s->cells ? i + AF_MAX_LANES - 1 : s->cells;
+    if (RARELY(buried ? flagged == AF_BURIED : flagged)) found |= columns(i < 0 ? -1 : i, last);
   }
   return found;
 }

@@ -26,11 +26,12 @@ INLINE state with_mass_flux(state bar, state change, real mass_flux) {
 /* 1 where the pressure varies with the density as in a sound wave, and 0 at a contact. */
 INLINE real acoustic_share(crossing c) {
   const range densities = transect_range(c.density);
+  const real pressure = c.pressures.highest + c.pressures.lowest;
+  const real noise = 1e-6 * pressure; /* so that round-off does not decide in uniform gas */
   const real sound =
-      (c.pressures.highest - c.pressures.lowest) * (densities.highest + densities.lowest);
-  const real whole =
-      (densities.highest - densities.lowest) * (c.pressures.highest + c.pressures.lowest);
-  const real share = smaller(ACOUSTIC_GAIN * sound / whole, splat(1)); /* 1 for 0 / 0 */
+      (c.pressures.highest - c.pressures.lowest + noise) * (densities.highest + densities.lowest);
+  const real whole = (densities.highest - densities.lowest) * pressure;
+  const real share = smaller(ACOUSTIC_GAIN * sound / whole, splat(1));
   return share * share;
 }
 

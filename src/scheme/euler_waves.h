@@ -10,7 +10,8 @@
 #include "scheme/local_bounds.h"
 
 #define UPWIND_REACH 6        /* in upwind steps times the wave speed */
-#define WAVE_TOLERANCE 0.012  /* of rho c^2, times the wave speed */
+#define WAVE_TOLERANCE 0.002  /* of rho c^2: a step that counts for nothing */
+#define UPWIND_GAIN 4         /* a wave slower than an eighth of sound has two upwind sides */
 #define FULL_COMPRESSION 0.05 /* a step in velocity over the speed of sound */
 #define STRONG_RATIO 16       /* of pressures: the bounds fade from there to twice that */
 #define STANDING_GAIN 3
@@ -69,7 +70,7 @@ INLINE real middle_of(transect t) {
 
 /* What must be added to one wave's antidiffusion, `strength`. Both are in units of pressure, on
  * the antidiffusion's scale. */
-INLINE real wave_correction(crossing c, real alpha, heading way, real strength) {
+INLINE real wave_correction(crossing c, real alpha, real slowness, heading way, real strength) {
   const transect p = c.pressure;
   const transect v = c.velocity;
   const real sound = middle_of(c.sound);
@@ -79,14 +80,16 @@ INLINE real wave_correction(crossing c, real alpha, heading way, real strength) 
   const real step = (p.near[1] - p.near[0]) + signed_impedance * (v.near[1] - v.near[0]);
   const real before = (p.near[0] - p.far[0]) + signed_impedance * (v.near[0] - v.far[0]);
   const real after = (p.far[1] - p.near[1]) + signed_impedance * (v.far[1] - v.near[1]);
-  /* All that follows is measured along the step. A wave that stands has no upwind side. */
-  const real sign = sign_of(step);
-  const real upwind =
-      choose(below(splat(0), speed), before, choose(below(speed, splat(0)), after, splat(0)));
-  const real beyond_upwind = sign * strength - 3 * (alpha - magnitude(speed)) * magnitude(step);
-  const real most = (6 * UPWIND_REACH) * alpha * larger(sign * upwind, splat(0));
-  const real least = (-6 * WAVE_TOLERANCE) * alpha * (impedance * sound);
-  return sign * (clamp(beyond_upwind, least, most) - beyond_upwind);
+  /* Each choice below is continuous, so that round-off cannot decide it. */
+  const real lean = clamp(UPWIND_GAIN * speed * slowness, splat(-0.5), splat(0.5));
+  const real upwind = 0.5 * (before + after) + lean * (before - after);
+  const real slack = WAVE_TOLERANCE * (impedance * sound);
+  const real zero = splat(0);
+  const real most = larger(larger(smaller(upwind, step), slack - larger(step, zero)), zero);
+  const real least = smaller(smaller(larger(upwind, step), -slack - smaller(step, zero)), zero);
+  const real reach = (6 * UPWIND_REACH) * alpha;
+  const real beyond_upwind = strength - 3 * (alpha - magnitude(speed)) * step;
+  return clamp(beyond_upwind, reach * least, reach * most) - beyond_upwind;
 }
 
 /* Bounds the sound waves in a face's antidiffusion, where the gas is compressed. */
@@ -97,6 +100,7 @@ INLINE limited bound_sound_waves(surroundings at, int d, face f, crossing c, rea
   if (!any(acts)) return unchanged;
 
   const af_physics *physics = &at.s->scheme.physics;
+  const real slowness = 1 / sound;
   const state w = f.antidiffusion;
   real velocity[2];
   velocity[d] = middle_of(c.velocity);
@@ -105,13 +109,12 @@ INLINE limited bound_sound_waves(surroundings at, int d, face f, crossing c, rea
   const real pressure = (physics->gamma - 1) * ((w.of[AF_ENERGY] - momentum_dot(w, velocity)) +
                                                 kinetic * w.of[AF_DENSITY]);
   const real impulse = sound * (w.of[AF_MOMENTUM_X + d] - velocity[d] * w.of[AF_DENSITY]);
-  const real back = wave_correction(c, f.alpha, LEFTWARD, pressure - impulse);
-  const real ahead = wave_correction(c, f.alpha, RIGHTWARD, pressure + impulse);
+  const real back = wave_correction(c, f.alpha, slowness, LEFTWARD, pressure - impulse);
+  const real ahead = wave_correction(c, f.alpha, slowness, RIGHTWARD, pressure + impulse);
   const real removed = magnitude(back) + magnitude(ahead);
   acts &= below(splat(0), removed);
   if (!any(acts)) return unchanged;
 
-  const real slowness = 1 / sound;
   const real compression = smaller((-1 / FULL_COMPRESSION) * c.steps.lowest * slowness, splat(1));
   const real share = roughness * compression * weakness(c);
   const real heat = (0.5 * share) * (back + ahead);
@@ -122,6 +125,13 @@ INLINE limited bound_sound_waves(surroundings at, int d, face f, crossing c, rea
   change.of[AF_MOMENTUM_X + d] = mass * velocity[d] + push;
   change.of[AF_MOMENTUM_Y - d] = mass * velocity[1 - d];
   change.of[AF_ENERGY] = (mass * kinetic + push * velocity[d]) + heat * physics->heat_per_pressure;
+  if (at.walls) { /* The two waves cancel there, unless a solid spoils the symmetry of the ghosts.
+                   */
+    const mask wall = on_wall(at, d);
+    EACH_COMPONENT(k) {
+      if (!is_reflected(k, d)) change.of[k] = zero_where(wall, change.of[k]);
+    }
+  }
   const real strength = magnitude(pressure) + magnitude(impulse);
   return (limited){choose_state(acts, plus(w, change), w),
                    choose(acts, 1 - share * removed / (strength + removed), splat(1))};

@@ -44,9 +44,8 @@ INLINE face_sides sides_of(const sweep *s, ptrdiff_t i, int d, bool walls) {
 }
 
 INLINE bool at_wall(const sweep *s, ptrdiff_t i, int d) {
-  const af_kind kind = AF_KIND_FACE_X + d;
-  const uint32_t either = af_blocked_flag(kind, d, 0) | af_blocked_flag(kind, d, 1);
-  return near_wall(s, i, d == AF_Y) && any(has_flag(s, i, d == AF_Y, either));
+  const surroundings at = {s, i, {0, d == AF_Y}, AF_KIND_FACE_X + d, true};
+  return near_wall(s, i, at.cell.y) && any(on_wall(at, d));
 }
 
 INLINE double *flux_place(const sweep *s, ptrdiff_t i, int d) {
@@ -72,13 +71,15 @@ INLINE bool is_clearly_safe(const sweep *s, ptrdiff_t i, int d, state high) {
 }
 
 /* The lanes that no limiter need look at. */
-INLINE mask left_alone(surroundings at, face_sides sides, face f) {
+INLINE mask left_alone(surroundings at, face f) {
   const sweep *s = at.s;
   const mask rough = s->local ? is_rough(s, at.kind, at.i, at.cell.y) : first_lanes(0);
-  mask alone = first_lanes(0);
-  if (ORDER == 4 && s->trusting) {
-    alone = others(is_fragile(&s->scheme.physics, sides.at[0]) |
-                   is_fragile(&s->scheme.physics, sides.at[1]));
+  mask alone = first_lanes(ORDER == 4 && s->trusting ? LANES : 0);
+  UNROLLED for (unsigned n = 0; n < 2; n++) {
+    const offset cell = touched(at, n * at.kind);
+    mask fragile = is_fragile(&s->scheme.physics, average_at(s, at.i, cell));
+    if (at.walls) fragile &= others(solid_at(at, cell));
+    alone &= others(fragile);
   }
   if (s->relative_floors && !all(alone | rough)) alone |= flux_is_safe(&s->scheme.physics, f);
   return alone & others(rough);
@@ -96,8 +97,10 @@ INLINE void limit_face(sweep *s, ptrdiff_t i, int d, bool walls) {
   face f = {.alpha = speed_across(s, d, sides.at, 2)};
   EACH_COMPONENT(k) {
     real high = slot_at(kept, k);
-    /* A node on a convex corner keeps a normal velocity, so Simpson's rule would leak. */
-    if (walls && !passes_wall(k)) high = choose(sides.wall, splat(0), high);
+    /* A node on a convex corner keeps a normal velocity, so Simpson's rule would leak. The
+     * paper's scheme lets it leak tangential momentum. */
+    if (walls && !(ORDER == 4 ? is_reflected(k, d) : passes_wall(k)))
+      high = choose(sides.wall, splat(0), high);
     f.bar.of[k] = bar_state(sides.at[0], sides.at[1], d, k, f.alpha);
     f.antidiffusion.of[k] = high - llf_flux(sides.at[0], sides.at[1], d, k, f.alpha);
     if (walls) set_slot(kept, k, high);
@@ -111,7 +114,7 @@ INLINE void limit_face(sweep *s, ptrdiff_t i, int d, bool walls) {
   }
 
   real theta = splat(1);
-  const mask alone = left_alone(at, sides, f);
+  const mask alone = left_alone(at, f);
   if (s->scheme.average_limiter != AF_LIMITER_NONE && bits_beside_strip(s, i, others(alone))) {
     const limited result = limit_flux(at, d, f);
     theta = choose(alone, theta, result.theta);

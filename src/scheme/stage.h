@@ -25,6 +25,8 @@ static inline uint32_t af_frozen_flag(af_kind kind) {
   return 1U << (16U + (unsigned)kind);
 }
 
+enum { AF_CORNER_FLAG = 1U << 20U }; /* the cell's node is the corner of a solid below its left */
+
 enum { AF_BURIED = 2 }; /* a group of cells that is solid, as are all that touch it */
 
 /* Arrays are indexed by local i and j, and can be read from i = -AF_MAX_LANES to the end of a

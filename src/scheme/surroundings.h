@@ -45,6 +45,12 @@ INLINE real fluid_or(surroundings at, offset cell, real value, real image) {
   return at.walls ? choose(solid_at(at, cell), image, value) : value;
 }
 
+/* Whether the unknown lies on a wall normal to d. */
+INLINE mask on_wall(surroundings at, int d) {
+  return has_flag(at.s, at.i, at.cell.y,
+                  af_blocked_flag(at.kind, d, 0) | af_blocked_flag(at.kind, d, 1));
+}
+
 /* The mean of the fluid cells that a point touches, at rest against any wall that it lies on. */
 INLINE state touched_mean(surroundings at) {
   state u[4];
@@ -57,7 +63,7 @@ INLINE state touched_mean(surroundings at) {
   state mean = times(1 / count, plus(plus(u[0], u[3]), plus(u[1], u[2])));
   UNROLLED for (int d = 0; d < 2; d++) {
     if (!at.walls || !af_on_edge(at.kind, d)) continue;
-    const mask wall = blocked(at.s, at.i, 0, at.kind, d, 0) | blocked(at.s, at.i, 0, at.kind, d, 1);
+    const mask wall = on_wall(at, d);
     EACH_COMPONENT(k) {
       if (is_reflected(k, d)) mean.of[k] = choose(wall, splat(0), mean.of[k]);
     }

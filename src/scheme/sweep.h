@@ -104,9 +104,6 @@ INLINE void choose_paths(sweep *s) {
   s->relative_floors = scheme->physics.floor_kind == AF_FLOOR_RELATIVE;
   s->low_floors = s->relative_floors && scheme->physics.floor <= 0.1;
   s->trusting = s->local && !s->stage.careful && s->low_floors;
-  const bool reads_base = s->stage.weight != 1;
-  const bool in_place = s->stage.output == s->stage.input - AF_MAX_LANES;
-  if (reads_base || !in_place) s->other = reads_base ? s->stage.base : s->stage.output;
   real inverse_sizes[2];
   for (int d = 0; d < 2; d++) {
     inverse_sizes[d] = splat(s->block.inverse_sizes[d][0]);
@@ -135,6 +132,8 @@ static af_findings run_stage(const af_scheme *scheme, const af_block *block, con
   choose_paths(&s);
   choose_floors(&s);
   divide_workspace(&s, workspace);
+  const bool in_place = stage->output + AF_MAX_LANES == stage->input;
+  s.other = stage->weight != 1 ? stage->base : in_place ? NULL : stage->output;
   const int cells = block->cells[AF_X];
   const int widest = widest_strip(block);
   const int strips = (cells + widest - 1) / widest;
