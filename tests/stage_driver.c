@@ -6,7 +6,7 @@
  * in the shape of a frame's dataset. The far edge of a periodic axis is ignored in INPUT and zero
  * in OUTPUT. With output.limiters, OUTPUT goes on with the blending coefficients in the same way,
  * as three components: point, flux and sensor. A scalar law's bounds are the range of INPUT. The
- * program prints how many values the bounds changed, and whether it wrote an inadmissible one. */
+ * program prints whether it wrote an inadmissible value. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -48,7 +48,7 @@ static af_status run_stage(af_stepper *stepper, char **words, af_error *error) {
                           .blends = stepper->blends,
                           .blend_layout = stepper->blend_layout};
   const af_findings found = w->kernel->run(&w->scheme, &w->block.view, &stage, w->kernel_rows);
-  printf("limited %lld\nfaulty %d\n", (long long)found.limited, found.faulty);
+  printf("faulty %d\n", found.faulty);
   AF_TRY(transfer(words[3], "wb", grid, &grid->layout, stepper->scratch, error));
   if (!stepper->blends) return AF_OK;
   return transfer(words[3], "ab", grid, &stepper->blend_layout, stepper->blends, error);

@@ -36,7 +36,7 @@ def test_an_order_that_does_not_exist_is_refused(run, settings):
 
 def test_the_step_is_the_longest_safe_one_unless_a_courant_number_is_given(run):
     own = run(STREAM).history["dt"][1]
-    assert own == pytest.approx(0.9 / (0.5 / 0.1 + 3 / 0.4 + np.hypot(1 / 0.1, 1 / 0.4)))
+    assert own == pytest.approx(0.93 / (0.5 / 0.1 + 3 / 0.4 + np.hypot(1 / 0.1, 1 / 0.4)))
     given = run(STREAM, "time.cfl=0.45")
     assert given.history["dt"][1] == pytest.approx(0.45 * 0.1 / 1.5)
 

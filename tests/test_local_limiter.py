@@ -47,7 +47,7 @@ def excursions(result, name, ends):
 
 def assert_no_extra_steps(result, speed):
     assert result.summary["repeated_steps"] == 0
-    courant = 0.25 if "order = 3" in result.last.case else 0.9
+    courant = 0.25 if "order = 3" in result.last.case else 0.93
     assert result.summary["steps"] < 1.2 * result.summary["time"] * speed * CELLS / courant
 
 

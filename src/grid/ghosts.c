@@ -61,20 +61,33 @@ static bool mirrors(int boundary) {
   return boundary == AF_WALL || boundary == AF_AXIS;
 }
 
-/* Row by row, so that each cache line is fetched once. */
+/* Down one line, for the rows from `from` up to `to`. */
+static void copy_column(const af_layout *layout, const ghost_line *line, int from, int to,
+                        double *state) {
+  const ptrdiff_t stride = layout->stride;
+  const ptrdiff_t end = layout->components * stride;
+  if (from < line->from) from = line->from;
+  if (to > line->to) to = line->to;
+  for (int j = from; j < to; j++) {
+    const signed char boundary = line->boundaries[j];
+    if (boundary == AF_INFLOW) continue;
+    double *ghost = state + line->start + j * layout->row_stride;
+    const double *source = ghost + line->inwards[boundary];
+#pragma GCC unroll 4
+    for (ptrdiff_t k = 0; k < end; k += stride)
+      ghost[k] = source[k];
+    if (mirrors(boundary)) ghost[AF_MOMENTUM_X * stride] *= -1;
+  }
+}
+
+/* A few rows at a time, so that each cache line is fetched once. */
 static void copy_columns(const af_grid *grid, const af_conditions *conditions, double *state) {
-  const af_layout layout = grid->layout;
+  enum { ROWS = 8 };
   ghost_line lines[MOST_LINES];
   const int count = list_lines(grid, conditions, AF_X, lines);
-  for (int j = -AF_GHOSTS; j < grid->axis[AF_Y].count + AF_GHOSTS; j++) {
-    for (const ghost_line *line = lines; line < lines + count; line++) {
-      if (j < line->from || j >= line->to || line->boundaries[j] == AF_INFLOW) continue;
-      double *ghost = state + line->start + j * layout.row_stride;
-      const double *source = ghost + line->inwards[line->boundaries[j]];
-      for (int k = 0; k < layout.components; k++)
-        ghost[k * layout.stride] = source[k * layout.stride];
-      if (mirrors(line->boundaries[j])) ghost[AF_MOMENTUM_X * layout.stride] *= -1;
-    }
+  for (int j = -AF_GHOSTS; j < grid->axis[AF_Y].count + AF_GHOSTS; j += ROWS) {
+    for (int n = 0; n < count; n++)
+      copy_column(&grid->layout, &lines[n], j, j + ROWS, state);
   }
 }
 

@@ -50,6 +50,7 @@ INLINE vector_set uniform_vectors(const sweep *s) {
     /* One number rules most vectors out. */
     const ptrdiff_t lane = i < 0 ? -1 : i;
     if (average[lane] != node[lane]) continue;
+    UNROLLED for (af_kind kind = 0; kind < AF_KINDS; kind++) prefetch_ahead(s, kind, i);
     integer differences = {0};
     EACH_COMPONENT(k) differences |= unevenness(s, i, k);
     if (!bits_beside_strip(s, i, nonzero(differences))) uniform |= just(i);

@@ -54,7 +54,8 @@ OUT_OF_LINE void limit_centre(const sweep *restrict s, ptrdiff_t i) {
 OUT_OF_LINE void keep_centres(const sweep *restrict s) {
   const vector_set low =
       s->scheme.axisymmetric ? keep_unlimited_centres(s, true) : keep_unlimited_centres(s, false);
-  EACH_VECTOR(i, low) limit_centre(s, i);
+  EACH_VECTOR(i, low)
+    limit_centre(s, i);
 }
 
 #endif

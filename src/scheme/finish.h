@@ -10,10 +10,11 @@
 OUT_OF_LINE void keep_old_values(const sweep *restrict s, af_kind kind) {
   const double *old = kind == AF_KIND_AVERAGE ? average_at(s, 0, (offset){0, 0})
                                               : lattice_at(s, 0, position_of(kind));
-  EACH_VECTOR(i, whole_row(s, kind) & ~s->active) set_result(s, kind, i, state_at(old + i));
+  EACH_VECTOR(i, whole_row(s, kind) & ~s->active)
+    set_result(s, kind, i, state_at(old + i));
   EACH_VECTOR(i, s->block.has_solids ? active_in(s, kind) & s->walls[0] : 0)
-  set_result(s, kind, i,
-             choose_state(live(s, kind, i, 0), result_at(s, kind, i), state_at(old + i)));
+    set_result(s, kind, i,
+               choose_state(live(s, kind, i, 0), result_at(s, kind, i), state_at(old + i)));
 }
 
 OUT_OF_LINE void mix_with_base(const sweep *restrict s, af_kind kind) {

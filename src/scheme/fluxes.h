@@ -125,7 +125,7 @@ INLINE void limit_face(sweep *s, ptrdiff_t i, int d, bool walls) {
             llf_flux(sides.at[0], sides.at[1], d, k, f.alpha) + (1 - damping) * result.value.of[k];
         set_slot(kept, k, choose(changed, flux, slot_at(kept, k)));
       }
-      if (s->j + row < s->block.points[AF_Y]) count_limited(s, theta, live(s, kind, i, row));
+      if (s->j + row < s->block.points[AF_Y]) count_limited(s, kind, i, row, theta);
     }
   }
   record_blend(s, kind, AF_BLEND_FLUX, i, row, theta);
@@ -136,13 +136,17 @@ OUT_OF_LINE void limit_face_near_walls(sweep *restrict s, ptrdiff_t i, int d) {
   d == AF_X ? limit_face(s, i, AF_X, true) : limit_face(s, i, AF_Y, true);
 }
 
-OUT_OF_LINE void limit_any_face(sweep *restrict s, ptrdiff_t i, int d) {
-  const surroundings at = {s, i, {0, d == AF_Y}, AF_KIND_FACE_X + d, false};
-  if (s->makes_images ? may_meet_walls(at) : at_wall(s, i, d)) {
+INLINE void limit_faces(sweep *s, int d, vector_set doubtful) {
+  const int row = d == AF_Y;
+  const vector_set walls = s->walls[row] | s->walls[0];
+  EACH_VECTOR(i, doubtful & (walls | walls << 1U)) {
+    const surroundings at = {s, i, {0, row}, AF_KIND_FACE_X + d, false};
+    if (!(s->makes_images ? may_meet_walls(at) : at_wall(s, i, d))) continue;
     limit_face_near_walls(s, i, d);
-  } else {
-    d == AF_X ? limit_face(s, i, AF_X, false) : limit_face(s, i, AF_Y, false);
+    doubtful &= ~just(i);
   }
+  EACH_VECTOR(i, doubtful)
+    limit_face(s, i, d, false);
 }
 
 /* How many faces normal to d a row of the strip needs. */
@@ -186,7 +190,7 @@ INLINE void keep_fluxes(sweep *s, int d) {
                                       : keep_simpson_fluxes(s, d, false);
   record_no_blending(s, AF_KIND_FACE_X + d, AF_BLEND_FLUX, d == AF_Y, face_count(s, d));
   record_no_blending(s, AF_KIND_FACE_X + d, AF_BLEND_SENSOR, d == AF_Y, face_count(s, d));
-  EACH_VECTOR(i, doubtful_faces(s, d)) limit_any_face(s, i, d);
+  limit_faces(s, d, doubtful_faces(s, d));
 }
 
 OUT_OF_LINE void keep_left_fluxes(sweep *restrict s) {

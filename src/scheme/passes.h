@@ -17,7 +17,8 @@ INLINE void admit_to_lattice(const sweep *s, af_kind kind, bool axisymmetric) {
   const double *from = s->incoming[kind];
   double *to = lattice_at(s, 0, moved(position_of(kind), AF_Y, 2 * lead_of(kind)));
   EACH_VECTOR(i, s->admitted)
-  keep_on_lattice(column(to, i), evaluate(&physics, read_state(s, column(from, i))), axisymmetric);
+    keep_on_lattice(column(to, i), evaluate(&physics, read_state(s, column(from, i))),
+                    axisymmetric);
 }
 
 /* These two bring that row from the input into the rolling rows. */
@@ -31,7 +32,7 @@ OUT_OF_LINE void admit_averages(const sweep *restrict s) {
   const double *from = s->incoming[AF_KIND_AVERAGE];
   double *to = average_at(s, 0, (offset){0, lead_of(AF_KIND_AVERAGE)});
   EACH_VECTOR(i, s->admitted)
-  keep(column(to, i), evaluate(&physics, read_state(s, column(from, i))), SLOTS);
+    keep(column(to, i), evaluate(&physics, read_state(s, column(from, i))), SLOTS);
 }
 
 /* The verdicts, the roughness and the sensors of row j + 1. Only rough cells need the last. */
@@ -49,14 +50,16 @@ OUT_OF_LINE void judge_cells(sweep *restrict s) {
     store(s->roughness[2] + i, splat(0));
   }
   EACH_VECTOR(i, suspect)
-  mark(&v.rough, i,
-       near_solids & just(i) ? keep_roughness(s, i, true) : keep_roughness(s, i, false));
+    mark(&v.rough, i,
+         near_solids & just(i) ? keep_roughness(s, i, true) : keep_roughness(s, i, false));
   s->verdicts[2] = v;
-  EACH_VECTOR(i, v.rough.any_lane) sense_shocks(s, i);
+  EACH_VECTOR(i, v.rough.any_lane)
+    sense_shocks(s, i);
 }
 
 INLINE void sense_row(const sweep *s) {
-  EACH_VECTOR(i, s->admitted & columns(-1, s->cells)) sense_shocks(s, i);
+  EACH_VECTOR(i, s->admitted & columns(-1, s->cells))
+    sense_shocks(s, i);
 }
 
 /* The rows below the block only fill the rolling rows, and its far edge has only nodes and bottom

@@ -43,7 +43,8 @@ INLINE vector_set advance_row(const sweep *s, af_kind kind) {
       doubtful |= advance_point(s, kind, i, variant, false);
     }
   }
-  EACH_VECTOR(i, special) doubtful |= advance_anywhere(s, kind, i);
+  EACH_VECTOR(i, special)
+    doubtful |= advance_anywhere(s, kind, i);
   return doubtful;
 }
 
@@ -54,7 +55,8 @@ OUT_OF_LINE vector_set advance_points(const sweep *restrict s, af_kind kind) {
 
 INLINE vector_set screen_row(const sweep *s, af_kind kind) {
   vector_set doubtful = 0;
-  EACH_VECTOR(i, active_in(s, kind)) doubtful |= screened(s, kind, i, result_at(s, kind, i));
+  EACH_VECTOR(i, active_in(s, kind))
+    doubtful |= screened(s, kind, i, result_at(s, kind, i));
   return doubtful;
 }
 
@@ -98,12 +100,17 @@ INLINE void limit_result(sweep *s, af_kind kind, ptrdiff_t i, bool doubtful) {
                  ? bound_result_near_walls(s, kind, i, counted)
                  : bound_result(at, counted);
   }
-  count_limited(s, theta, counted);
+  count_limited(s, kind, i, 0, theta);
   record_blend(s, kind, AF_BLEND_POINT, i, 0, theta);
 }
 
-OUT_OF_LINE void limit_any_result(sweep *restrict s, af_kind kind, ptrdiff_t i, bool doubtful) {
-  FOR_POINT(kind, limit_result(s, KIND, i, doubtful));
+INLINE void limit_row(sweep *s, af_kind kind, vector_set doubtful) {
+  EACH_VECTOR(i, doubtful | (active_in(s, kind) & rough_vectors(s, kind, 0)))
+    limit_result(s, kind, i, doubtful & just(i));
+}
+
+OUT_OF_LINE void limit_points(sweep *restrict s, af_kind kind, vector_set doubtful) {
+  FOR_POINT(kind, limit_row(s, KIND, doubtful));
 }
 
 INLINE void update_points(sweep *s, af_kind kind) {
@@ -114,8 +121,7 @@ INLINE void update_points(sweep *s, af_kind kind) {
   }
   if (floors_everywhere(s)) doubtful = active_in(s, kind);
   record_no_blending(s, kind, AF_BLEND_POINT, 0, count_of(s, kind));
-  EACH_VECTOR(i, doubtful | (active_in(s, kind) & rough_vectors(s, kind, 0)))
-  limit_any_result(s, kind, i, doubtful & just(i));
+  limit_points(s, kind, doubtful);
   finish_row(s, kind, doubtful);
 }
 

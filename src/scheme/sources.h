@@ -14,8 +14,8 @@ OUT_OF_LINE void add_expansion(const sweep *restrict s, af_kind kind) {
   const double *row = lattice_at(s, 0, position_of(kind));
   if (af_on_edge(kind, AF_Y) && s->ring.on_axis) {
     EACH_VECTOR(i, active_in(s, kind))
-    set_result(s, kind, i,
-               with_expansion(s, row + i, expansion_rate(s, kind, i), result_at(s, kind, i)));
+      set_result(s, kind, i,
+                 with_expansion(s, row + i, expansion_rate(s, kind, i), result_at(s, kind, i)));
     return;
   }
   const double inverse_radius = s->ring.inverse_radius[af_on_edge(kind, AF_Y)];
@@ -30,7 +30,7 @@ OUT_OF_LINE void add_expansion(const sweep *restrict s, af_kind kind) {
 OUT_OF_LINE void add_gravity(const sweep *restrict s, af_kind kind) {
   const double *row = lattice_at(s, 0, position_of(kind));
   EACH_VECTOR(i, active_in(s, kind))
-  set_result(s, kind, i, with_gravity(s, state_at(column(row, i)), result_at(s, kind, i)));
+    set_result(s, kind, i, with_gravity(s, state_at(column(row, i)), result_at(s, kind, i)));
 }
 
 INLINE void add_point_sources(const sweep *s, af_kind kind) {
@@ -87,7 +87,8 @@ OUT_OF_LINE vector_set add_average_sources(const sweep *restrict s) {
   const vector_set doubtful = !s->scheme.axisymmetric ? add_safe_sources(s, false, true)
                               : s->has_gravity        ? add_safe_sources(s, true, true)
                                                       : add_safe_sources(s, true, false);
-  EACH_VECTOR(i, doubtful) add_limited_sources(s, i);
+  EACH_VECTOR(i, doubtful)
+    add_limited_sources(s, i);
   return doubtful;
 }
 

@@ -28,7 +28,9 @@ OUT_OF_LINE void record_fault(sweep *s, af_kind kind, ptrdiff_t i, const double 
   EACH_COMPONENT(k) found->fault_state[k] = written[k * s->block.layout.stride + lane];
 }
 
-INLINE void count_limited(sweep *s, real theta, mask counted) {
+INLINE void count_limited(sweep *s, af_kind kind, ptrdiff_t i, int row, real theta) {
+  if (!s->stage.surveyed) return;
+  const mask counted = live(s, kind, i, row);
   s->findings.limited += __builtin_popcount(lane_bits(below(theta, splat(1)) & counted));
 }
 

@@ -37,10 +37,10 @@ INLINE void enter_row(sweep *s) {
   UNROLLED for (af_kind kind = 0; kind < AF_KINDS; kind++) {
     if (s->j + lead_of(kind) < -AF_GHOSTS) continue;
     s->incoming[kind] = s->stage.input + index_of(s, kind, 0, lead_of(kind));
-    if (s->j < 0) continue;
-    s->output[kind] = s->stage.output + index_of(s, kind, 0, 0);
     const int rows = kind == AF_KIND_FACE_Y ? 2 : 1; /* the roughness has read the next one */
     s->ahead[kind][0] = s->incoming[kind] + s->block.layout.row_stride * rows;
+    if (s->j < 0) continue;
+    s->output[kind] = s->stage.output + index_of(s, kind, 0, 0);
     s->ahead[kind][1] = s->other ? s->other + index_of(s, kind, 0, 1) : NULL;
     if (s->stage.base) s->base[kind] = s->stage.base + index_of(s, kind, 0, 0);
   }
@@ -51,7 +51,7 @@ INLINE void enter_row(sweep *s) {
 INLINE void sweep_strip(sweep *s) {
   memset(s->uniform, 0, sizeof s->uniform);
   EACH_VECTOR(i, columns(-1, s->cells))
-  s->beside_strip[vector_of(i)] = (uint8_t)lane_bits(beside_strip(s, i));
+    s->beside_strip[vector_of(i)] = (uint8_t)lane_bits(beside_strip(s, i));
   if (ORDER == 4 && s->scheme.stretched[AF_X]) keep_strip_weights(s);
   /* Averages come in two rows ahead, so the lowest ghosts do in row -4. */
   for (s->j = -AF_GHOSTS - 2; s->j < s->block.points[AF_Y]; s->j++) {

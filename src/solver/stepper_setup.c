@@ -9,7 +9,7 @@
 
 /* Of the combined rate. Fourier analysis puts the limit at 0.94 or more, whatever the Mach number,
  * the direction of the flow and the shape of the cells. */
-#define SAFE_COURANT 0.9
+#define SAFE_COURANT 0.93
 
 static af_scheme scheme_of(const af_case *c) {
   return (af_scheme){
