@@ -141,6 +141,8 @@ UNIFORM_AT_FIRST = {
     "one_point": sides("periodic")
     | section("initial", density=1, velocity_y=-1)
     | {"initial.pressure": "abs(x - 0.505) < 1e-3 && abs(y - 0.2) < 1e-3 ? 1e9 : 1"},
+    "faint_motion": sides("periodic")
+    | section("initial", density=1, velocity_x="x < 0.5 ? 1e-30 : 0", pressure=1),
     "advection": sides("periodic")
     | {"problem.equation": "advection", "initial.u": "hypot(x - 0.5, y - 0.2) < 0.05 ? 2 : 1"},
 }
@@ -155,3 +157,14 @@ def test_skipping_uniform_flow_changes_nothing(run, name):
     assert (state(whole.last) == state(whole.first)).all(axis=0).mean() > 0.2
     for width in available_widths():
         assert run(text, {"scheme.simd": width}).checksum == whole.checksum
+
+
+def test_a_corner_between_two_inflows_remembers_nothing(run):
+    """A resumed run starts with other leftovers in the ghosts."""
+    wave = section(
+        "initial", density="1 + 0.03*sin(9*x + 5*y - 30*t)", velocity_x=2, velocity_y=2, pressure=1
+    )
+    text = case(COMMON, wave, sides("inflow"), {"time.end": 0.1, "output.interval": 0.05})
+    whole, half = run(text), run(text, "time.end=0.05")
+    assert whole.history["limited_share"].max() == 0
+    assert run.resume(half.directory, "time.end=0.1").checksum == whole.checksum

@@ -115,20 +115,28 @@ static void copy_rows(const af_grid *grid, const af_conditions *conditions, doub
   }
 }
 
-/* Between two inflows the corner's averages, which only the limiters read, are their mean. */
+/* Between two inflows the corner cell, which only the limiters read, has the mean of its two
+ * neighbours as its average and on its outer faces. */
 static void fill_corner(const af_grid *grid, const af_conditions *conditions, af_side x_side,
                         af_side y_side, double *state) {
   if (!conditions->kinds[x_side][0] || !conditions->kinds[y_side][0]) return;
-  const int i = af_ghost_index(grid, x_side, AF_KIND_AVERAGE, 1);
-  const int j = af_ghost_index(grid, y_side, AF_KIND_AVERAGE, 1);
-  if (conditions->kinds[x_side][0][j] != AF_INFLOW) return;
-  if (conditions->kinds[y_side][0][i] != AF_INFLOW) return;
   const af_layout *layout = &grid->layout;
-  for (int k = 0; k < layout->components; k++) {
-    double *corner = state + af_index(layout, AF_KIND_AVERAGE, k, i, j);
-    const ptrdiff_t out_x = i < 0 ? -1 : 1;
-    const ptrdiff_t out_y = (j < 0 ? -1 : 1) * layout->row_stride;
-    *corner = corner[out_x] = corner[out_y] = 0.5 * (corner[-out_x] + corner[-out_y]);
+  const ptrdiff_t out_x = x_side == AF_LEFT ? -1 : 1;
+  const ptrdiff_t out_y = (y_side == AF_BOTTOM ? -1 : 1) * layout->row_stride;
+  const double *average = NULL;
+  for (af_kind kind = 0; kind < AF_KIND_NODE; kind++) {
+    const int i = af_ghost_index(grid, x_side, kind, 1);
+    const int j = af_ghost_index(grid, y_side, kind, 1);
+    double *corner = state + af_index(layout, kind, 0, i, j);
+    if (kind == AF_KIND_AVERAGE) average = corner;
+    if (conditions->kinds[x_side][af_on_edge(kind, AF_Y)][j] != AF_INFLOW) continue;
+    if (conditions->kinds[y_side][af_on_edge(kind, AF_X)][i] != AF_INFLOW) continue;
+    for (ptrdiff_t k = 0; k < layout->components * layout->stride; k += layout->stride) {
+      if (kind == AF_KIND_AVERAGE)
+        corner[k + out_x] = corner[k + out_y] = corner[k] =
+            0.5 * (corner[k - out_x] + corner[k - out_y]);
+      corner[k] = average[k];
+    }
   }
 }
 

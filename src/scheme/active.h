@@ -6,7 +6,7 @@
 #ifndef AF_SCHEME_ACTIVE_H
 #define AF_SCHEME_ACTIVE_H
 
-#include "scheme/rows.h"
+#include "scheme/finish.h"
 
 /* The vectors of a row that have a flag, or with `buried` those deep in a solid. */
 INLINE vector_set flagged_vectors(const sweep *s, int row, bool buried) {
@@ -19,14 +19,15 @@ INLINE vector_set flagged_vectors(const sweep *s, int row, bool buried) {
   return found;
 }
 
-/* The bits in which one component differs, between an incoming average and what lies around it. */
-INLINE integer unevenness(const sweep *s, ptrdiff_t i, int k) {
+/* The bits in which one component differs from `value`, in an incoming average and around it. */
+INLINE integer unevenness(const sweep *s, ptrdiff_t i, int k, real value) {
   const af_layout *layout = &s->block.layout;
   const ptrdiff_t at = i + k * layout->stride;
   const double *average = s->incoming[AF_KIND_AVERAGE] + at;
   const double *face_x = s->incoming[AF_KIND_FACE_X] + at;
   const double *node = s->incoming[AF_KIND_NODE] + at;
-  const double *const around[] = {average - 1,
+  const double *const around[] = {average,
+                                  average - 1,
                                   average + 1,
                                   average - layout->row_stride,
                                   face_x,
@@ -36,7 +37,7 @@ INLINE integer unevenness(const sweep *s, ptrdiff_t i, int k) {
                                   s->incoming[AF_KIND_FACE_Y] + layout->row_stride + at};
   integer differences = {0};
   UNROLLED for (size_t n = 0; n < sizeof around / sizeof *around; n++) differences |=
-      (integer)load(around[n]) ^ (integer)load(average);
+      (integer)load(around[n]) ^ (integer)value;
   return differences;
 }
 
@@ -52,7 +53,8 @@ INLINE vector_set uniform_vectors(const sweep *s) {
     if (average[lane] != node[lane]) continue;
     UNROLLED for (af_kind kind = 0; kind < AF_KINDS; kind++) prefetch_ahead(s, kind, i);
     integer differences = {0};
-    EACH_COMPONENT(k) differences |= unevenness(s, i, k);
+    const state kept = without_faint_motion(read_state(s, s->incoming[AF_KIND_AVERAGE] + i));
+    EACH_COMPONENT(k) differences |= unevenness(s, i, k, kept.of[k]);
     if (!bits_beside_strip(s, i, nonzero(differences))) uniform |= just(i);
   }
   return uniform;

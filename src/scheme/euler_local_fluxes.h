@@ -69,8 +69,8 @@ INLINE limited bound_flux(surroundings at, int d, face f) {
   const af_physics *physics = &at.s->scheme.physics;
   const state bar = times(splat(3), f.bar); /* on the antidiffusion's scale, 6 alpha */
   const crossing c = crossing_at(at, d);
-  limited result = {f.antidiffusion, splat(1)};
-  if (ORDER == 4) result = bound_sound_waves(at, d, f, c, roughness);
+  limited result =
+      ORDER == 4 ? bound_sound_waves(at, d, f, c, roughness) : (limited){f.antidiffusion, splat(1)};
   f.antidiffusion = result.value;
   const real wanted = f.antidiffusion.of[AF_DENSITY];
   const real granted = bound_mass_flux(at, d, f, c, roughness);

@@ -1,4 +1,4 @@
-/* The update of point values: the proposal of one order or the other, then the limiters. */
+/* The update of point values: that of one order or the other, then the sources and the limiters. */
 #ifndef AF_SCHEME_POINTS_H
 #define AF_SCHEME_POINTS_H
 

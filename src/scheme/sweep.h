@@ -1,5 +1,5 @@
-/* The order of work in one stage. A file in kernels/ names an equation's physics and rules,
- * includes this, and calls AF_DEFINE_KERNEL. */
+/* The order of work in one stage. A file in kernels/ names an order, and an equation's physics and
+ * rules, includes this, and calls AF_DEFINE_KERNEL. */
 #ifndef AF_SCHEME_SWEEP_H
 #define AF_SCHEME_SWEEP_H
 
@@ -114,8 +114,8 @@ INLINE void choose_paths(sweep *s) {
   s->uniform_overlap = overlap_of(inverse_sizes);
 }
 
-/* The local limiter keeps contacts in equilibrium, and the sound speed of a cell centre, which the
- * time step does not see, near that of its average. */
+/* The local limiter keeps contacts in equilibrium, and the speeds at a cell centre, which the
+ * time step does not see, near those of its average. */
 INLINE void choose_floors(sweep *s) {
   s->scheme.physics = af_prepared(s->scheme.physics);
   s->scheme.physics.whole_states = s->local;

@@ -10,14 +10,11 @@ from aflux.exact import blasts as references
 from aflux.frames import read_frame
 
 STRETCHED = ["grid.x_map=s + 0.05*sin(2*pi*s)", "grid.y_map=s - 0.03*sin(2*pi*s)"]
-# In the shipped box the vortex is not periodic enough for the smallest errors.
+# In the shipped box the vortex is not periodic enough to show the order on fine grids.
 WIDE_BOX = ["define.period=16", "grid.xmin=-8", "grid.xmax=8", "grid.ymin=-8", "grid.ymax=8"]
 
 # The grids, and the mean errors of density to give the time for.
-VORTEX = {
-    "vortex": ([], (32, 40, 48, 64, 80), (1e-4, 2e-5)),
-    "wide vortex": (WIDE_BOX, (160, 200), (1e-6,)),
-}
+VORTEX = ((32, 40, 48, 64, 80, 128, 160), (1e-4, 2e-5, 1e-6))
 BLASTS = {
     "explosion": ((96, 128, 160, 192), (1.1e-3,)),
     "rippled_blast": ((96, 128, 160, 192), (1.1e-2,)),
@@ -55,13 +52,12 @@ def _times_to(
 
 
 def accuracy(bench: Bench) -> Lines:
-    for name, (box, grids, targets) in VORTEX.items():
-        sides = sorted({bench.side(cells) for cells in grids})
-        runs = bench.in_turns([bench.command("vortex", [*grid(n, n), *box]) for n in sides])
-        errors = [each[0]["errors"]["density"]["l1"] for each in runs]
-        yield from _times_to(
-            name, sides, errors, [median(map(seconds, each)) for each in runs], targets
-        )
+    grids, targets = VORTEX
+    sides = sorted({bench.side(cells) for cells in grids})
+    runs = bench.in_turns([bench.command("vortex", grid(n, n)) for n in sides])
+    errors = [each[0]["errors"]["density"]["l1"] for each in runs]
+    times = [median(map(seconds, each)) for each in runs]
+    yield from _times_to("vortex", sides, errors, times, targets)
 
 
 def blasts(bench: Bench) -> Lines:

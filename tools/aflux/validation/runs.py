@@ -82,7 +82,7 @@ class Runs:
     def paper_settings(self, case: str) -> dict[str, object]:
         text = (self.configs / f"{case}.ini").read_text(encoding="utf-8")
         words = shlex.split(" ".join(re.findall(r"^# Paper: (.*)", text, re.MULTILINE)))
-        return {"scheme.order": 3} | dict(word.split("=", 1) for word in words)
+        return {"scheme.order": 3, **dict(word.split("=", 1) for word in words)}
 
     def attempt(self, case: str, *settings: Settings, parallel: bool = False) -> Run:
         """The same, but the run may have failed."""
