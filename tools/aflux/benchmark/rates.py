@@ -9,7 +9,7 @@ from aflux.benchmark.bench import Bench, Lines, grid, millions, rate, seconds
 from aflux.benchmark.errors import STRETCHED
 
 # For one cell and step of the vortex. docs/performance.md says how they were counted.
-OPERATIONS = 2040
+OPERATIONS = 2400
 BYTES = 10 * 128
 
 TERMS = {

@@ -11,7 +11,7 @@ from aflux.quantities import Array
 
 Profile = Callable[[Array], Array]
 
-SHELLS = 6000  # of the Lagrangian solutions; their own error is then about 3% of that of 192² cells
+SHELLS = 6000  # of the Lagrangian solutions; their own error is then about 4% of that of 160² cells
 REACH = 1.5  # beyond the corner of the grid
 SAMPLES = 16  # along each side of a cell
 

@@ -126,8 +126,9 @@ def _draw(axes: Axes, groups: dict[str, list[Row]], norm: str) -> None:
     rows = next(iter(groups.values()))
     cells = np.array([_cells(row) for row in rows])
     if rows[0][norm]:
-        guide = 0.6 * rows[0][norm] * (cells / cells[0]) ** -3.0
-        axes.plot(cells, guide, "--", color=figures.GREY, linewidth=1, label="third order")
+        slope = max(round(rows[-1][f"{norm}_order"] or 0), 1)
+        guide = 0.6 * rows[0][norm] * (cells / cells[0]) ** -float(slope)
+        axes.plot(cells, guide, "--", color=figures.GREY, linewidth=1, label=f"slope {slope}")
         axes.set_yscale("log")
     figures.count_axis(axes, list(cells))
     figures.style_chart(axes, "cells along the grid")
