@@ -11,7 +11,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define AF_VERSION "1.0.0"
+#define AF_VERSION "1.1.0"
 
 #ifdef __cplusplus
 extern "C" {

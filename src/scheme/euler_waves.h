@@ -125,8 +125,8 @@ INLINE limited bound_sound_waves(surroundings at, int d, face f, crossing c, rea
   change.of[AF_MOMENTUM_X + d] = mass * velocity[d] + push;
   change.of[AF_MOMENTUM_Y - d] = mass * velocity[1 - d];
   change.of[AF_ENERGY] = (mass * kinetic + push * velocity[d]) + heat * physics->heat_per_pressure;
-  if (at.walls) { /* The two waves cancel there, unless a solid spoils the symmetry of the ghosts.
-                   */
+  /* At a wall the two waves cancel, unless a solid spoils the symmetry of the ghosts. */
+  if (at.walls) {
     const mask wall = on_wall(at, d);
     EACH_COMPONENT(k) {
       if (!is_reflected(k, d)) change.of[k] = zero_where(wall, change.of[k]);

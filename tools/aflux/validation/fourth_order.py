@@ -64,16 +64,15 @@ def default_blasts(runs: Runs) -> Findings:
         "sedov": (101, 201),
     }.items():
         known = blasts.profile(case)
-        coarse, fine = (runs(case, grid(n, n), parallel=True) for n in sides)
-        errors = [blasts.mean_error(run.frame, known) for run in (coarse, fine)]
-        third = blasts.mean_error(
-            runs(case, grid(sides[0], sides[0]), THIRD, parallel=True).frame, known
-        )
+        made = [runs(case, grid(n, n), parallel=True) for n in sides]
+        errors = [blasts.mean_error(run.frame, known) for run in made]
+        fine = made[-1]
         yield from _clean(case, fine)
-        yield below(
-            f"{case}: mean error of density at {sides[0]}², against order 3", errors[0], third
-        )
-        yield above(f"{case}: its order, up to {sides[1]}²", order(*errors), 0.7)
+        for n, error in zip(sides, errors, strict=True):
+            third = blasts.mean_error(runs(case, grid(n, n), THIRD, parallel=True).frame, known)
+            yield below(f"{case}: mean error of density at {n}², against order 3", error, third)
+        if case != "sedov":  # its error does not fall steadily; docs/method.md says why
+            yield above(f"{case}: its order, up to {sides[1]}²", order(*errors), 0.7)
         frames[case] = fine.frame
     yield from radius_checks(
         rays_of(frames["sedov"], ("along x", "along y = x", "along y")), Sedov(2, 0.979264)

@@ -96,7 +96,7 @@ def shu_osher(runs: Runs) -> Findings:
     source = "Athena++"
     yield near("shock at 1600 cells", shock_position(fine.frame, 2), 2.397, 0.005, source)
     yield near("peak density there", fine.frame.average["density"].max(), 4.698, 0.01, source)
-    solution = lagrangian.shu_osher(1500 if runs.finest else 500)
+    solution = lagrangian.shu_osher(3000 if runs.finest else 2000)
     yield from _against_moving_cells("shu_osher", [coarse.frame, fine.frame], solution, 0.03)
 
 
