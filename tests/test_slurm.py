@@ -15,7 +15,7 @@ pytestmark = pytest.mark.slurm
 JOBS = ROOT / "jobs"
 CASE = CONFIGS / "riemann.ini"
 SMALL = ["grid.nx=24", "grid.ny=20", "time.max_steps=10"]
-LONG = ["grid.nx=160", "grid.ny=160"]
+LONG = ["grid.nx=224", "grid.ny=224"]
 ENDLESS = [*LONG, "time.end=1e6"]
 AWKWARD = "it's 100%j $(touch run) `touch run`; *"
 MARGIN = 15  # as in site.sh

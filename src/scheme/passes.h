@@ -43,8 +43,10 @@ OUT_OF_LINE void judge_cells(sweep *restrict s) {
   verdict v = {0};
   EACH_VECTOR(i, judged) {
     if (RARELY(bits_beside_strip(s, i, evidence_at(s, i, false, false).rough))) suspect |= just(i);
-    const mask fragile = is_fragile(&s->scheme.physics, average_at(s, i, (offset){0, 1}));
-    if (ORDER == 4) mark(&v.fragile, i, bits_beside_strip(s, i, fragile));
+    if (ORDER == 4) {
+      const mask fragile = is_fragile(&s->scheme.physics, average_at(s, i, (offset){0, 1}));
+      mark(&v.fragile, i, bits_beside_strip(s, i, fragile));
+    }
     store(s->roughness[2] + i, splat(0));
   }
   EACH_VECTOR(i, suspect)
