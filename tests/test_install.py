@@ -22,7 +22,7 @@ def shell(run, script, *arguments, **options):
 USE = """
     PATH=$1/bin:$PATH
     share=$1/share/aflux
-    aflux run "$share/configs/sod.ini"
+    aflux run "$share/configs/sod.ini" output.interval=0.05
     aflux-plot cut output/sod -o sod.png
     aflux-study scale strong "$share/configs/sod.ini" --check
     PYTHONPATH=$(echo "$1"/lib/python3*/site-packages) "$2" -c \
@@ -44,8 +44,8 @@ def use_installed(run, prefix):
     assert (run.folder / "sod.png").stat().st_size > 10_000
     ours, theirs = (aflux.read_frame(run.folder / name) for name in ("output/sod", "last.h5"))
     assert theirs.time == ours.time
-    # The example stops on the way, which changes its steps.
-    assert_allclose(theirs.average["density"], ours.average["density"], atol=5e-3)
+    # Both stop at the same times on the way, so they take the same steps.
+    assert_allclose(theirs.average["density"], ours.average["density"], atol=1e-9)
 
 
 def test_a_staged_install_holds_no_trace_of_the_stage_and_can_be_removed(run):
