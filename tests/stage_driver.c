@@ -42,9 +42,11 @@ static af_status run_stage(af_stepper *stepper, char **words, af_error *error) {
   AF_TRY(transfer(words[2], "rb", grid, &grid->layout, stepper->state, error));
   AF_TRY(af_stepper_start(stepper, error));
   const af_stage stage = {.input = stepper->state,
+                          .base = stepper->state,
                           .output = stepper->scratch,
                           .dt = strtod(words[4], NULL),
                           .weight = 1,
+                          .output_time = strtod(words[4], NULL),
                           .blends = stepper->blends,
                           .blend_layout = stepper->blend_layout};
   const af_findings found = w->kernel->run(&w->scheme, &w->block.view, &stage, w->kernel_rows);

@@ -89,8 +89,10 @@ static void derive(af_case *c) {
   af_formula *const *slots = c->formulas->slots;
   c->components = c->equation == AF_EULER ? AF_MAX_COMPONENTS : 1;
   c->has_solid = slots[AF_SLOT_PLACE + AF_FORMULA_SOLID] != NULL;
-  for (int k = 0; k < c->components; k++)
+  for (int k = 0; k < c->components; k++) {
     c->has_exact |= af_case_has_state(c, AF_STATE_EXACT, k);
+    c->has_background |= af_case_has_state(c, AF_STATE_BACKGROUND, k);
+  }
   for (int d = 0; d < 2; d++) {
     c->stretched[d] = slots[AF_SLOT_MAP + d] != NULL;
     c->has_kappa_formula[d] = slots[AF_SLOT_PLACE + AF_FORMULA_KAPPA_X + d] != NULL;
@@ -100,6 +102,7 @@ static void derive(af_case *c) {
   variables[AF_SEES_OUTFLOW] = af_boundary_code(AF_OUTFLOW);
   variables[AF_SEES_WALL] = af_boundary_code(AF_WALL);
   variables[AF_SEES_INFLOW] = af_boundary_code(AF_INFLOW);
+  variables[AF_SEES_DIODE] = af_boundary_code(AF_DIODE);
 }
 
 static af_status build(af_case *c, af_entries *entries, const char *text, int override_count,

@@ -10,13 +10,15 @@
 #include "aflux.h"
 #include "scheme/choices.h"
 
-/* Side 2 * direction is the near one, and 2 * direction + 1 the far one. */
-typedef enum { AF_LEFT, AF_RIGHT, AF_BOTTOM, AF_TOP, AF_SIDES } af_side;
-typedef enum { AF_PERIODIC, AF_OUTFLOW, AF_WALL, AF_INFLOW, AF_AXIS } af_boundary_kind;
 typedef enum { AF_PLANAR, AF_AXISYMMETRIC } af_geometry;
 
 /* The sections that describe a state. */
-typedef enum { AF_STATE_INITIAL, AF_STATE_INFLOW, AF_STATE_EXACT } af_state_source;
+typedef enum {
+  AF_STATE_INITIAL,
+  AF_STATE_INFLOW,
+  AF_STATE_EXACT,
+  AF_STATE_BACKGROUND
+} af_state_source;
 
 /* Formulas of a place. */
 typedef enum { AF_FORMULA_SOLID, AF_FORMULA_KAPPA_X, AF_FORMULA_KAPPA_Y } af_place_formula;
@@ -51,7 +53,7 @@ typedef struct {
   bool stretched[2];
   int ranks[2]; /* 0: to be chosen */
   bool periodic[2];
-  bool has_solid, has_exact;
+  bool has_solid, has_exact, has_background;
   char *initial_file; /* HDF5 file of cell averages, or NULL */
 
   int order;
@@ -102,7 +104,7 @@ bool af_case_state_varies_in_time(const af_case *c, af_state_source source);
 /* The condition at a place on a side, or -1 if the side's formula yields none there. */
 int af_case_boundary(const af_case *c, af_side side, const af_place *place);
 bool af_case_side_may_be(const af_case *c, af_side side, af_boundary_kind kind);
-bool af_case_has_inflow(const af_case *c);
+bool af_case_has_side(const af_case *c, af_boundary_kind kind);
 bool af_case_boundary_varies_in_time(const af_case *c, af_side side);
 
 /* Only for a formula that the case has. */

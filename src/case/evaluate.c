@@ -49,20 +49,22 @@ bool af_case_state_varies_in_time(const af_case *c, af_state_source source) {
   bool varies = false;
   for (int k = 0; k < c->components; k++)
     varies |= uses(state_formula(c, source, k), AF_SEES(T));
-  return varies && (source != AF_STATE_INFLOW || af_case_has_inflow(c));
+  return varies && (source != AF_STATE_INFLOW || af_case_has_side(c, AF_INFLOW));
 }
 
 bool af_case_side_may_be(const af_case *c, af_side side, af_boundary_kind kind) {
-  static const unsigned variables[AF_AXIS + 1] = {
-      [AF_OUTFLOW] = AF_SEES(OUTFLOW), [AF_WALL] = AF_SEES(WALL), [AF_INFLOW] = AF_SEES(INFLOW)};
+  static const unsigned variables[AF_AXIS + 1] = {[AF_OUTFLOW] = AF_SEES(OUTFLOW),
+                                                  [AF_WALL] = AF_SEES(WALL),
+                                                  [AF_INFLOW] = AF_SEES(INFLOW),
+                                                  [AF_DIODE] = AF_SEES(DIODE)};
   const af_formula *formula = c->formulas->slots[AF_SLOT_SIDE + side];
   return formula ? uses(formula, variables[kind]) : c->formulas->sides[side] == kind;
 }
 
-bool af_case_has_inflow(const af_case *c) {
+bool af_case_has_side(const af_case *c, af_boundary_kind kind) {
   bool found = false;
   for (af_side side = 0; side < AF_SIDES; side++)
-    found |= af_case_side_may_be(c, side, AF_INFLOW);
+    found |= af_case_side_may_be(c, side, kind);
   return found;
 }
 
@@ -71,7 +73,7 @@ int af_case_boundary(const af_case *c, af_side side, const af_place *place) {
   if (!formula) return (int)c->formulas->sides[side];
   move_to(c, place);
   const double code = af_formula_value(formula);
-  for (af_boundary_kind kind = AF_OUTFLOW; kind <= AF_INFLOW; kind++) {
+  for (af_boundary_kind kind = AF_OUTFLOW; kind <= AF_DIODE; kind++) {
     if (code == af_boundary_code(kind) && af_case_side_may_be(c, side, kind)) return (int)kind;
   }
   return -1;

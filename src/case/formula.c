@@ -28,7 +28,7 @@ struct af_formula {
 };
 
 static const char *const variable_names[AF_VARIABLES] = {
-    "x", "y", "t", "dx", "dy", "gamma", "u", "s", "outflow", "wall", "inflow"};
+    "x", "y", "t", "dx", "dy", "gamma", "u", "s", "outflow", "wall", "inflow", "diode"};
 
 static const struct {
   const char *name;
@@ -89,6 +89,10 @@ static af_formula *find_defined(const af_scope *scope, const char *name) {
   return NULL;
 }
 
+bool af_scope_defines(const af_scope *scope, const char *name) {
+  return find_defined(scope, name) != NULL;
+}
+
 /* What compiling one formula needs. `at` is the position of `name`. */
 typedef struct {
   af_scope *scope;
@@ -133,8 +137,8 @@ static af_status refuse_unknown(const compiler *c, af_error *error) {
   const char *advice = c->is_definition ? "; a definition sees only those above it" : "";
   if (c->allowed == AF_SEES_SIDE) {
     af_offer(&suggestion, "periodic");
-    advice = "; a side is periodic, outflow, wall or inflow, or a formula that chooses among the "
-             "last three";
+    advice = "; a side is periodic, outflow, diode, wall or inflow, or a formula that chooses "
+             "among the last four";
     if (suggestion.distance == 0) suggestion.nearest = NULL;
   }
   return refuse_name(c, "name", &suggestion, advice, error);
@@ -176,7 +180,8 @@ static af_status bind_value(const compiler *c, af_error *error) {
   }
   const int variable = find_variable(c->name);
   af_formula *defined = find_defined(c->scope, c->name);
-  if (variable >= 0 && (!defined || (!c->is_definition && c->allowed >> variable & 1))) {
+  const bool may_be_hidden = c->is_definition || variable >= AF_SEES_DIODE;
+  if (variable >= 0 && (!defined || (!may_be_hidden && c->allowed >> variable & 1))) {
     return bind_input(c, &c->scope->variables[variable], 1U << variable, error);
   }
   if (!defined) return refuse_unknown(c, error);

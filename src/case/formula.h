@@ -2,9 +2,12 @@
 #ifndef AF_CASE_FORMULA_H
 #define AF_CASE_FORMULA_H
 
+#include <stdbool.h>
+
 #include "aflux.h"
 
-/* Those from AF_SEES_U on mean something to a few keys only, and a defined name may hide them. */
+/* Those from AF_SEES_U on mean something to a few keys only, and a defined name may hide them.
+ * It hides those from AF_SEES_DIODE on in every key: released cases may have defined such names. */
 typedef enum {
   AF_SEES_X,
   AF_SEES_Y,
@@ -17,6 +20,7 @@ typedef enum {
   AF_SEES_OUTFLOW,
   AF_SEES_WALL,
   AF_SEES_INFLOW,
+  AF_SEES_DIODE,
   AF_VARIABLES
 } af_variable;
 
@@ -24,7 +28,8 @@ typedef enum {
 #define AF_SEES(name) (1U << AF_SEES_##name)
 #define AF_SEES_PLACE (AF_SEES(X) | AF_SEES(Y) | AF_SEES(DX) | AF_SEES(DY) | AF_SEES(GAMMA))
 #define AF_SEES_EVENT (AF_SEES_PLACE | AF_SEES(T))
-#define AF_SEES_SIDE (AF_SEES_EVENT | AF_SEES(OUTFLOW) | AF_SEES(WALL) | AF_SEES(INFLOW))
+#define AF_SEES_SIDE \
+  (AF_SEES_EVENT | AF_SEES(OUTFLOW) | AF_SEES(WALL) | AF_SEES(INFLOW) | AF_SEES(DIODE))
 
 enum { AF_MAX_DEFINES = 256, AF_MAX_NESTING = 100 };
 
@@ -41,6 +46,7 @@ typedef struct {
 
 /* A failure's message gives the cause and shows the place, but names neither file nor key. */
 af_status af_scope_define(af_scope *scope, const char *name, const char *text, af_error *error);
+bool af_scope_defines(const af_scope *scope, const char *name);
 void af_scope_clear(af_scope *scope);
 
 /* The formula may depend on the variables in `allowed` only. It keeps pointers into `scope`. */

@@ -12,9 +12,9 @@ static const af_choice equations[] = {{"euler", AF_EULER},
                                       {NULL, 0}};
 static const af_choice geometries[] = {
     {"planar", AF_PLANAR}, {"axisymmetric", AF_AXISYMMETRIC}, {NULL, 0}};
-static const af_choice sides[] = {{"periodic", AF_PERIODIC}, {"outflow", AF_OUTFLOW},
-                                  {"wall", AF_WALL},         {"inflow", AF_INFLOW},
-                                  {"axis", AF_AXIS},         {NULL, 0}};
+static const af_choice sides[] = {
+    {"periodic", AF_PERIODIC}, {"outflow", AF_OUTFLOW}, {"wall", AF_WALL}, {"inflow", AF_INFLOW},
+    {"diode", AF_DIODE},       {"axis", AF_AXIS},       {NULL, 0}};
 static const af_choice splittings[] = {{"llf", AF_LLF},
                                        {"upwind", AF_UPWIND},
                                        {"steger-warming", AF_UPWIND},
@@ -46,8 +46,9 @@ static const af_choice flags[] = {{"true", 1}, {"false", 0}, {"yes", 1}, {"no", 
 #define CHOICE(field, choices) AF_KEY_CHOICE, offsetof(af_case, field), 0, choices
 #define FLAG(field) AF_KEY_FLAG, offsetof(af_case, field), 0, flags
 #define FORMULA(slot, sees) AF_KEY_FORMULA, slot, sees, NULL
-#define STATE(source, k) \
-  FORMULA(AF_SLOT_STATE + AF_STATE_##source * AF_MAX_COMPONENTS + (k), AF_SEES_EVENT)
+#define STATE_SLOT(source, k) (AF_SLOT_STATE + AF_STATE_##source * AF_MAX_COMPONENTS + (k))
+#define STATE(source, k) FORMULA(STATE_SLOT(source, k), AF_SEES_EVENT)
+#define BACKGROUND(k) FORMULA(STATE_SLOT(BACKGROUND, k), AF_SEES_PLACE)
 #define PLACE(name) FORMULA(AF_SLOT_PLACE + AF_FORMULA_##name, AF_SEES_PLACE)
 #define MAP(d) FORMULA(AF_SLOT_MAP + (d), AF_SEES(S) | AF_SEES(GAMMA))
 #define FLUX(d) FORMULA(AF_SLOT_FLUX + (d), AF_SEES(U) | AF_SEES(GAMMA))
@@ -98,8 +99,14 @@ const af_key af_keys[] = {
     {"initial", "pressure", EULER, STATE(INITIAL, 3), REQUIRED, "A formula in x and y"},
     {"initial", "u", SCALARS, STATE(INITIAL, 0), REQUIRED, "A formula in x and y"},
 
+    {"background", "density", EULER, BACKGROUND(0), ELSE("none"),
+     "Of a hydrostatic state that is held exactly, a formula in x and y"},
+    {"background", "pressure", EULER, BACKGROUND(3), ELSE("none"),
+     "The same; it goes with density"},
+
     {"boundary", "left", ALL, SIDE(AF_LEFT), REQUIRED,
-     "periodic, outflow, wall (Euler), inflow, or a formula that chooses among the last three"},
+     "periodic, outflow, inflow, for Euler diode or wall, or a formula that chooses among the last "
+     "four"},
     {"boundary", "right", ALL, SIDE(AF_RIGHT), REQUIRED, "As left"},
     {"boundary", "bottom", ALL, SIDE(AF_BOTTOM), REQUIRED,
      "As left, or axis if axisymmetric with ymin = 0"},

@@ -10,7 +10,7 @@
 /* The formulas of a case. A state takes one slot for each primitive variable. */
 enum {
   AF_SLOT_STATE = 0,
-  AF_STATE_SOURCES = 3,
+  AF_STATE_SOURCES = AF_STATE_BACKGROUND + 1,
   AF_SLOT_SIDE = AF_SLOT_STATE + AF_STATE_SOURCES * AF_MAX_COMPONENTS,
   AF_SLOT_PLACE = AF_SLOT_SIDE + AF_SIDES,
   AF_SLOT_MAP = AF_SLOT_PLACE + 3,

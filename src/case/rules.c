@@ -19,13 +19,22 @@ const char *af_default_order(const af_case *c) {
   return c->splitting == AF_LLF && c->point_limiter == AF_LIMITER_LOCAL ? "4" : "3";
 }
 
+typedef struct {
+  const char *text;
+  double value;
+} courant_number;
+
+static courant_number default_cfl(const af_case *c) {
+  if (c->order == 4) return (courant_number){NULL, 0};
+  return doubles_speeds(c) ? (courant_number){"0.125", 0.125} : (courant_number){"0.25", 0.25};
+}
+
 const char *af_default_cfl(const af_case *c) {
-  if (c->order == 4) return NULL;
-  return doubles_speeds(c) ? "0.125" : "0.25";
+  return default_cfl(c).text;
 }
 
 bool af_case_has_default_cfl(const af_case *c) {
-  return c->cfl == (c->order == 4 ? 0 : doubles_speeds(c) ? 0.125 : 0.25);
+  return c->cfl == default_cfl(c).value;
 }
 
 static void warn(af_case *c) {
@@ -114,10 +123,11 @@ static af_status check_euler(const af_case *c, af_entries *entries, af_error *er
 static af_status check_scalar(const af_case *c, af_entries *entries, af_error *error) {
   const char *equation = af_equation_word(c->equation);
   for (af_side side = 0; side < AF_SIDES; side++) {
-    if (!af_case_side_may_be(c, side, AF_WALL)) continue;
+    const bool is_wall = af_case_side_may_be(c, side, AF_WALL);
+    if (!is_wall && !af_case_side_may_be(c, side, AF_DIODE)) continue;
     return af_refuse(entries, "boundary", side_names[side], error,
-                     "a wall does not apply to equation = %s, which has no velocity to reflect",
-                     equation);
+                     "a %s does not apply to equation = %s, which has no velocity to reflect",
+                     is_wall ? "wall" : "diode", equation);
   }
   if (c->splitting != AF_VAN_LEER_HANEL) return AF_OK;
   return af_refuse(entries, "scheme", "splitting", error,
@@ -127,11 +137,12 @@ static af_status check_scalar(const af_case *c, af_entries *entries, af_error *e
 /* Velocities are 0 by default, but nothing else is. */
 static af_status check_state(const af_case *c, af_entries *entries, af_state_source source,
                              const char *reason, af_error *error) {
+  static const char *const sections[] = {"initial", "inflow", "exact", "background"};
   for (int k = 0; k < c->components; k += AF_ENERGY) {
     if (af_case_has_state(c, source, k)) continue;
     const char *name = k == 0 ? "density" : "pressure";
-    return af_refuse(entries, source == AF_STATE_EXACT ? "exact" : "inflow",
-                     c->equation == AF_EULER ? name : "u", error, "is missing, and %s", reason);
+    return af_refuse(entries, sections[source], c->equation == AF_EULER ? name : "u", error,
+                     "is missing, and %s", reason);
   }
   return AF_OK;
 }
@@ -148,8 +159,11 @@ af_status af_check_rules(af_case *c, af_entries *entries, af_error *error) {
   if (c->has_exact) {
     AF_TRY(check_state(c, entries, AF_STATE_EXACT, "error norms need the whole state", error));
   }
-  if (af_case_has_inflow(c)) {
+  if (af_case_has_side(c, AF_INFLOW)) {
     AF_TRY(check_state(c, entries, AF_STATE_INFLOW, "initial.file gives no inflow state", error));
+  }
+  if (c->has_background) {
+    AF_TRY(check_state(c, entries, AF_STATE_BACKGROUND, "a background needs both", error));
   }
   if (c->interval > 0 && c->end > MOST_FRAMES * c->interval && c->max_steps < 0) {
     return af_refuse(entries, "output", "interval", error,

@@ -117,15 +117,16 @@ static af_status take_formula(af_case *c, const af_entry *entry, af_error *error
 
 static af_status take_side(af_case *c, const af_entry *entry, af_error *error) {
   int kind = 0;
-  if (choose(entry->key->choices, entry->value, &kind, error) == AF_OK) {
+  if (choose(entry->key->choices, entry->value, &kind, error) == AF_OK &&
+      !(kind == AF_DIODE && af_scope_defines(&c->formulas->scope, "diode"))) {
     c->formulas->sides[entry->key->target - AF_SLOT_SIDE] = kind;
     return AF_OK;
   }
   AF_TRY(take_formula(c, entry, error));
   if (af_formula_uses(c->formulas->slots[entry->key->target]) & ~AF_SEES_EVENT) return AF_OK;
   return af_fail(error, AF_BAD_INPUT,
-                 "must be periodic, outflow, wall or inflow, or a formula that chooses among the "
-                 "last three");
+                 "must be periodic, outflow, diode, wall or inflow, or a formula that chooses "
+                 "among the last four");
 }
 
 /* The first comma outside parentheses. */

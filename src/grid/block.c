@@ -141,12 +141,23 @@ static af_status set_kappa(const af_grid *grid, int d, af_block_data *block, af_
   return AF_OK;
 }
 
+static bool make_side_arrays(const af_grid *grid, af_block *view) {
+  for (af_side side = 0; side < AF_SIDES; side++) {
+    if (!af_side_is_open(grid, side)) continue;
+    const size_t length = ((size_t)grid->axis[1 - side / 2].count + 1) * AF_MAX_COMPONENTS;
+    view->side_fluxes[side] = calloc(2 * length, sizeof(double));
+    if (!view->side_fluxes[side]) return false;
+    view->side_states[side] = view->side_fluxes[side] + length;
+  }
+  return true;
+}
+
 af_status af_block_create(const af_grid *grid, af_block_data *block, af_error *error) {
   const size_t length = (size_t)cell_array_length(grid);
   *block = (af_block_data){.flags = calloc(length, sizeof(uint32_t)),
                            .flagged = calloc(length / AF_MAX_LANES, 1)};
   if (!block->flags || !block->flagged || !set_sizes(grid, AF_X, block) ||
-      !set_sizes(grid, AF_Y, block)) {
+      !set_sizes(grid, AF_Y, block) || !make_side_arrays(grid, &block->view)) {
     return af_fail(error, AF_FAILED, "out of memory");
   }
   block->view.layout = grid->layout;
@@ -166,6 +177,8 @@ void af_block_destroy(af_block_data *block) {
     free(block->sizes[d]);
     free(block->kappa[d]);
   }
+  for (af_side side = 0; side < AF_SIDES; side++)
+    free(block->view.side_fluxes[side]);
   free(block->flags);
   free(block->flagged);
 }
@@ -180,6 +193,18 @@ static void mark_wall(const af_grid *grid, af_block_data *block, const int index
   }
 }
 
+/* The cells on both sides of the domain's wall at n, ghosts along it included. */
+static void mark_cells_beside(const af_grid *grid, af_block_data *block, int side, int n,
+                              bool is_wall) {
+  const int d = side / 2;
+  int index[2];
+  index[1 - d] = n;
+  for (int after = 0; after < 2; after++) {
+    index[d] = (side % 2 == 0 ? 0 : grid->axis[d].count) - 1 + after;
+    mark_wall(grid, block, index, af_blocked_flag(AF_KIND_AVERAGE, d, !after), is_wall);
+  }
+}
+
 void af_block_mark_walls(const af_grid *grid, const af_conditions *conditions,
                          af_block_data *block) {
   for (int pass = 0; pass < 2 * AF_SIDES; pass++) {
@@ -188,6 +213,10 @@ void af_block_mark_walls(const af_grid *grid, const af_conditions *conditions,
     const signed char *kinds = conditions->kinds[side][pass % 2];
     if (!kinds || grid->axis[d].periodic) continue;
     const af_kind kind = pass % 2 ? AF_KIND_NODE : AF_KIND_FACE_X + d;
+    const bool holds_gas_up =
+        kind != AF_KIND_NODE && grid->c->order == 4 && grid->c->gravity[d] != 0;
+    for (int n = -1; holds_gas_up && n <= grid->axis[1 - d].count; n++)
+      mark_cells_beside(grid, block, side, n, kinds[n] == AF_WALL);
     int index[2];
     for (int n = 0; n < grid->axis[1 - d].count + pass % 2; n++) {
       const bool is_wall = kinds[n] == AF_WALL || kinds[n] == AF_AXIS;

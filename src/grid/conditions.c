@@ -8,6 +8,8 @@
 
 static const char *const side_names[AF_SIDES] = {"left", "right", "bottom", "top"};
 
+enum { GIVEN_MARGIN = AF_GHOSTS * AF_MAX_COMPONENTS };
+
 /* A periodic axis of several blocks is left to the exchange. */
 static bool fills(const af_grid *grid, af_side side) {
   const af_axis *axis = &grid->axis[side / 2];
@@ -15,7 +17,7 @@ static bool fills(const af_grid *grid, af_side side) {
 }
 
 bool af_conditions_create(const af_grid *grid, af_conditions *conditions) {
-  *conditions = (af_conditions){.time = NAN};
+  *conditions = (af_conditions){.time = NAN, .source = AF_STATE_INFLOW};
   size_t ghosts = 1;
   for (af_side side = 0; side < AF_SIDES; side++) {
     if (!fills(grid, side)) continue;
@@ -25,6 +27,11 @@ bool af_conditions_create(const af_grid *grid, af_conditions *conditions) {
     conditions->kinds[side][0] = both + AF_GHOSTS;
     conditions->kinds[side][1] = both + length + AF_GHOSTS;
     ghosts += length * (AF_KINDS + 1);
+    if (!af_side_is_open(grid, side)) continue;
+    double *given = malloc(sizeof(double[2][AF_MAX_COMPONENTS]) * length);
+    if (!given) return false;
+    conditions->given[side][0] = given + GIVEN_MARGIN;
+    conditions->given[side][1] = given + GIVEN_MARGIN + length * AF_MAX_COMPONENTS;
   }
   conditions->inflow = malloc(ghosts * sizeof *conditions->inflow);
   return conditions->inflow != NULL;
@@ -33,8 +40,19 @@ bool af_conditions_create(const af_grid *grid, af_conditions *conditions) {
 void af_conditions_destroy(af_conditions *conditions) {
   for (af_side side = 0; side < AF_SIDES; side++) {
     if (conditions->kinds[side][0]) free(conditions->kinds[side][0] - AF_GHOSTS);
+    if (conditions->given[side][0]) free(conditions->given[side][0] - GIVEN_MARGIN);
   }
   free(conditions->inflow);
+}
+
+bool af_same_kinds(const af_grid *grid, const af_conditions *one, const af_conditions *other) {
+  for (af_side side = 0; side < AF_SIDES; side++) {
+    if (!one->kinds[side][0]) continue;
+    const size_t length = (size_t)grid->axis[1 - side / 2].count + (size_t)2 * AF_GHOSTS;
+    if (memcmp(one->kinds[side][0] - AF_GHOSTS, other->kinds[side][0] - AF_GHOSTS, 2 * length) != 0)
+      return false;
+  }
+  return true;
 }
 
 bool af_boundary_kinds_vary(const af_case *c) {
@@ -70,8 +88,8 @@ static af_status find_kinds(const af_grid *grid, af_side side, bool on_edge, dou
     conditions->kinds[side][on_edge][n] = (signed char)(found < 0 ? AF_OUTFLOW : found);
     if (found >= 0 || status != AF_OK) continue;
     status = af_fail(&conditions->error, AF_FAILED,
-                     "%s: boundary.%s gives none of outflow, wall and inflow at x = %.9g, "
-                     "y = %.9g, t = %.9g",
+                     "%s: boundary.%s gives none of outflow, diode, wall and inflow at "
+                     "x = %.9g, y = %.9g, t = %.9g",
                      grid->c->source, side_names[side], place.x, place.y, time);
   }
   return status;
@@ -103,24 +121,56 @@ static void note_speed_and_range(const af_physics *physics, const af_place *plac
 }
 
 /* Corner ghosts are left out: a formula need not hold beyond the ends of its side. */
+static bool takes_inflow(const af_grid *grid, const af_conditions *conditions, af_side side,
+                         af_kind kind, int n) {
+  const int along = 1 - (int)side / 2;
+  const bool on_edge = af_on_edge(kind, along);
+  return conditions->kinds[side][on_edge][n] == AF_INFLOW &&
+         nearest_inside(&grid->axis[along], on_edge, n) == n &&
+         !(grid->c->has_solid && behind_solid(grid, side, kind, n));
+}
+
+static af_status refuse_inflow(const af_grid *grid, const af_physics *physics,
+                               const af_bad_state *bad, af_conditions *conditions) {
+  return af_report_bad_state(grid, physics, af_state_name(conditions->source), bad, AF_FAILED,
+                             &conditions->error);
+}
+
+static af_status find_given(const af_grid *grid, const af_physics *physics, af_side side,
+                            bool on_edge, af_conditions *conditions) {
+  const int d = (int)side / 2;
+  const af_kind kind = on_edge ? AF_KIND_NODE : AF_KIND_FACE_X + d;
+  const bool fed = af_side_is_fed(grid, side);
+  int index[2];
+  index[d] = af_ghost_index(grid, side, kind, 0);
+  for (int n = -AF_GHOSTS + on_edge; n < grid->axis[1 - d].count + AF_GHOSTS; n++) {
+    double *given = conditions->given[side][on_edge] + (ptrdiff_t)n * AF_MAX_COMPONENTS;
+    for (int k = 0; k < AF_MAX_COMPONENTS; k++)
+      given[k] = NAN;
+    if (!fed || !takes_inflow(grid, conditions, side, kind, n)) continue;
+    index[1 - d] = n;
+    const af_place place = af_grid_place(grid, kind, index[AF_X], index[AF_Y], conditions->time);
+    af_bad_state bad;
+    if (!af_sample_from_outside(grid, physics, conditions->source, side, &place, given, &bad))
+      return refuse_inflow(grid, physics, &bad, conditions);
+    note_speed_and_range(physics, &place, given, conditions);
+  }
+  return AF_OK;
+}
+
 static af_status find_inflow(const af_grid *grid, const af_physics *physics, af_side side,
                              af_kind kind, int layer, af_conditions *conditions) {
   const int d = (int)side / 2;
-  const bool on_edge = af_on_edge(kind, 1 - d);
   int index[2];
   index[d] = af_ghost_index(grid, side, kind, layer);
   for (int n = af_read_from(kind); n < af_read_to(grid, kind, 1 - d); n++) {
-    if (conditions->kinds[side][on_edge][n] != AF_INFLOW) continue;
-    if (nearest_inside(&grid->axis[1 - d], on_edge, n) != n) continue;
-    if (grid->c->has_solid && behind_solid(grid, side, kind, n)) continue;
+    if (!takes_inflow(grid, conditions, side, kind, n)) continue;
     index[1 - d] = n;
     const af_place place = af_grid_place(grid, kind, index[AF_X], index[AF_Y], conditions->time);
     af_inflow_ghost *ghost = &conditions->inflow[conditions->inflow_count];
     af_bad_state bad;
-    if (!af_sample(grid, physics, AF_STATE_INFLOW, kind, &place, ghost->values, &bad)) {
-      return af_report_bad_state(grid, physics, "the [inflow] state", &bad, AF_FAILED,
-                                 &conditions->error);
-    }
+    if (!af_sample(grid, physics, conditions->source, kind, &place, ghost->values, &bad))
+      return refuse_inflow(grid, physics, &bad, conditions);
     ghost->index = af_index(&grid->layout, kind, 0, index[AF_X], index[AF_Y]);
     conditions->inflow_count++;
     note_speed_and_range(physics, &place, ghost->values, conditions);
@@ -146,6 +196,8 @@ static af_status evaluate(const af_grid *grid, const af_physics *physics, bool f
         AF_TRY(find_inflow(grid, physics, side, kind, layer, conditions));
       }
     }
+    for (int on_edge = 0; conditions->given[side][0] && on_edge < 2; on_edge++)
+      AF_TRY(find_given(grid, physics, side, on_edge, conditions));
   }
   return status;
 }

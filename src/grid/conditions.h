@@ -16,6 +16,10 @@ typedef struct {
   /* For each side that we fill, else NULL: an af_boundary_kind for each cell ([0]) and each edge
    * ([1]) along it, by local index, ghosts included. */
   signed char *kinds[AF_SIDES][2];
+  /* If the side is open, else NULL: in the same way the conserved inflow state on the side itself,
+   * NaN where there is none. */
+  double *given[AF_SIDES][2];
+  af_state_source source; /* of the inflow states */
   af_inflow_ghost *inflow;
   size_t inflow_count;
   double rate;            /* the inflow's largest wave speed over cell size */
@@ -26,12 +30,25 @@ typedef struct {
   af_error error;
 } af_conditions;
 
+/* Whether this block lies on a side whose fluxes may come from Riemann problems. Order 3 keeps the
+ * paper's inflow, which acts through its ghosts alone. */
+static inline bool af_side_is_fed(const af_grid *grid, af_side side) {
+  return grid->c->order == 4 && af_grid_touches(grid, side) &&
+         af_case_side_may_be(grid->c, side, AF_INFLOW);
+}
+static inline bool af_side_is_open(const af_grid *grid, af_side side) {
+  return af_side_is_fed(grid, side) ||
+         (af_grid_touches(grid, side) && af_case_side_may_be(grid->c, side, AF_DIODE));
+}
+
 /* Returns false if out of memory. Destroy it either way. */
 bool af_conditions_create(const af_grid *grid, af_conditions *conditions);
 void af_conditions_destroy(af_conditions *conditions);
 
 void af_conditions_evaluate(const af_grid *grid, const af_physics *physics, double time,
                             af_conditions *conditions);
+
+bool af_same_kinds(const af_grid *grid, const af_conditions *one, const af_conditions *other);
 
 /* Whether the kinds, or anything at all, depend on the time. The same on all ranks. */
 bool af_boundary_kinds_vary(const af_case *c);

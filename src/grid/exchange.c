@@ -10,6 +10,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "grid/conditions.h"
 
 struct af_exchange {
   PetscSF forest;
@@ -100,39 +101,60 @@ static span span_of(const af_grid *grid, const neighbours *around, af_kind kind,
                 -axis->count};
 }
 
-/* Counts the ghost entries that one neighbour owns, and lists them if there are lists. */
-static PetscInt list_ghosts(const af_grid *grid, const neighbours *around, int across, int up,
-                            PetscInt *ours, PetscSFNode *theirs) {
+/* Ghost entries and their owners. Without the lists they are only counted. */
+typedef struct {
+  PetscInt count, *ours;
+  PetscSFNode *theirs;
+} ghost_list;
+
+static void list_patch(const af_grid *grid, const neighbours *around, const int toward[2],
+                       af_kind kind, const span spans[2], ghost_list *list) {
   const int components = grid->layout.components;
-  const af_layout remote =
-      af_layout_of(components, around->counts[AF_X][across], around->counts[AF_Y][up]);
-  PetscInt count = 0;
-  for (af_kind kind = 0; kind < AF_KINDS; kind++) {
-    const span x = span_of(grid, around, kind, AF_X, across);
-    const span y = span_of(grid, around, kind, AF_Y, up);
-    for (int row = 0; row < (y.to - y.from) * components; row++) {
-      const int j = y.from + row / components;
-      const int k = row % components;
-      for (int i = x.from; i < x.to; i++, count++) {
-        if (!ours) continue;
-        ours[count] = (PetscInt)af_index(&grid->layout, kind, k, i, j);
-        theirs[count].rank = around->ranks[up][across];
-        theirs[count].index = (PetscInt)af_index(&remote, kind, k, i + x.shift, j + y.shift);
-      }
+  const af_layout remote = af_layout_of(components, around->counts[AF_X][toward[AF_X]],
+                                        around->counts[AF_Y][toward[AF_Y]]);
+  const span x = spans[AF_X];
+  const span y = spans[AF_Y];
+  for (int row = 0; row < (y.to - y.from) * components; row++) {
+    const int j = y.from + row / components;
+    const int k = row % components;
+    for (int i = x.from; i < x.to; i++, list->count++) {
+      if (!list->ours) continue;
+      list->ours[list->count] = (PetscInt)af_index(&grid->layout, kind, k, i, j);
+      list->theirs[list->count] =
+          (PetscSFNode){.rank = around->ranks[toward[AF_Y]][toward[AF_X]],
+                        .index = (PetscInt)af_index(&remote, kind, k, i + x.shift, j + y.shift)};
     }
   }
-  return count;
 }
 
-static PetscInt list_all_ghosts(const af_grid *grid, const neighbours *around, PetscInt *ours,
-                                PetscSFNode *theirs) {
-  PetscInt count = 0;
+/* An inflow's ghost averages follow the points on the side, so those are needed as far along it. */
+static void list_inflow_points(const af_grid *grid, const neighbours *around, const int toward[2],
+                               af_side side, ghost_list *list) {
+  const int d = (int)side / 2;
+  if (!af_side_is_fed(grid, side) || toward[d] != 1) return;
+  span spans[2];
+  const int on_side = side % 2 == 0 ? 0 : grid->axis[d].count;
+  spans[d] = (span){on_side, on_side + 1, 0};
+  span *along = &spans[1 - d];
+  *along = span_of(grid, around, AF_KIND_AVERAGE, 1 - d, toward[1 - d]);
+  if (along->from == along->to) return;
+  toward[1 - d] == 0 ? along->to-- : along->from++;
+  list_patch(grid, around, toward, AF_KIND_FACE_X + d, spans, list);
+}
+
+static void list_ghosts(const af_grid *grid, const neighbours *around, ghost_list *list) {
+  list->count = 0;
   for (int n = 0; n < 9; n++) {
     if (n == 4) continue; /* our own block */
-    count += list_ghosts(grid, around, n % 3, n / 3, ours ? ours + count : NULL,
-                         ours ? theirs + count : NULL);
+    const int toward[2] = {n % 3, n / 3};
+    for (af_kind kind = 0; kind < AF_KINDS; kind++) {
+      const span spans[2] = {span_of(grid, around, kind, AF_X, toward[AF_X]),
+                             span_of(grid, around, kind, AF_Y, toward[AF_Y])};
+      list_patch(grid, around, toward, kind, spans, list);
+    }
+    for (af_side side = 0; side < AF_SIDES; side++)
+      list_inflow_points(grid, around, toward, side, list);
   }
-  return count;
 }
 
 static PetscErrorCode set_up(af_grid *grid) {
@@ -141,16 +163,15 @@ static PetscErrorCode set_up(af_grid *grid) {
   grid->layout = af_layout_of(grid->c->components, grid->axis[AF_X].count, grid->axis[AF_Y].count);
   if (grid->size == 1) return 0;
 
-  const PetscInt count = list_all_ghosts(grid, &around, NULL, NULL);
-  PetscInt *ours = NULL;
-  PetscSFNode *theirs = NULL;
-  PetscCall(PetscMalloc1(count, &ours));
-  PetscCall(PetscMalloc1(count, &theirs));
-  (void)list_all_ghosts(grid, &around, ours, theirs);
+  ghost_list list = {0};
+  list_ghosts(grid, &around, &list);
+  PetscCall(PetscMalloc1(list.count, &list.ours));
+  PetscCall(PetscMalloc1(list.count, &list.theirs));
+  list_ghosts(grid, &around, &list);
   PetscSF *forest = &grid->exchange->forest;
   PetscCall(PetscSFCreate(grid->comm, forest));
-  PetscCall(PetscSFSetGraph(*forest, (PetscInt)grid->layout.length, count, ours, PETSC_OWN_POINTER,
-                            theirs, PETSC_OWN_POINTER));
+  PetscCall(PetscSFSetGraph(*forest, (PetscInt)grid->layout.length, list.count, list.ours,
+                            PETSC_OWN_POINTER, list.theirs, PETSC_OWN_POINTER));
   PetscCall(PetscSFSetUp(*forest));
 
   PetscInt receivers = 0;

@@ -2,6 +2,7 @@
  * commute, so a transposed case gets exactly transposed ghosts. */
 #include "grid/ghosts.h"
 
+#include <math.h>
 #include <string.h>
 
 /* The local index, along the normal, that a ghost is copied from. */
@@ -11,7 +12,7 @@ static int source_of(const af_grid *grid, af_side side, af_kind kind, int ghost,
   const int on_edge = af_on_edge(kind, (int)side / 2);
   const bool near = side % 2 == 0;
   if (boundary == AF_PERIODIC) return (ghost % count + count) % count;
-  if (boundary == AF_OUTFLOW) return near ? 0 : count - 1 + on_edge;
+  if (boundary == AF_OUTFLOW || boundary == AF_DIODE) return near ? 0 : count - 1 + on_edge;
   return (near ? 0 : 2 * count) - 1 + on_edge - ghost;
 }
 
@@ -19,6 +20,7 @@ static int source_of(const af_grid *grid, af_side side, af_kind kind, int ghost,
 typedef struct {
   const signed char *boundaries; /* along it */
   int from, to;
+  bool near;
   ptrdiff_t start;                /* the index of its first component at 0 */
   ptrdiff_t inwards[AF_AXIS + 1]; /* to the source, for each kind of boundary */
 } ghost_line;
@@ -31,6 +33,7 @@ static ghost_line line_of(const af_grid *grid, const af_conditions *conditions, 
   const ptrdiff_t step = d == AF_X ? 1 : grid->layout.row_stride;
   const int ghost = af_ghost_index(grid, side, kind, layer);
   ghost_line line = {.boundaries = conditions->kinds[side][af_on_edge(kind, 1 - d)],
+                     .near = side % 2 == 0,
                      .from = af_read_from(kind),
                      .to = af_read_to(grid, kind, 1 - d),
                      .start = af_index(&grid->layout, kind, 0, 0, 0) + ghost * step};
@@ -57,8 +60,17 @@ static int list_lines(const af_grid *grid, const af_conditions *conditions, int 
   return count;
 }
 
-static bool mirrors(int boundary) {
-  return boundary == AF_WALL || boundary == AF_AXIS;
+static bool turns_momentum(int boundary) {
+  return boundary == AF_WALL || boundary == AF_AXIS || boundary == AF_DIODE;
+}
+
+/* A mirror reverses the normal momentum, and a diode turns it outwards. */
+static void turn(const ghost_line *line, int boundary, double *momentum) {
+  if (boundary != AF_DIODE) {
+    *momentum *= -1;
+  } else {
+    *momentum = line->near ? 0.0 - fabs(*momentum) : fabs(*momentum);
+  }
 }
 
 /* Down one line, for the rows from `from` up to `to`. */
@@ -76,7 +88,7 @@ static void copy_column(const af_layout *layout, const ghost_line *line, int fro
 #pragma GCC unroll 4
     for (ptrdiff_t k = 0; k < end; k += stride)
       ghost[k] = source[k];
-    if (mirrors(boundary)) ghost[AF_MOMENTUM_X * stride] *= -1;
+    if (turns_momentum(boundary)) turn(line, boundary, &ghost[AF_MOMENTUM_X * stride]);
   }
 }
 
@@ -99,8 +111,8 @@ static void copy_run(const af_layout *layout, const ghost_line *line, int from, 
     const ptrdiff_t first = k * layout->stride + from;
     memcpy(ghosts + first, sources + first, (size_t)(to - from) * sizeof *ghosts);
   }
-  for (int i = from; mirrors(line->boundaries[from]) && i < to; i++)
-    ghosts[AF_MOMENTUM_Y * layout->stride + i] *= -1;
+  for (int i = from; turns_momentum(line->boundaries[from]) && i < to; i++)
+    turn(line, line->boundaries[from], &ghosts[AF_MOMENTUM_Y * layout->stride + i]);
 }
 
 static void copy_rows(const af_grid *grid, const af_conditions *conditions, double *state) {
@@ -116,7 +128,7 @@ static void copy_rows(const af_grid *grid, const af_conditions *conditions, doub
 }
 
 /* Between two inflows the corner cell, which only the limiters read, has the mean of its two
- * neighbours as its average and on its outer faces. */
+ * neighbours as its average and at its outer points. */
 static void fill_corner(const af_grid *grid, const af_conditions *conditions, af_side x_side,
                         af_side y_side, double *state) {
   if (!conditions->kinds[x_side][0] || !conditions->kinds[y_side][0]) return;
@@ -124,7 +136,7 @@ static void fill_corner(const af_grid *grid, const af_conditions *conditions, af
   const ptrdiff_t out_x = x_side == AF_LEFT ? -1 : 1;
   const ptrdiff_t out_y = (y_side == AF_BOTTOM ? -1 : 1) * layout->row_stride;
   const double *average = NULL;
-  for (af_kind kind = 0; kind < AF_KIND_NODE; kind++) {
+  for (af_kind kind = 0; kind < AF_KINDS; kind++) {
     const int i = af_ghost_index(grid, x_side, kind, 1);
     const int j = af_ghost_index(grid, y_side, kind, 1);
     double *corner = state + af_index(layout, kind, 0, i, j);
@@ -140,7 +152,7 @@ static void fill_corner(const af_grid *grid, const af_conditions *conditions, af
   }
 }
 
-void af_fill_ghosts(const af_grid *grid, const af_conditions *conditions, double *state) {
+void af_write_inflow(const af_grid *grid, const af_conditions *conditions, double *state) {
   const af_layout *layout = &grid->layout;
   for (size_t n = 0; n < conditions->inflow_count; n++) {
     const af_inflow_ghost *ghost = &conditions->inflow[n];
@@ -148,6 +160,9 @@ void af_fill_ghosts(const af_grid *grid, const af_conditions *conditions, double
       state[ghost->index + k * layout->stride] = ghost->values[k];
     }
   }
+}
+
+void af_copy_ghosts(const af_grid *grid, const af_conditions *conditions, double *state) {
   copy_columns(grid, conditions, state);
   copy_rows(grid, conditions, state);
   for (af_side x_side = AF_LEFT; x_side <= AF_RIGHT; x_side++) {

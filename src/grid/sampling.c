@@ -75,6 +75,31 @@ bool af_sample(const af_grid *grid, const af_physics *physics, af_state_source s
   return convert(physics, place, primitive, conserved, bad);
 }
 
+bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_state_source source,
+                            af_side side, const af_place *place, double *conserved,
+                            af_bad_state *bad) {
+  const double nudge = side % 2 == 0 ? -0x1p-8 : 0x1p-8; /* in cells */
+  af_place places[3] = {*place, *place, *place};
+  double values[3][AF_MAX_COMPONENTS];
+  for (int n = 0; n < 3; n++) {
+    if (side / 2 == AF_X) places[n].x += n * nudge * place->dx;
+    if (side / 2 == AF_Y) places[n].y += n * nudge * place->dy;
+    af_case_state(grid->c, source, &places[n], values[n]);
+  }
+  bool jumps = af_flaw(physics, values[0]) != NULL;
+  for (int k = 0; k < grid->layout.components; k++) {
+    const double round_off = 1e-12 * fabs(values[1][k]);
+    jumps |= fabs(values[0][k] - values[1][k]) > 4 * fabs(values[1][k] - values[2][k]) + round_off;
+  }
+  return convert(physics, &places[jumps], values[jumps], conserved, bad);
+}
+
+const char *af_state_name(af_state_source source) {
+  static const char *const names[] = {"the [initial] state", "the [inflow] state",
+                                      "the [exact] state", "the [background] state"};
+  return names[source];
+}
+
 af_status af_report_bad_state(const af_grid *grid, const af_physics *physics, const char *subject,
                               const af_bad_state *bad, af_status status, af_error *error) {
   return af_fail(error, status, "%s: %s is inadmissible at x = %.9g, y = %.9g, t = %.9g: %s (%s)",

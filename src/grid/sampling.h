@@ -17,6 +17,15 @@ typedef struct {
 bool af_sample(const af_grid *grid, const af_physics *physics, af_state_source source, af_kind kind,
                const af_place *place, double *conserved, af_bad_state *bad);
 
+/* The same for a point on a side, but as its limit from outside: a formula may jump at the side,
+ * or just beyond it by a margin against round-off. */
+bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_state_source source,
+                            af_side side, const af_place *place, double *conserved,
+                            af_bad_state *bad);
+
+/* For messages. */
+const char *af_state_name(af_state_source source);
+
 /* Says what is wrong, where and when, with the state that `subject` names, and yields `status`. */
 af_status af_report_bad_state(const af_grid *grid, const af_physics *physics, const char *subject,
                               const af_bad_state *bad, af_status status, af_error *error);

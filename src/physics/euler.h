@@ -113,6 +113,16 @@ INLINE real relative_change(const af_physics *physics, state before, state after
                 magnitude(change.of[AF_ENERGY]) / after.of[AF_ENERGY]);
 }
 
+/* The same with the momentum too, relative to `about`. */
+INLINE real relative_size(const af_physics *physics, state change, state about) {
+  (void)physics;
+  const real density = about.of[AF_DENSITY];
+  const real energy = about.of[AF_ENERGY];
+  const real motion = root(momentum_dot(change, &change.of[AF_MOMENTUM_X]) / (density * energy));
+  return larger(motion, larger(magnitude(change.of[AF_DENSITY]) / density,
+                               magnitude(change.of[AF_ENERGY]) / energy));
+}
+
 /* Whether a component changes sign in a wall normal to direction d. */
 INLINE bool is_reflected(int k, int d) {
   return k == AF_MOMENTUM_X + d;

@@ -77,9 +77,9 @@ static void find_turns(af_flux_table *table, const double *samples) {
   for (int n = 0; n < AF_TABLE_PIECES; n++) {
     const double rise = samples[n + 1] - samples[n];
     if (rise == 0) continue;
-    if (last_rise != 0 && (rise < 0) != (last_rise < 0) && table->turn_count++ < AF_MAX_PEAKS) {
-      table->turns[table->turn_count - 1][0] = table->lowest + n / table->pieces_per_unit;
-      table->turns[table->turn_count - 1][1] = samples[n];
+    if (last_rise != 0 && (rise < 0) != (last_rise < 0)) {
+      table->turns[table->turn_count][0] = table->lowest + n / table->pieces_per_unit;
+      table->turns[table->turn_count++][1] = samples[n];
     }
     last_rise = rise;
   }

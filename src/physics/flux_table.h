@@ -22,9 +22,9 @@ typedef struct {
   /* The states at which f'' changes sign. The last entry spans any that find no room. */
   int inflection_count;
   double inflections[AF_MAX_PEAKS][2];
-  /* The local extremes of f, as state and flux. The count goes on where the room ends. */
+  /* The local extremes of f, as state and flux. */
   int turn_count;
-  double turns[AF_MAX_PEAKS][2];
+  double turns[AF_TABLE_PIECES][2];
 } af_flux_table;
 
 /* From the flux at AF_TABLE_PIECES + 1 equally spaced states, lowest to highest. */

@@ -2,6 +2,8 @@
 #ifndef AF_PHYSICS_SCALAR_H
 #define AF_PHYSICS_SCALAR_H
 
+#include <stddef.h>
+
 enum {
   COMPONENTS = 1,
   SLOT_FLUX = COMPONENTS, /* slots that come in pairs are indexed by direction */
@@ -102,10 +104,43 @@ INLINE real yardstick(const af_physics *physics, real value) {
   return splat(physics->bounds[1] - physics->bounds[0]);
 }
 
-/* The size of a step's change to a state, relative to the range of the data. */
-INLINE real relative_change(const af_physics *physics, state before, state after) {
+/* The size of a change to a state, relative to the range of the data. */
+INLINE real relative_size(const af_physics *physics, state change, state about) {
+  (void)about;
   const double range = physics->bounds[1] - physics->bounds[0];
-  return magnitude(after.of[0] - before.of[0]) * (range > 0 ? 1 / range : 1);
+  return magnitude(change.of[0]) * (range > 0 ? 1 / range : 1);
+}
+
+INLINE real relative_change(const af_physics *physics, state before, state after) {
+  return relative_size(physics, minus(after, before), after);
+}
+
+/* The state on a side normal to d in the Riemann problem, by Osher's formula: of all between the
+ * two, that with the least inward flux if u rises inwards, and else that with the largest. */
+INLINE state riemann_state(const af_physics *physics, int d, double inwards, state outside,
+                           state inside, mask wanted) {
+  (void)wanted;
+  const real ends[2] = {outside.of[0], inside.of[0]};
+  const real sign = choose(below(ends[0], ends[1]), splat(inwards), splat(-inwards));
+  const af_flux_table *table = physics->equation == AF_SCALAR ? &physics->tables[d] : NULL;
+  const int turns = table ? table->turn_count : physics->equation == AF_BURGERS;
+  real best = ends[0];
+  real least = sign * flux_of(physics, best, d).value;
+  for (int n = 0; n <= turns; n++) {
+    const real u = n == turns ? ends[1]
+                              : clamp(splat(table ? table->turns[n][0] : 0),
+                                      smaller(ends[0], ends[1]), larger(ends[0], ends[1]));
+    const real flux = sign * flux_of(physics, u, d).value;
+    best = choose(below(flux, least), u, best);
+    least = smaller(flux, least);
+  }
+  return (state){{best}};
+}
+
+/* Scalar laws have no diode. */
+INLINE state moving_outwards(state u, int d, double inwards) {
+  (void)d, (void)inwards;
+  return u;
 }
 
 INLINE bool is_reflected(int k, int d) {

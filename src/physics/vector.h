@@ -208,4 +208,24 @@ INLINE real exponential(real x) {
   return (1 + (odd + odd) / (even - odd)) * power_of_two;
 }
 
+/* The natural logarithm of a positive normal number, to a few units in the last place. */
+INLINE real logarithm(real x) {
+  const uint64_t one = 0x3ffULL << 52U;
+  const uint64_t root_of_half = 0x3fe6a09e667f3bcdULL;
+  const uint64_t two_to_52 = 0x433ULL << 52U; /* its low bits count units */
+  /* x = 2^n m, with m between the roots of a half and of two. */
+  const bit_pattern exponent = ((bit_pattern)x + (one - root_of_half)) >> 52;
+  const real n = (real)(exponent | two_to_52) - (0x1p52 + 1023);
+  const real m = (real)((bit_pattern)x - (exponent << 52) + one);
+  const real z = (m - 1) / (m + 1);
+  real series = splat(0); /* of atanh(z) / z */
+  _Pragma("GCC unroll 11") for (int power = 21; power > 0; power -= 2) series =
+      series * (z * z) + 1.0 / power;
+  return n * M_LN2 + (z + z) * series;
+}
+
+INLINE real raised(real base, double power) {
+  return exponential(power * logarithm(base));
+}
+
 #endif

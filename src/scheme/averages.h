@@ -14,7 +14,7 @@ OUT_OF_LINE vector_set advance_averages(const sweep *restrict s) {
     const double *bottom = column(s->flux_y[0], i);
     const double *top = column(s->flux_y[1], i);
     const real ratio_x = sixth_ratio_at(s, AF_X, i);
-    state u = state_at(average_at(s, i, (offset){0, 0}));
+    state u = starting_from(s, average_at(s, i, (offset){0, 0}));
     EACH_COMPONENT(k) {
       u.of[k] -= ratio_x * (slot_at(left + 1, k) - slot_at(left, k)) +
                  ratio_y * (slot_at(top, k) - slot_at(bottom, k));
@@ -28,7 +28,7 @@ OUT_OF_LINE vector_set advance_averages(const sweep *restrict s) {
 INLINE void update_averages(sweep *s) {
   vector_set doubtful = advance_averages(s);
   if (s->has_sources) doubtful |= add_average_sources(s);
-  finish_row(s, AF_KIND_AVERAGE, doubtful);
+  if (!s->stage.measures_drift) finish_row(s, AF_KIND_AVERAGE, doubtful);
 }
 
 #endif

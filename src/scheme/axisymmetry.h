@@ -23,7 +23,7 @@ INLINE real expansion_rate(const sweep *s, af_kind kind, ptrdiff_t i) {
 INLINE state with_expansion(const sweep *s, const double *place, real rate, state updated) {
   state u = state_at(place);
   u.of[AF_ENERGY] += slot_at(place, SLOT_PRESSURE);
-  return minus(updated, times(s->stage.dt * rate, u));
+  return minus(updated, times(s->flux_dt * rate, u));
 }
 
 /* The same as an isentropic expansion, which keeps a state admissible. */

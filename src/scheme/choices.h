@@ -8,6 +8,10 @@
  * Bit d of a kind is set if the unknown lies on a cell edge in direction d. */
 typedef enum { AF_KIND_AVERAGE, AF_KIND_FACE_X, AF_KIND_FACE_Y, AF_KIND_NODE, AF_KINDS } af_kind;
 
+/* Side 2 * direction is the near one, and 2 * direction + 1 the far one. */
+typedef enum { AF_LEFT, AF_RIGHT, AF_BOTTOM, AF_TOP, AF_SIDES } af_side;
+typedef enum { AF_PERIODIC, AF_OUTFLOW, AF_WALL, AF_INFLOW, AF_DIODE, AF_AXIS } af_boundary_kind;
+
 typedef enum { AF_LIMITER_BOUNDS, AF_LIMITER_LOCAL, AF_LIMITER_NONE } af_limiter;
 typedef enum { AF_SIMD_AUTO, AF_SIMD_AVX512, AF_SIMD_AVX2, AF_SIMD_GENERIC } af_simd;
 

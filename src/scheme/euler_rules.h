@@ -2,6 +2,7 @@
 #ifndef AF_SCHEME_EULER_RULES_H
 #define AF_SCHEME_EULER_RULES_H
 
+#include "physics/euler_riemann.h"
 #include "scheme/euler_local_fluxes.h"
 #include "scheme/euler_local_points.h"
 #include "scheme/sources.h"

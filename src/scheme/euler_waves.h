@@ -7,6 +7,7 @@
 #ifndef AF_SCHEME_EULER_WAVES_H
 #define AF_SCHEME_EULER_WAVES_H
 
+#include "scheme/euler_walls.h"
 #include "scheme/local_bounds.h"
 
 #define UPWIND_REACH 6        /* in upwind steps times the wave speed */
@@ -23,11 +24,27 @@ typedef struct {
   range pressures;
 } crossing;
 
+/* Continues the gas hydrostatically, where a wall that holds it up lies next to one of the two
+ * cells. Its mirror image would make that cell an extremum. */
+INLINE crossing continued_beyond_walls(surroundings at, int d, crossing c) {
+  UNROLLED for (int side = 0; side < 2; side++) {
+    const offset cell = moved(at.cell, d, side - 1);
+    const mask wall = blocked(at.s, at.i + cell.x, cell.y, AF_KIND_AVERAGE, d, side);
+    if (!any(wall)) continue;
+    const real work = ((2 * side - 1) * at.s->scheme.gravity[d]) * size_at(at.s, d, at.i, cell);
+    const real growth = bounded_growth(work * c.density.near[side] / c.pressure.near[side]);
+    c.density.far[side] = choose(wall, growth * c.density.near[side], c.density.far[side]);
+    c.pressure.far[side] = choose(wall, growth * c.pressure.near[side], c.pressure.far[side]);
+  }
+  return c;
+}
+
 INLINE crossing crossing_at(surroundings at, int d) {
   crossing c = {.density = transect_at(at, at.cell, d, AF_DENSITY, 1),
                 .velocity = transect_at(at, at.cell, d, SLOT_VELOCITY + d, -1),
                 .pressure = transect_at(at, at.cell, d, SLOT_PRESSURE, 1),
                 .sound = transect_at(at, at.cell, d, SLOT_SPEED + d, 1)};
+  if (ORDER == 4 && at.walls && at.s->scheme.gravity[d] != 0) c = continued_beyond_walls(at, d, c);
   const transect v = c.velocity;
   UNROLLED for (int side = 0; side < 2; side++) {
     c.sound.near[side] -= magnitude(v.near[side]);
@@ -92,6 +109,16 @@ INLINE real wave_correction(crossing c, real alpha, real slowness, heading way, 
   return clamp(beyond_upwind, reach * least, reach * most) - beyond_upwind;
 }
 
+/* By how much the pressure on a wall exceeds the average beside it at rest. That is no sound. */
+INLINE real weight_on_wall(surroundings at, int d, crossing c) {
+  const mask before = blocked(at.s, at.i, at.cell.y, at.kind, d, 0);
+  const real outwards = choose(before, -size_at(at.s, d, at.i, at.cell),
+                               size_at(at.s, d, at.i, moved(at.cell, d, -1)));
+  const real weight = (0.5 * at.s->scheme.gravity[d]) * outwards * c.density.near[0];
+  const real heights = clamp(weight / c.pressure.near[0], splat(-1), splat(1));
+  return choose(on_wall(at, d), c.pressure.near[0] * heights * (1 + heights * (1.0 / 3)), splat(0));
+}
+
 /* Bounds the sound waves in a face's antidiffusion, where the gas is compressed. */
 INLINE limited bound_sound_waves(surroundings at, int d, face f, crossing c, real roughness) {
   const limited unchanged = {f.antidiffusion, splat(1)};
@@ -101,7 +128,9 @@ INLINE limited bound_sound_waves(surroundings at, int d, face f, crossing c, rea
 
   const af_physics *physics = &at.s->scheme.physics;
   const real slowness = 1 / sound;
-  const state w = f.antidiffusion;
+  state w = f.antidiffusion;
+  if (at.walls && at.s->scheme.gravity[d] != 0)
+    w.of[AF_MOMENTUM_X + d] -= 6 * weight_on_wall(at, d, c);
   real velocity[2];
   velocity[d] = middle_of(c.velocity);
   velocity[1 - d] = middle_of(transect_at(at, at.cell, d, SLOT_VELOCITY + 1 - d, 1));
@@ -133,7 +162,7 @@ INLINE limited bound_sound_waves(surroundings at, int d, face f, crossing c, rea
     }
   }
   const real strength = magnitude(pressure) + magnitude(impulse);
-  return (limited){choose_state(acts, plus(w, change), w),
+  return (limited){choose_state(acts, plus(f.antidiffusion, change), f.antidiffusion),
                    choose(acts, 1 - share * removed / (strength + removed), splat(1))};
 }
 

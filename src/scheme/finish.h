@@ -17,9 +17,9 @@ OUT_OF_LINE void keep_old_values(const sweep *restrict s, af_kind kind) {
                choose_state(live(s, kind, i, 0), result_at(s, kind, i), state_at(old + i)));
 }
 
-OUT_OF_LINE void mix_with_base(const sweep *restrict s, af_kind kind) {
+OUT_OF_LINE void mix_with_base(const sweep *restrict s, af_kind kind, vector_set vectors) {
   const real weight = splat(s->stage.weight);
-  for (ptrdiff_t i = 0; i < count_of(s, kind); i += LANES) {
+  EACH_VECTOR(i, vectors) {
     const state base = read_state(s, column(s->base[kind], i));
     set_result(s, kind, i, blend(base, weight, result_at(s, kind, i)));
   }
@@ -37,7 +37,8 @@ OUT_OF_LINE void check_row(sweep *restrict s, af_kind kind, vector_set doubtful)
  */
 INLINE void finish_row(sweep *s, af_kind kind, vector_set doubtful) {
   keep_old_values(s, kind);
-  if (s->stage.weight != 1) mix_with_base(s, kind);
+  const vector_set fallen = s->has_gravity ? mix_and_fall(s, kind) : 0;
+  if (s->stage.weight != 1) mix_with_base(s, kind, whole_row(s, kind) & ~fallen);
   settle_row(s, kind);
   if (doubtful) check_row(s, kind, doubtful);
   if (!s->stage.surveyed) return;

@@ -32,9 +32,9 @@ INLINE line reflected(const sweep *s, af_kind kind, ptrdiff_t i, int d, line l) 
     const int inwards = side == 0 ? 1 : -1;
     const int wall = across ? MIDDLE : MIDDLE - inwards;
     const real size = size_at(s, d, i, moved((offset){0, 0}, d, across ? -side : 0));
+    const double *const inside[3] = {l.at[wall], l.at[wall + inwards], l.at[wall + 2 * inwards]};
     UNROLLED for (int n = 1; n <= 1 + across; n++) {
-      const sample image = wall_image(s, sample_at(l.at[wall + inwards * n], d),
-                                      state_at(l.at[wall]), d, (0.5 * inwards * n) * size);
+      const sample image = wall_image(s, inside, n, d, (double)inwards * size);
       const int beyond = wall - inwards * n;
       l.at[beyond] = with_image(s, d * LINE + beyond, l.at[beyond], d, l.wall[side], image);
     }

@@ -5,6 +5,7 @@
 #include "scheme/active.h"
 #include "scheme/averages.h"
 #include "scheme/centres.h"
+#include "scheme/open_sides.h"
 #include "scheme/points.h"
 
 /* How far above row j the row of a kind lies that comes in next. */
@@ -38,8 +39,9 @@ OUT_OF_LINE void admit_averages(const sweep *restrict s) {
 /* The verdicts, the roughness and the sensors of row j + 1. Only rough cells need the last. */
 OUT_OF_LINE void judge_cells(sweep *restrict s) {
   const vector_set judged = s->admitted & columns(-1, s->cells);
-  const vector_set near_solids = s->block.has_solids ? judged & s->walls[1] : 0;
-  vector_set suspect = near_solids;
+  const bool knows_walls = s->block.has_solids || s->has_gravity;
+  const vector_set near_walls = knows_walls ? judged & s->walls[1] : 0;
+  vector_set suspect = near_walls;
   verdict v = {0};
   EACH_VECTOR(i, judged) {
     if (RARELY(bits_beside_strip(s, i, evidence_at(s, i, false, false).rough))) suspect |= just(i);
@@ -51,7 +53,7 @@ OUT_OF_LINE void judge_cells(sweep *restrict s) {
   }
   EACH_VECTOR(i, suspect)
     mark(&v.rough, i,
-         near_solids & just(i) ? keep_roughness(s, i, true) : keep_roughness(s, i, false));
+         near_walls & just(i) ? keep_roughness(s, i, true) : keep_roughness(s, i, false));
   s->verdicts[2] = v;
   EACH_VECTOR(i, v.rough.any_lane)
     sense_shocks(s, i);
@@ -71,7 +73,9 @@ INLINE void sweep_row(sweep *s) {
   if (s->j < -2) return;
   for (af_kind kind = AF_KIND_FACE_X; kind < AF_KINDS; kind++)
     admit_points(s, kind);
+  if (has_cells && s->balanced) keep_calm(s);
   if (has_cells) s->local ? judge_cells(s) : sense_row(s);
+  if (has_cells && s->has_gravity) keep_falling(s);
   if (s->j < -1) return;
   keep_centres(s);
   if (s->j >= 0) {
@@ -80,9 +84,11 @@ INLINE void sweep_row(sweep *s) {
   }
   if (!has_cells) return;
   keep_top_fluxes(s);
+  impose_bottom_and_top(s);
   if (s->j < 0) return;
   update_points(s, AF_KIND_FACE_X);
   keep_left_fluxes(s);
+  impose_left_and_right(s);
   update_averages(s);
 }
 

@@ -21,7 +21,7 @@ INLINE vector_set screened(const sweep *s, af_kind kind, ptrdiff_t i, state u) {
 /* Writes the high-order update, and screens it. */
 INLINE vector_set advance_point(const sweep *s, af_kind kind, ptrdiff_t i, unsigned variant,
                                 bool images) {
-  const state u = minus(state_at(lattice_at(s, i, position_of(kind))),
+  const state u = minus(starting_from(s, lattice_at(s, i, position_of(kind))),
                         point_change(s, kind, i, variant, images));
   set_result(s, kind, i, ORDER == 4 ? without_faint_motion(u) : u);
   return screened(s, kind, i, u);
@@ -117,6 +117,7 @@ INLINE void update_points(sweep *s, af_kind kind) {
   vector_set doubtful = advance_points(s, kind);
   if (s->has_sources) {
     add_point_sources(s, kind);
+    if (s->stage.measures_drift) return;
     doubtful = screen_points(s, kind);
   }
   if (floors_everywhere(s)) doubtful = active_in(s, kind);

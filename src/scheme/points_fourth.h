@@ -59,7 +59,7 @@ INLINE state change_along(const sweep *s, af_kind kind, ptrdiff_t i, int d, bool
   const real alpha = across ? speed_around(s, kind, i, d, images) : splat(0);
   if (!stretched) return uniform_change(s, &l, d, across, alpha);
   if (!images) return stretched_change(&l, d, across, alpha, kept_weights(s, d, i, across));
-  const weights w = weights_for(s->stage.dt, beside_point(s, s->block.sizes, kind, i, d, &l, 0),
+  const weights w = weights_for(s->flux_dt, beside_point(s, s->block.sizes, kind, i, d, &l, 0),
                                 size_at(s, d, i, (offset){0, 0}),
                                 beside_point(s, s->block.sizes, kind, i, d, &l, 1), across);
   return stretched_change(&l, d, across, alpha, w);

@@ -11,7 +11,7 @@ typedef struct {
   real half_ratio[2][2];
 } cross;
 
-INLINE cross cross_at(const sweep *s, af_kind kind, ptrdiff_t i, bool images) {
+INLINE cross cross_at(const sweep *s, af_kind kind, ptrdiff_t i, bool images, double dt) {
   cross c;
   UNROLLED for (int d = 0; d < 2; d++) {
     c.along[d] = line_through(s, kind, i, d, images);
@@ -20,7 +20,7 @@ INLINE cross cross_at(const sweep *s, af_kind kind, ptrdiff_t i, bool images) {
           af_on_edge(kind, d)
               ? beside_point(s, s->block.inverse_sizes, kind, i, d, &c.along[d], side)
               : along(s, s->block.inverse_sizes, d, i, (offset){0, 0});
-      c.half_ratio[d][side] = 0.5 * (s->stage.dt * inverse);
+      c.half_ratio[d][side] = 0.5 * (dt * inverse);
     }
   }
   return c;
@@ -111,7 +111,7 @@ INLINE state low_order_point(const sweep *s, const cross *c) {
 
 /* What the floors are measured against, and a point is scaled towards. */
 INLINE state fallback_point(const sweep *s, af_kind kind, ptrdiff_t i) {
-  const cross c = cross_at(s, kind, i, needs_images(s, i));
+  const cross c = cross_at(s, kind, i, needs_images(s, i), s->stage.dt);
   const state low = low_order_point(s, &c);
   return s->has_sources ? after_point_sources(s, kind, i, low) : low;
 }
@@ -123,7 +123,7 @@ INLINE real line_speed(const sweep *s, const line *l, af_kind kind, int d) {
 /* dt times the divergence of the flux. Variant 0 is the LLF splitting on a uniform grid. */
 INLINE state point_change(const sweep *s, af_kind kind, ptrdiff_t i, unsigned variant,
                           bool images) {
-  const cross c = cross_at(s, kind, i, images);
+  const cross c = cross_at(s, kind, i, images, s->flux_dt);
   real alpha[2];
   UNROLLED for (int d = 0; d < 2; d++) alpha[d] = line_speed(s, &c.along[d], kind, d);
   if (variant != 0) {
@@ -146,7 +146,7 @@ INLINE unsigned variant_of(const sweep *s) {
  * towards the axis can lift the low-order update above the ceiling. */
 INLINE mask is_above_floors(const sweep *s, af_kind kind, ptrdiff_t i, state high) {
   if (!s->relative_floors || s->scheme.axisymmetric || needs_images(s, i)) return first_lanes(0);
-  const cross c = cross_at(s, kind, i, false);
+  const cross c = cross_at(s, kind, i, false, s->stage.dt);
   real half_courant[2];
   UNROLLED for (int d = 0; d < 2; d++) {
     half_courant[d] =

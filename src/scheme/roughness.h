@@ -28,23 +28,50 @@ INLINE real curvature(surroundings at, int d, int slot) {
   return magnitude(add_multiple(sum_beside(at, d, slot), -2, mean_at(at, at.cell, slot)));
 }
 
-/* The sum of the midpoints of the two faces normal to d, of the cell above the one at hand. Its
- * top face has yet to enter the rolling rows. */
-INLINE real sum_of_faces(const sweep *s, ptrdiff_t i, int d, int k) {
-  if (d == AF_X)
-    return slot_at(lattice_at(s, i, (offset){0, 3}), k) +
-           slot_at(lattice_at(s, i, (offset){2, 3}), k);
+/* The midpoint of one of the two faces normal to d, of the cell above the one at hand. Its top
+ * face has yet to enter the rolling rows. */
+INLINE real face_above(const sweep *s, ptrdiff_t i, int d, int side, int k) {
+  if (d == AF_X) return slot_at(lattice_at(s, i, (offset){2 * side, 3}), k);
+  if (side == 0) return slot_at(lattice_at(s, i, (offset){1, 2}), k);
   const af_layout *layout = &s->block.layout;
-  return slot_at(lattice_at(s, i, (offset){1, 2}), k) +
-         load(s->incoming[AF_KIND_FACE_Y] + layout->row_stride + k * layout->stride + i);
+  return load(s->incoming[AF_KIND_FACE_Y] + layout->row_stride + k * layout->stride + i);
 }
 
-/* How far the cell's own parabola and that of three averages differ in curvature. It falls as the
- * fourth power of the cell size in smooth flow, and a jump or a stray point value makes it large.
- */
+/* How far the cell's own parabola and that of three averages differ in curvature. A jump or a stray
+ * point value makes it large. In smooth flow it is half the curvature along the faces, and
+ * otherwise falls as the fourth power of the cell size. */
 INLINE real mismatch(surroundings at, int d, int k) {
-  return magnitude((6 * sum_of_faces(at.s, at.i, d, k) - 10 * mean_at(at, at.cell, k)) -
-                   sum_beside(at, d, k));
+  const real faces[2] = {face_above(at.s, at.i, d, 0, k), face_above(at.s, at.i, d, 1, k)};
+  const real own = mean_at(at, at.cell, k);
+  real found = magnitude((6 * (faces[0] + faces[1]) - 10 * own) - sum_beside(at, d, k));
+  if (!at.walls || at.s->scheme.gravity[d] == 0) return found;
+  /* A stratified gas has a kink where it meets its mirror image. Beside a wall it is enough that
+   * the parabola foretells the next average. */
+  const mask walls[2] = {blocked(at.s, at.i, 1, AF_KIND_AVERAGE, d, 0),
+                         blocked(at.s, at.i, 1, AF_KIND_AVERAGE, d, 1)};
+  UNROLLED for (int side = 0; side < 2; side++) {
+    const real foretold = (2 * faces[side] + 4 * faces[1 - side]) - 5 * own;
+    const real next = mean_at(at, moved(at.cell, d, 1 - 2 * side), k);
+    const real missed = zero_where(walls[1 - side], 2 * magnitude(foretold - next));
+    found = choose(walls[side], smaller(missed, found), found);
+  }
+  return found;
+}
+
+/* The same by the means over the faces, which is of fourth order whatever varies along them. */
+INLINE real mean_mismatch(surroundings at, int k) {
+  const sweep *s = at.s;
+  const af_layout *layout = &s->block.layout;
+  const double *top = s->incoming[AF_KIND_NODE] + layout->row_stride + k * layout->stride + at.i;
+  const real nodes = (slot_at(lattice_at(s, at.i, (offset){0, 2}), k) + load(top + 1)) +
+                     (slot_at(lattice_at(s, at.i, (offset){2, 2}), k) + load(top));
+  real found = splat(0);
+  UNROLLED for (int d = 0; d < 2; d++) {
+    const real faces = face_above(s, at.i, d, 0, k) + face_above(s, at.i, d, 1, k);
+    const real own = add_multiple(nodes, 4, faces) - 10 * mean_at(at, at.cell, k);
+    found = larger(found, magnitude(own - sum_beside(at, d, k)));
+  }
+  return found;
 }
 
 /* What was found in the cell above the one at hand, and what smooth flow is allowed. */
@@ -67,6 +94,8 @@ INLINE evidence evidence_at(const sweep *s, ptrdiff_t i, bool walls, bool closel
     } else {
       e.found[n] = larger(mismatch(at, AF_X, slot), mismatch(at, AF_Y, slot));
       e.allowed[n] = smooth_mismatch[n] * unit;
+      /* The energy of cold gas curves sharply wherever its velocity passes zero. */
+      if (closely && n > 0) e.found[n] = smaller(e.found[n], mean_mismatch(at, slot));
       if (closely) e.allowed[n] += smaller(MOST_RESOLVED * e.allowed[n], RESOLVED_SHARE * curved);
     }
     e.rough |= below(e.allowed[n], e.found[n]);
@@ -80,8 +109,9 @@ INLINE unsigned keep_roughness(const sweep *s, ptrdiff_t i, bool walls) {
   const evidence e = evidence_at(s, i, walls, true);
   real excess = splat(0);
   UNROLLED for (int n = 0; n < WATCHED; n++) excess = larger(e.found[n] / e.allowed[n] - 1, excess);
-  store(s->roughness[2] + i, choose(e.rough, smaller(excess, splat(1)), splat(0)));
-  return bits_beside_strip(s, i, e.rough);
+  const real unrest = s->balanced ? 1 - load(s->calm[2] + i) : splat(1);
+  store(s->roughness[2] + i, choose(e.rough, unrest * smaller(excess, splat(1)), splat(0)));
+  return bits_beside_strip(s, i, e.rough & below(splat(0), unrest));
 }
 
 INLINE real cell_roughness(const sweep *s, ptrdiff_t i, offset cell) {

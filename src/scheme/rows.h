@@ -49,6 +49,7 @@ typedef struct {
 typedef struct {
   marks rough;   /* the local limiter */
   marks fragile; /* a look at the fluxes through their faces, even if they are smooth */
+  marks falling; /* free fall in place of gravity's source */
 } verdict;
 
 /* For how many rows the input must be uniform until the rolling rows hold nothing else. */
@@ -63,6 +64,12 @@ typedef struct {
   bool on_axis;             /* its bottom edge */
 } ring;
 
+/* It would pass 1 only in a ghost row that straddles the axis. */
+INLINE double tilt_of_row(const af_block *block, int j) {
+  const double radius = 0.5 * (block->radii[j] + block->radii[j + 1]);
+  return fmin(1, fmax(-1, 0.5 * block->sizes[AF_Y][j] / radius));
+}
+
 /* Findings so far, lane by lane. */
 typedef struct {
   real rate, minimum[WATCHED], maximum[WATCHED], residual;
@@ -75,6 +82,11 @@ typedef struct {
   af_stage stage;
   af_physics centre_physics; /* the scheme's, with the floors of the cell centres */
   bool has_gravity, has_sources;
+  /* There is a background. The fluxes and the geometry then give a rate, not an update, so that
+   * the background's own rate cancels from it exactly. */
+  bool balanced;
+  double flux_dt;       /* the stage's dt, or 1 for a rate */
+  mask rates_only;      /* all lanes if balanced, else none */
   bool stretched;       /* in either direction */
   bool makes_images;    /* for the points on a wall, since the ghosts will not do */
   bool local;           /* the local limiter is on */
@@ -86,7 +98,6 @@ typedef struct {
   double *weights_x[2];                  /* along and across an edge, in a stretched direction */
   weights weights_y[2];
   ring ring;
-  double kick[2]; /* dt times gravity */
 
   /* The strip starts at column `first` of the block; i counts from there. */
   int first, cells, points;
@@ -99,6 +110,8 @@ typedef struct {
   double *lattice[LATTICE_ROWS];      /* from the bottom of row j - 1 to the middle of row j + 1 */
   double *averages[AVERAGE_ROWS];     /* rows j - 2 to j + 2 */
   double *roughness[ROUGHNESS_ROWS];  /* rows j - 1 to j + 1, for the local limiter */
+  double *calm[ROUGHNESS_ROWS];       /* the same, if balanced */
+  double *falling[ROUGHNESS_ROWS];    /* the same, under gravity at order 4 */
   verdict verdicts[ROUGHNESS_ROWS];   /* the same */
   double *sensors[2];                 /* rows j and j + 1 */
   double *flux_x, *flux_y[2];         /* through the left faces of row j, and below and above it */
@@ -255,7 +268,14 @@ INLINE real size_at(const sweep *s, int d, ptrdiff_t i, offset cells) {
 
 /* dt / 6 dx */
 INLINE real sixth_ratio_at(const sweep *s, int d, ptrdiff_t i) {
-  return (1.0 / 6) * (s->stage.dt * along(s, s->block.inverse_sizes, d, i, (offset){0, 0}));
+  return (1.0 / 6) * (s->flux_dt * along(s, s->block.inverse_sizes, d, i, (offset){0, 0}));
+}
+
+/* What the change by the fluxes is taken from. */
+INLINE state starting_from(const sweep *s, const double *place) {
+  state u = state_at(place);
+  EACH_COMPONENT(k) u.of[k] = zero_where(s->rates_only, u.of[k]);
+  return u;
 }
 
 INLINE bool near_wall(const sweep *s, ptrdiff_t i, int row) {

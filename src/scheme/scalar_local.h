@@ -4,6 +4,8 @@
 
 #include "scheme/local_bounds.h"
 
+#define STILL_JUMP 0.04 /* of the fastest wave; a jump twice as fast does not count as still */
+
 INLINE range global_range(const af_physics *physics) {
   return (range){splat(physics->bounds[0]), splat(physics->bounds[1])};
 }
@@ -56,15 +58,28 @@ INLINE real godunov_change(const af_flux_table *table, const real u[2], const re
   return 6 * godunov - 3 * ((flux[0] + flux[1]) - alpha * (u[1] - u[0]));
 }
 
+/* 1 if the jump between the far states all but stands still, beside the fastest wave among them. */
+INLINE real stillness(surroundings at, int d, transect u, transect f) {
+  const double *const ends[2] = {average_at(at.s, at.i, moved(at.cell, d, -2)),
+                                 average_at(at.s, at.i, moved(at.cell, d, 1))};
+  const real swept = speed_across(at.s, d, ends, 2) * magnitude(u.far[1] - u.far[0]);
+  return larger(smaller(2 - magnitude(f.far[1] - f.far[0]) / (STILL_JUMP * swept), splat(1)),
+                splat(0));
+}
+
 /* Across an inflection of the flux, bounds let a jump stand that should open into a fan. It does
- * open if its face is at least as diffusive as in Godunov's scheme. */
+ * open if its face is at least as diffusive as in Godunov's scheme. A jump that hardly moves stays
+ * on one face, so at order 4 that goes for the faces beside it too. */
 INLINE real entropy_change(surroundings at, int d, face f, real change, real roughness) {
   const af_flux_table *table = &at.s->scheme.physics.tables[d];
   const transect states = transect_at(at, at.cell, d, 0, 1);
   const real inflections = inflections_in(table, spanning(states.near));
-  const mask bent = below(splat(0), inflections * roughness);
+  const real nearby = ORDER == 4 ? inflections_in(table, transect_range(states)) : inflections;
+  const mask bent = below(splat(0), nearby * roughness);
   if (!any(bent)) return change;
   const transect fluxes = transect_at(at, at.cell, d, flux_slot(d, 0), 1);
+  if (ORDER == 4)
+    roughness *= choose(below(splat(0), inflections), splat(1), stillness(at, d, states, fluxes));
   const mask shock =
       below(inflections, splat(2)) & closes_at(states, fluxes, 0) & closes_at(states, fluxes, 1);
   const real most = godunov_change(table, states.near, fluxes.near, f.alpha);

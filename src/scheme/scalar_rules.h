@@ -121,6 +121,19 @@ INLINE void add_point_sources(const sweep *s, af_kind kind) {
   (void)s, (void)kind;
 }
 
+INLINE vector_set mix_and_fall(const sweep *s, af_kind kind) {
+  (void)s, (void)kind;
+  return 0;
+}
+
+INLINE void keep_falling(const sweep *s) {
+  (void)s;
+}
+
+INLINE void keep_calm(const sweep *s) {
+  (void)s;
+}
+
 INLINE state after_point_sources(const sweep *s, af_kind kind, ptrdiff_t i, state low) {
   (void)s, (void)kind, (void)i;
   return low;
@@ -136,9 +149,9 @@ INLINE sample mirrored(sample a, int d) {
   return a;
 }
 
-INLINE sample wall_image(const sweep *s, sample a, state at_wall, int d, real distance) {
-  (void)s, (void)at_wall, (void)distance;
-  return mirrored(a, d);
+INLINE sample wall_image(const sweep *s, const double *const inside[3], int n, int d, real size) {
+  (void)s, (void)size;
+  return sample_at(inside[n], d);
 }
 
 INLINE bool passes_wall(int k) {

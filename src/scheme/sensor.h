@@ -11,10 +11,18 @@ enum {
   SENSOR_DUCROS = SENSOR_DIVERGENCE + 2
 };
 
+/* Of the faces along a shock that stands, at order 4. More would feed a carbuncle on an axis. */
+#define STANDING_SHARE 0.75
+
 /* Of the faces that cross a shock, at order 4. */
-#define CROSSING_GAIN 4
+#define CROSSING_GAIN 6
 #define CROSSING_BIAS 2 /* how much larger the jump along the face must be than that across it */
 #define CROSSING_DEAD_ZONE 0.05
+
+/* Of a fan that thins out, at order 4. It counts from Mach 1.9, and in full from Mach 2.3. */
+#define THINNING_GAIN 30
+#define THINNING_DEAD_ZONE 0.05
+#define THINNING_FLOW 0.65 /* |v| over |v| + c */
 
 typedef struct {
   real velocity[2], pressure;
@@ -82,9 +90,9 @@ OUT_OF_LINE void sense_shocks(const sweep *restrict s, ptrdiff_t i) {
     set_slot(sensors, SENSOR_DIVERGENCE + d,
              0.5 * magnitude(divergence) * size_at(s, d, i, (offset){0, 1}));
   }
-  set_slot(sensors, SENSOR_DUCROS,
-           ducros_sensor(divergence, shear[AF_X] - shear[AF_Y],
-                         speed * (2e-8 * (scale[AF_X] + scale[AF_Y]))));
+  const real ducros = ducros_sensor(divergence, shear[AF_X] - shear[AF_Y],
+                                    speed * (2e-8 * (scale[AF_X] + scale[AF_Y])));
+  set_slot(sensors, SENSOR_DUCROS, s->balanced ? (1 - load(s->calm[2] + i)) * ducros : ducros);
 }
 
 /* 1 - e^-z for z >= 0. Away from shocks z is so small that three terms of the series are exact. */
@@ -129,6 +137,24 @@ INLINE real crossing_strength(real own_jump, real other_jump) {
          larger(other_jump - CROSSING_BIAS * own_jump - CROSSING_DEAD_ZONE, splat(0));
 }
 
+/* Towards a vacuum a supersonic fan thins out faster than the grid can follow. The high-order flux
+ * would then sort its fastest gas to the front, and the first-order one does so far less. */
+INLINE real thinning_strength(surroundings at, int d, real jump) {
+  const mask steep = below(splat(THINNING_DEAD_ZONE), jump);
+  if (!any(steep)) return splat(0);
+  const transect v = transect_at(at, at.cell, d, SLOT_VELOCITY + d, -1);
+  const real opening =
+      smaller(smaller(v.near[0] - v.far[0], v.far[1] - v.near[1]), v.near[1] - v.near[0]);
+  const mask fan = steep & below(splat(0), opening);
+  if (!any(fan)) return splat(0);
+  const transect speeds = transect_at(at, at.cell, d, SLOT_SPEED + d, 1);
+  const real carried =
+      larger(magnitude(v.near[0]) / speeds.near[0], magnitude(v.near[1]) / speeds.near[1]);
+  const real supersonic = clamp(20 * (carried - THINNING_FLOW), splat(0), splat(1));
+  const real opened = smaller(100 * opening / larger(speeds.near[0], speeds.near[1]), splat(1));
+  return choose(fan, THINNING_GAIN * (jump - THINNING_DEAD_ZONE) * supersonic * opened, splat(0));
+}
+
 /* The share of the antidiffusion that the sensor takes from the left face (d = x) or the top face
  * (d = y) of the cell at hand. */
 INLINE real sensor_damping(surroundings at, int d) {
@@ -139,9 +165,10 @@ INLINE real sensor_damping(surroundings at, int d) {
   const real compression = sensed_beside(at, d, SENSOR_DUCROS);
   if (ORDER == 3 || !s->local) return saturation(kappa * jump * compression);
   real strength = crossing_strength(jump, sensed_beside(at, d, SENSOR_JAMESON + 1 - d));
-  if (!any(below(splat(0), (jump + strength) * compression))) return splat(0);
-  strength += jump * standing(at, d);
-  return saturation(kappa * strength * compression);
+  const real thinning = thinning_strength(at, d, jump);
+  if (!any(below(splat(0), (jump + strength) * compression + thinning))) return splat(0);
+  strength += STANDING_SHARE * jump * standing(at, d);
+  return saturation(kappa * (strength * compression + thinning));
 }
 
 #endif

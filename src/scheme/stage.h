@@ -29,6 +29,14 @@ enum { AF_CORNER_FLAG = 1U << 20U }; /* the cell's node is the corner of a solid
 
 enum { AF_BURIED = 2 }; /* a group of cells that is solid, as are all that touch it */
 
+/* A side of the domain that may have inflows or diodes. Its arrays are indexed by local cell ([0])
+ * and edge ([1]) along it, ghosts included, and hold one state after the other. */
+typedef struct {
+  const signed char *kinds[2]; /* of af_boundary_kind, or NULL if this block has no such side */
+  const double *given[2];      /* the inflow on the side itself; NaN where there is none */
+  bool wraps;                  /* its last edge is a copy of its first */
+} af_open_side;
+
 /* Arrays are indexed by local i and j, and can be read from i = -AF_MAX_LANES to the end of a
  * state's row and in the ghost rows. Those over cells have the row length layout.stride. */
 typedef struct {
@@ -42,6 +50,12 @@ typedef struct {
   const uint32_t *flags;
   const uint8_t *flagged; /* for each AF_MAX_LANES cells: whether any has a flag, or AF_BURIED */
   const double *kappa[2]; /* at the faces, or NULL to use the scheme's */
+  /* NULL, or two states: a hydrostatic one with its ghosts, and the rate at which the scheme would
+   * change it without gravity. */
+  const double *background, *drift;
+  /* For each side that may be open, else NULL: six times the flux through each of its faces, NaN
+   * where it is not open, and room for a state on each edge. */
+  double *side_fluxes[AF_SIDES], *side_states[AF_SIDES];
 } af_block;
 
 /* What a stage found among the unknowns that it wrote. */
@@ -67,6 +81,8 @@ typedef struct {
   const double *input, *base;
   double *output;
   double dt, weight;
+  double input_time, output_time; /* since that of the base */
+  bool measures_drift;            /* only writes L(input) without gravity; needs a background */
   bool surveyed;
   bool careful;   /* holds every face and point against the floors, also in smooth flow */
   double *blends; /* NULL, or gets the blending coefficients, in blend_layout */
@@ -79,6 +95,10 @@ typedef struct {
                      double *workspace);
   /* What a surveyed stage would find, had it written `state`. */
   af_findings (*survey)(const af_scheme *scheme, const af_block *block, const double *state);
+  /* Solves the Riemann problems on a side. That gives the block's side_fluxes for a stage that
+   * starts from `state`, and amends the inflow's ghosts, which must hold the given values. */
+  void (*open)(const af_scheme *scheme, const af_block *block, af_side side,
+               const af_open_side *data, double *state);
   size_t workspace_bytes;
 } af_kernel;
 

@@ -12,11 +12,10 @@
 INLINE ring ring_of_row(const sweep *s) {
   const double *radii = s->block.radii + s->j;
   const double radius = 0.5 * (radii[0] + radii[1]);
-  /* The tilt would pass 1 only in a ghost row that straddles the axis. */
   return (ring){.radius = radius,
-                .tilt = fmin(1, fmax(-1, 0.5 * s->block.sizes[AF_Y][s->j] / radius)),
+                .tilt = tilt_of_row(&s->block, s->j),
                 .inverse_radius = {1 / radius, 1 / radii[0]},
-                .ratio = s->stage.dt / radius,
+                .ratio = s->flux_dt / radius,
                 .on_axis = radii[0] <= 0};
 }
 
@@ -31,6 +30,8 @@ INLINE void enter_row(sweep *s) {
   rotate(s->lattice, LATTICE_ROWS);
   rotate(s->averages, AVERAGE_ROWS);
   rotate(s->roughness, ROUGHNESS_ROWS);
+  rotate(s->calm, ROUGHNESS_ROWS);
+  rotate(s->falling, ROUGHNESS_ROWS);
   UNROLLED for (int n = 1; n < ROUGHNESS_ROWS; n++) s->verdicts[n - 1] = s->verdicts[n];
   rotate(s->sensors, 2);
   rotate(s->flux_y, 2);
@@ -62,7 +63,7 @@ INLINE void sweep_strip(sweep *s) {
 }
 
 enum {
-  WORKSPACE_ROWS = 2 * LATTICE_ROWS * LATTICE_SLOTS + AVERAGE_ROWS * SLOTS + ROUGHNESS_ROWS +
+  WORKSPACE_ROWS = 2 * LATTICE_ROWS * LATTICE_SLOTS + AVERAGE_ROWS * SLOTS + 3 * ROUGHNESS_ROWS +
                    2 * SENSOR_SLOTS + 3 * COMPONENTS + 2 * WEIGHTS + POINT_SLOTS + 1
 };
 
@@ -82,8 +83,11 @@ INLINE void divide_workspace(sweep *s, double *workspace) {
     s->sensors[n] = take_rows(&next, SENSOR_SLOTS);
   for (int n = 0; n < 2; n++)
     s->flux_y[n] = take_rows(&next, COMPONENTS);
-  for (int n = 0; n < ROUGHNESS_ROWS; n++)
+  for (int n = 0; n < ROUGHNESS_ROWS; n++) {
     s->roughness[n] = take_rows(&next, 1);
+    s->calm[n] = take_rows(&next, 1);
+    s->falling[n] = take_rows(&next, 1);
+  }
   for (int n = 0; n < 2; n++)
     s->weights_x[n] = take_rows(&next, WEIGHTS);
   s->flux_x = take_rows(&next, COMPONENTS);
@@ -97,7 +101,10 @@ INLINE int widest_strip(const af_block *block) {
 INLINE void choose_paths(sweep *s) {
   const af_scheme *scheme = &s->scheme;
   s->has_gravity = scheme->gravity[AF_X] != 0 || scheme->gravity[AF_Y] != 0;
-  s->has_sources = s->has_gravity || scheme->axisymmetric;
+  s->balanced = s->block.background != NULL;
+  s->flux_dt = s->balanced ? 1 : s->stage.dt;
+  s->rates_only = first_lanes(s->balanced ? LANES : 0);
+  s->has_sources = s->has_gravity || s->balanced || scheme->axisymmetric;
   s->stretched = scheme->stretched[AF_X] || scheme->stretched[AF_Y];
   s->makes_images = ORDER == 3 || s->has_gravity || s->block.has_solids;
   s->local = scheme->point_limiter == AF_LIMITER_LOCAL;
@@ -107,9 +114,8 @@ INLINE void choose_paths(sweep *s) {
   real inverse_sizes[2];
   for (int d = 0; d < 2; d++) {
     inverse_sizes[d] = splat(s->block.inverse_sizes[d][0]);
-    s->sixth_ratio[d] = (1.0 / 6) * (s->stage.dt * inverse_sizes[d]);
-    s->quarter_ratio[d] = 0.25 * (s->stage.dt * inverse_sizes[d]);
-    s->kick[d] = s->stage.dt * scheme->gravity[d];
+    s->sixth_ratio[d] = (1.0 / 6) * (s->flux_dt * inverse_sizes[d]);
+    s->quarter_ratio[d] = 0.25 * (s->flux_dt * inverse_sizes[d]);
   }
   s->uniform_overlap = overlap_of(inverse_sizes);
 }
@@ -177,8 +183,8 @@ static af_findings survey_state(const af_scheme *scheme, const af_block *block,
 #endif
 #define AF_KERNEL_NAME_(equation, width) af_##equation##_##width
 #define AF_KERNEL_NAME(equation, width) AF_KERNEL_NAME_(equation, width)
-#define AF_DEFINE_KERNEL(equation)                                               \
-  const af_kernel AF_KERNEL_NAME(equation, AF_WIDTH) = {run_stage, survey_state, \
+#define AF_DEFINE_KERNEL(equation)                                                          \
+  const af_kernel AF_KERNEL_NAME(equation, AF_WIDTH) = {run_stage, survey_state, open_side, \
                                                         sizeof(double) * WORKSPACE_ROWS * PITCH}
 
 #endif

@@ -45,7 +45,7 @@ OUT_OF_LINE weights weights_for(double dt, real before, real own, real after, bo
 
 INLINE weights weights_at(const sweep *s, int d, ptrdiff_t i, bool across) {
   const offset cell = {0, 0};
-  return weights_for(s->stage.dt, size_at(s, d, i, moved(cell, d, -1)), size_at(s, d, i, cell),
+  return weights_for(s->flux_dt, size_at(s, d, i, moved(cell, d, -1)), size_at(s, d, i, cell),
                      size_at(s, d, i, moved(cell, d, !across)), across);
 }
 

@@ -8,7 +8,8 @@
 /* For frozen unknowns whose data are not admissible. Only a viewer ever sees it. */
 static const double placeholder[AF_MAX_COMPONENTS] = {1, 0, 0, 1};
 
-static af_status evaluate_formulas(af_stepper *stepper, af_error *error) {
+af_status af_sample_block(const af_stepper *stepper, af_state_source source, double *state,
+                          af_error *error) {
   const af_grid *grid = stepper->grid;
   const af_workspace *w = stepper->workspace;
   for (af_kind kind = 0; kind < AF_KINDS; kind++) {
@@ -17,13 +18,12 @@ static af_status evaluate_formulas(af_stepper *stepper, af_error *error) {
         const af_place place = af_grid_place(grid, kind, i, j, 0);
         double values[AF_MAX_COMPONENTS];
         af_bad_state bad;
-        const bool sound =
-            af_sample(grid, &w->scheme.physics, AF_STATE_INITIAL, kind, &place, values, &bad);
+        const bool sound = af_sample(grid, &w->scheme.physics, source, kind, &place, values, &bad);
         if (!sound && !af_is_frozen(&w->block.view, kind, i, j)) {
-          return af_report_bad_state(grid, &w->scheme.physics, "the [initial] state", &bad,
+          return af_report_bad_state(grid, &w->scheme.physics, af_state_name(source), &bad,
                                      AF_BAD_INPUT, error);
         }
-        af_put(&grid->layout, stepper->state, kind, i, j, sound ? values : placeholder);
+        af_put(&grid->layout, state, kind, i, j, sound ? values : placeholder);
       }
     }
   }
@@ -31,7 +31,8 @@ static af_status evaluate_formulas(af_stepper *stepper, af_error *error) {
 }
 
 af_status af_stepper_set_initial(af_stepper *stepper, af_error *error) {
-  return af_agree(stepper->grid->comm, evaluate_formulas(stepper, error), error);
+  return af_agree(stepper->grid->comm,
+                  af_sample_block(stepper, AF_STATE_INITIAL, stepper->state, error), error);
 }
 
 static af_status check_averages(af_stepper *stepper, af_error *error) {
@@ -62,7 +63,7 @@ af_status af_stepper_derive_points(af_stepper *stepper, af_error *error) {
   af_conditions *conditions = &w->conditions[w->now]; /* to wrap periodic sides */
   af_conditions_evaluate(grid, &w->scheme.physics, 0, conditions);
   AF_TRY(af_grid_exchange(grid, stepper->state, error));
-  af_fill_ghosts(grid, conditions, stepper->state);
+  af_copy_ghosts(grid, conditions, stepper->state);
   af_interpolate_points(grid, &w->block.view, &w->scheme.physics, stepper->state);
-  return AF_OK;
+  return w->background ? af_correct_points(stepper, error) : AF_OK;
 }

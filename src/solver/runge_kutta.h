@@ -14,6 +14,10 @@ typedef struct {
   af_step_time times[AF_MOST_STAGES + 1]; /* of each stage's input, and of the last result */
 } af_runge_kutta;
 
+static inline double af_share_of_step(af_step_time time) {
+  return time == AF_STEP_START ? 0 : time == AF_STEP_END ? 1 : 0.5;
+}
+
 /* SSP(4,3) for the scheme of order 4, and SSP-RK3 for the paper's. */
 static inline af_runge_kutta af_runge_kutta_for(int order) {
   if (order == 4) {

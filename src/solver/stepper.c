@@ -35,12 +35,27 @@ static void charge(double *timer, double *since) {
   *since = now;
 }
 
+void af_fill_sides(const af_stepper *stepper, const af_conditions *conditions, double *state) {
+  const af_workspace *w = stepper->workspace;
+  const af_grid *grid = stepper->grid;
+  af_write_inflow(grid, conditions, state);
+  for (af_side side = 0; side < AF_SIDES; side++) {
+    if (!conditions->given[side][0]) continue;
+    const af_axis *along = &grid->axis[1 - side / 2];
+    const af_open_side data = {.kinds = {conditions->kinds[side][0], conditions->kinds[side][1]},
+                               .given = {conditions->given[side][0], conditions->given[side][1]},
+                               .wraps = along->periodic && along->ranks == 1};
+    w->kernel->open(&w->scheme, &w->block.view, side, &data, state);
+  }
+  af_copy_ghosts(grid, conditions, state);
+}
+
 static af_status complete_ghosts(af_stepper *stepper, const af_conditions *conditions,
                                  double *state, af_error *error) {
   double since = MPI_Wtime();
   AF_TRY(af_grid_exchange(stepper->grid, state, error));
   charge(&stepper->timers.exchange, &since);
-  af_fill_ghosts(stepper->grid, conditions, state);
+  af_fill_sides(stepper, conditions, state);
   charge(&stepper->timers.boundary, &since);
   return AF_OK;
 }
@@ -126,8 +141,10 @@ af_status af_stepper_start(af_stepper *stepper, af_error *error) {
   *error = conditions->error;
   AF_TRY(af_agree(grid->comm, conditions->status == AF_OK ? AF_OK : AF_BAD_INPUT, error));
   af_block_mark_walls(grid, conditions, &w->block);
-  AF_TRY(complete_ghosts(stepper, conditions, stepper->state, error));
+  if (stepper->c->has_background) AF_TRY(af_start_background(stepper, error));
   if (stepper->c->equation != AF_EULER) AF_TRY(start_bounds(stepper, conditions, error));
+  AF_TRY(complete_ghosts(stepper, conditions, stepper->state, error));
+  w->sides_are_current = true;
 
   const af_findings found = w->kernel->survey(&w->scheme, &w->block.view, stepper->state);
   if (found.faulty)
@@ -183,6 +200,9 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
   af_workspace *w = stepper->workspace;
   const af_runge_kutta *method = &w->method;
   AF_TRY(look_ahead(stepper, end_time, a, error));
+  if (w->walls_move && w->background) af_follow_sides(stepper);
+  if (!w->sides_are_current) af_fill_sides(stepper, a->conditions[AF_STEP_START], stepper->state);
+  w->sides_are_current = false;
   const double *input = stepper->state;
   af_findings found = {0};
   for (int n = 0; n < method->stages; n++) {
@@ -193,6 +213,8 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
                             .output = stepper->scratch + (ptrdiff_t)stages_left * AF_MAX_LANES,
                             .dt = method->stage_length * a->dt,
                             .weight = method->weights[n],
+                            .input_time = af_share_of_step(method->times[n]) * a->dt,
+                            .output_time = af_share_of_step(method->times[n + 1]) * a->dt,
                             .surveyed = last,
                             .careful = a->repeated,
                             .blends = last ? stepper->blends : NULL,
@@ -223,6 +245,7 @@ static void accept(af_stepper *stepper, const attempt *a, double end_time, doubl
   stepper->state = stepper->scratch;
   stepper->scratch = old;
   w->now = (int)(a->conditions[AF_STEP_END] - w->conditions);
+  w->sides_are_current = true;
   stepper->clock.time = end_time;
   stepper->clock.step++;
   memcpy(stepper->clock.bounds, a->bounds, sizeof a->bounds);

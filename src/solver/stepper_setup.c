@@ -51,6 +51,13 @@ static bool allocate_arrays(af_stepper *stepper) {
   for (int n = 0; n < AF_STEP_TIMES; n++) {
     complete = complete && af_conditions_create(stepper->grid, &w->conditions[n]);
   }
+  if (stepper->c->has_background) {
+    w->background = af_allocate(sizeof(double) * length);
+    w->drift = af_allocate(sizeof(double) * length);
+    complete = complete && w->background && w->drift &&
+               af_conditions_create(stepper->grid, &w->background_sides);
+    w->background_sides.source = AF_STATE_BACKGROUND;
+  }
   if (stepper->c->equation == AF_SCALAR) {
     w->scheme.physics.tables = w->tables = calloc(2, sizeof *w->tables);
     complete = complete && w->tables;
@@ -118,7 +125,10 @@ void af_stepper_destroy(af_stepper *stepper) {
     af_tally_reduction_destroy(&w->reduction);
     for (int n = 0; n < AF_STEP_TIMES; n++)
       af_conditions_destroy(&w->conditions[n]);
+    af_conditions_destroy(&w->background_sides);
     af_block_destroy(&w->block);
+    free(w->background);
+    free(w->drift);
     free(w->tables);
     free(w->kernel_rows);
     free(w->arrays[0]);

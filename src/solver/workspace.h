@@ -16,16 +16,37 @@ typedef struct af_workspace {
   double *kernel_rows;
   double *arrays[2]; /* what the state and the scratch lie in */
   af_flux_table *tables;
+  double *background, *drift;     /* or NULL; see af_block */
+  af_conditions background_sides; /* with the background in place of any inflow */
 
   af_conditions conditions[AF_STEP_TIMES];
   int now;     /* the conditions at the clock's time */
   bool moving; /* they depend on the time */
   bool walls_move;
+  bool sides_are_current; /* the block's side fluxes are those of the state, not of a later stage */
   double smallest_size[2]; /* of any cell of the whole grid */
 
   af_tally_reduction reduction;
   double rate; /* of the state and its inflow: the largest wave speed over cell size */
 } af_workspace;
+
+/* After the exchange: the ghosts beyond the domain, and the fluxes through its open sides. */
+void af_fill_sides(const af_stepper *stepper, const af_conditions *conditions, double *state);
+
+/* Not collective. Gives the block's own unknowns of `state` the values of a section's formulas, and
+ * refuses inadmissible ones. */
+af_status af_sample_block(const af_stepper *stepper, af_state_source source, double *state,
+                          af_error *error);
+
+/* Collective. Evaluates [background] and its drift, and refuses one that is not hydrostatic. */
+af_status af_start_background(af_stepper *stepper, af_error *error);
+
+/* Collective. After points were interpolated from the averages: takes from them the error that this
+ * makes in the background. */
+af_status af_correct_points(af_stepper *stepper, af_error *error);
+
+/* Measures the drift anew, if the sides have changed their kinds since. */
+void af_follow_sides(af_stepper *stepper);
 
 /* Adds the probes that lie in this block to a tally. The state needs its ghosts. */
 void af_measure_probes(const af_stepper *stepper, const double *state, af_tally *tally);
