@@ -31,6 +31,7 @@ AFLUX = Path(os.environ.get("AFLUX", ROOT / "build/aflux")).absolute()
 BUILD = AFLUX.parent
 SANITIZED = BUILD / "sanitize/aflux"
 TIMEOUT = 120
+CASES = ROOT / "tests/cases"
 
 # Open MPI starts fastest with shared memory alone, and ranks that share a core must give it up.
 ENVIRONMENT = {

@@ -51,6 +51,31 @@ def test_so_they_do_at_order_4_with_solids_on_a_stretched_grid(run):
         np.testing.assert_array_equal(image, values)
 
 
+@pytest.mark.parametrize("kind", ["inflow", "diode"])
+def test_so_they_do_at_open_sides(run, kind):
+    values = state(run(case(SQUARE, CROSS, sides(kind), {"time.end": 0.3})).last)
+    for image in (mirrored(values, 1), mirrored(values, 2), transposed(values)):
+        np.testing.assert_array_equal(image, values)
+
+
+@pytest.mark.parametrize(
+    ("cells", "ends"),
+    [(5, ("outflow", "{y} < 0.9 ? wall : inflow")), (1, ("wall", "inflow"))],
+    ids=["kinds_meet_beside_it", "one_cell_thick"],
+)
+def test_a_corner_is_the_same_whichever_side_is_filled_first(run, cells, ends):
+    def lopsided(x, y):
+        kinds = [end.format(y=y) for end in ends] + ["inflow", "wall"]
+        return case(
+            {f"grid.n{x}": cells, f"grid.n{y}": 9, f"initial.velocity_{y}": 3, "time.end": 0.3},
+            section("initial", density=f"2 + sin(9*{x} + 20*{y})", pressure=1),
+            sides(*np.roll(kinds, 2 * (x == "y"))),
+        )
+
+    one, other = (state(run(lopsided(*names)).last) for names in ("xy", "yx"))
+    np.testing.assert_array_equal(transposed(other), one)
+
+
 def test_a_transposed_case_gives_the_transposed_result(run):
     def lopsided(x, y):
         return case(
@@ -153,7 +178,8 @@ def in_units(density, length, speed):
             velocity_x=f"{speed!r}*b",
             pressure=f"{density * speed**2!r}*((a - 0.4)^2 + (b - 0.4)^2 < 0.03 ? 100 : 0.01)",
         ),
-        sides("wall", "outflow"),
+        sides("wall", "outflow", "wall", "a < 0.5 ? inflow : diode"),
+        section("background", density=f"{density!r}", pressure=f"{density * speed**2!r}*(1.2 - b)"),
         {"problem.gravity_y": -(speed**2) / length, "time.end": 0.01 * length / speed},
     )
 

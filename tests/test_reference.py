@@ -16,6 +16,7 @@ COARSE = {
     "sedov": (31, 31),
     "sedov_spherical": (24, 24),
     "riemann": (40, 40),
+    "blunt_body": (18, 24),
     "double_mach": (72, 24),
     "forward_step": (45, 15),
     "jet_mach80": (40, 40),

@@ -60,6 +60,15 @@ FEATURES = {
         sides("wall", "outflow", "axis", "y + x < 1.5 ? wall : outflow"),
         section("problem", geometry="axisymmetric"),
     ),
+    "open_sides_and_background": (
+        0.2,
+        section("define", air="exp(x - 2*y)", drop="hypot(x - 0.9, y - 0.5) < 0.2"),
+        section("background", density="air", pressure="air"),
+        section("initial", density="air", pressure="drop ? 1e-4 : air*(1 + 0.05*y*sin(9*x))"),
+        sides("inflow", "y < 0.9 - 4*t ? diode : inflow", "x < 0.4 ? wall : diode", "inflow"),
+        section("inflow", pressure="air*(1 + 0.3*sin(20*t + 9*x*y))"),
+        section("problem", gravity_x=1, gravity_y=-2),
+    ),
     "advection": (
         0.12,
         PATCH | STRETCHED | RISING_INFLOW,

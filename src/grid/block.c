@@ -141,13 +141,14 @@ static af_status set_kappa(const af_grid *grid, int d, af_block_data *block, af_
   return AF_OK;
 }
 
-static bool make_side_arrays(const af_grid *grid, af_block *view) {
+static bool make_side_arrays(const af_grid *grid, af_block_data *block) {
   for (af_side side = 0; side < AF_SIDES; side++) {
     if (!af_side_is_open(grid, side)) continue;
-    const size_t length = ((size_t)grid->axis[1 - side / 2].count + 1) * AF_MAX_COMPONENTS;
-    view->side_fluxes[side] = calloc(2 * length, sizeof(double));
-    if (!view->side_fluxes[side]) return false;
-    view->side_states[side] = view->side_fluxes[side] + length;
+    const size_t length = af_places_along(grid, side) * AF_MAX_COMPONENTS;
+    block->sides[side] = calloc(2 * length, sizeof(double));
+    if (!block->sides[side]) return false;
+    block->view.side_fluxes[side] = block->sides[side] + (ptrdiff_t)AF_GHOSTS * AF_MAX_COMPONENTS;
+    block->view.side_states[side] = block->view.side_fluxes[side] + length;
   }
   return true;
 }
@@ -157,7 +158,7 @@ af_status af_block_create(const af_grid *grid, af_block_data *block, af_error *e
   *block = (af_block_data){.flags = calloc(length, sizeof(uint32_t)),
                            .flagged = calloc(length / AF_MAX_LANES, 1)};
   if (!block->flags || !block->flagged || !set_sizes(grid, AF_X, block) ||
-      !set_sizes(grid, AF_Y, block) || !make_side_arrays(grid, &block->view)) {
+      !set_sizes(grid, AF_Y, block) || !make_side_arrays(grid, block)) {
     return af_fail(error, AF_FAILED, "out of memory");
   }
   block->view.layout = grid->layout;
@@ -178,7 +179,7 @@ void af_block_destroy(af_block_data *block) {
     free(block->kappa[d]);
   }
   for (af_side side = 0; side < AF_SIDES; side++)
-    free(block->view.side_fluxes[side]);
+    free(block->sides[side]);
   free(block->flags);
   free(block->flagged);
 }

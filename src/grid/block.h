@@ -9,7 +9,7 @@
 typedef struct {
   af_block view;
   /* What the view points into. */
-  double *sizes[2], *kappa[2]; /* it owns the arrays along the sides itself */
+  double *sizes[2], *kappa[2], *sides[AF_SIDES];
   uint32_t *flags;
   uint8_t *flagged;
 } af_block_data;

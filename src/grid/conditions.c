@@ -21,7 +21,7 @@ bool af_conditions_create(const af_grid *grid, af_conditions *conditions) {
   size_t ghosts = 1;
   for (af_side side = 0; side < AF_SIDES; side++) {
     if (!fills(grid, side)) continue;
-    const size_t length = (size_t)grid->axis[1 - side / 2].count + (size_t)2 * AF_GHOSTS;
+    const size_t length = af_places_along(grid, side);
     signed char *both = calloc(2, length);
     if (!both) return false;
     conditions->kinds[side][0] = both + AF_GHOSTS;
@@ -48,7 +48,7 @@ void af_conditions_destroy(af_conditions *conditions) {
 bool af_same_kinds(const af_grid *grid, const af_conditions *one, const af_conditions *other) {
   for (af_side side = 0; side < AF_SIDES; side++) {
     if (!one->kinds[side][0]) continue;
-    const size_t length = (size_t)grid->axis[1 - side / 2].count + (size_t)2 * AF_GHOSTS;
+    const size_t length = af_places_along(grid, side);
     if (memcmp(one->kinds[side][0] - AF_GHOSTS, other->kinds[side][0] - AF_GHOSTS, 2 * length) != 0)
       return false;
   }
@@ -93,6 +93,24 @@ static af_status find_kinds(const af_grid *grid, af_side side, bool on_edge, dou
                      grid->c->source, side_names[side], place.x, place.y, time);
   }
   return status;
+}
+
+/* Where a side ends at a mirror, its ghosts take the kinds of their originals. The corner is then
+ * the same whichever side is copied first. */
+static void mirror_kinds(const af_grid *grid, af_side side, af_side end,
+                         af_conditions *conditions) {
+  if (!conditions->kinds[end][0]) return;
+  const signed char beyond =
+      conditions->kinds[end][0][side % 2 == 0 ? 0 : grid->axis[side / 2].count - 1];
+  if (beyond != AF_WALL && beyond != AF_AXIS) return;
+  const int count = grid->axis[end / 2].count;
+  for (int on_edge = 0; on_edge < 2; on_edge++) {
+    signed char *kinds = conditions->kinds[side][on_edge];
+    for (int layer = 1; layer <= AF_GHOSTS - on_edge; layer++) {
+      const int ghost = end % 2 == 0 ? -layer : count - 1 + on_edge + layer;
+      kinds[ghost] = kinds[(end % 2 == 0 ? 0 : 2 * count) - 1 + on_edge - ghost];
+    }
+  }
 }
 
 /* Whether the unknown on the side, at index n along it, touches no fluid. */
@@ -183,7 +201,7 @@ static af_status evaluate(const af_grid *grid, const af_physics *physics, bool f
   af_status status = AF_OK;
   for (af_side side = 0; side < AF_SIDES; side++) {
     if (!conditions->kinds[side][0]) continue;
-    if (!first_time && !af_case_boundary_varies_in_time(grid->c, side)) continue;
+    if (!first_time && !af_boundary_kinds_vary(grid->c)) continue;
     for (int on_edge = 0; on_edge < 2; on_edge++) {
       if (find_kinds(grid, side, on_edge, conditions->time, conditions) != AF_OK)
         status = AF_FAILED;
@@ -191,6 +209,8 @@ static af_status evaluate(const af_grid *grid, const af_physics *physics, bool f
   }
   for (af_side side = 0; side < AF_SIDES && status == AF_OK; side++) {
     if (!conditions->kinds[side][0] || grid->axis[side / 2].periodic) continue;
+    for (int end = 0; grid->c->order == 4 && end < 2; end++)
+      mirror_kinds(grid, side, 2 * (1 - side / 2) + end, conditions);
     for (af_kind kind = 0; kind < AF_KINDS; kind++) {
       for (int layer = 1; layer <= af_ghost_depth(kind); layer++) {
         AF_TRY(find_inflow(grid, physics, side, kind, layer, conditions));

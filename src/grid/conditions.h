@@ -41,6 +41,11 @@ static inline bool af_side_is_open(const af_grid *grid, af_side side) {
          (af_grid_touches(grid, side) && af_case_side_may_be(grid->c, side, AF_DIODE));
 }
 
+/* The length of an array along a side: its edges, and those of the ghosts. */
+static inline size_t af_places_along(const af_grid *grid, af_side side) {
+  return (size_t)grid->axis[1 - side / 2].count + (size_t)2 * AF_GHOSTS + 1;
+}
+
 /* Returns false if out of memory. Destroy it either way. */
 bool af_conditions_create(const af_grid *grid, af_conditions *conditions);
 void af_conditions_destroy(af_conditions *conditions);

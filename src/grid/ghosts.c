@@ -152,6 +152,13 @@ static void fill_corner(const af_grid *grid, const af_conditions *conditions, af
   }
 }
 
+static void fill_corners(const af_grid *grid, const af_conditions *conditions, double *state) {
+  for (af_side x_side = AF_LEFT; x_side <= AF_RIGHT; x_side++) {
+    fill_corner(grid, conditions, x_side, AF_BOTTOM, state);
+    fill_corner(grid, conditions, x_side, AF_TOP, state);
+  }
+}
+
 void af_write_inflow(const af_grid *grid, const af_conditions *conditions, double *state) {
   const af_layout *layout = &grid->layout;
   for (size_t n = 0; n < conditions->inflow_count; n++) {
@@ -163,10 +170,10 @@ void af_write_inflow(const af_grid *grid, const af_conditions *conditions, doubl
 }
 
 void af_copy_ghosts(const af_grid *grid, const af_conditions *conditions, double *state) {
+  /* In a grid one cell thick, a wall mirrors the corners of the side opposite. */
+  if (grid->axis[AF_X].cells == 1 || grid->axis[AF_Y].cells == 1)
+    fill_corners(grid, conditions, state);
   copy_columns(grid, conditions, state);
   copy_rows(grid, conditions, state);
-  for (af_side x_side = AF_LEFT; x_side <= AF_RIGHT; x_side++) {
-    fill_corner(grid, conditions, x_side, AF_BOTTOM, state);
-    fill_corner(grid, conditions, x_side, AF_TOP, state);
-  }
+  fill_corners(grid, conditions, state);
 }

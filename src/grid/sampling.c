@@ -35,6 +35,13 @@ static double gauss_mean(double f[3][3], double tilt) {
                       (GAUSS_INNER_WEIGHT * sides + GAUSS_OUTER_WEIGHT * corners + tilt * rise);
 }
 
+static bool same_values(const double *one, const double *other) {
+  bool same = true;
+  for (int k = 0; k < AF_MAX_COMPONENTS; k++)
+    same &= one[k] == other[k];
+  return same;
+}
+
 static bool sample_average(const af_grid *grid, const af_physics *physics, af_state_source source,
                            const af_place *centre, double *conserved, af_bad_state *bad) {
   const int components = grid->layout.components;
@@ -48,8 +55,7 @@ static bool sample_average(const af_grid *grid, const af_physics *physics, af_st
     places[n].x += column * (GAUSS_OFFSET * centre->dx);
     places[n].y += row * (GAUSS_OFFSET * centre->dy);
     af_case_state(grid->c, source, &places[n], primitives[n]);
-    for (int k = 0; k < AF_MAX_COMPONENTS; k++)
-      uniform &= primitives[n][k] == primitives[0][k];
+    uniform &= same_values(primitives[n], primitives[0]);
   }
   if (uniform) return convert(physics, centre, primitives[0], conserved, bad);
 
@@ -85,6 +91,8 @@ bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_s
     if (side / 2 == AF_X) places[n].x += n * nudge * place->dx;
     if (side / 2 == AF_Y) places[n].y += n * nudge * place->dy;
     af_case_state(grid->c, source, &places[n], values[n]);
+    if (n == 1 && same_values(values[0], values[1]))
+      return convert(physics, place, values[0], conserved, bad);
   }
   bool jumps = af_flaw(physics, values[0]) != NULL;
   for (int k = 0; k < grid->layout.components; k++) {

@@ -40,10 +40,13 @@ INLINE state without_lag(surroundings at, state u, state mean, mask lanes) {
   if (!any(lanes)) return mean;
   const state old = state_at(lattice_at(at.s, at.i, position_of(at.kind)));
   const real old_volume = 1 / old.of[AF_DENSITY];
+  /* The gain of a lighter point must not carry more momentum than it did. */
+  const real share = smaller(own.density * around.volume, splat(1));
   real velocity[2];
   state caught_up = mean;
   UNROLLED for (int d = 0; d < 2; d++) {
-    velocity[d] = around.velocity[d] + (own.velocity[d] - old.of[AF_MOMENTUM_X + d] * old_volume);
+    velocity[d] =
+        around.velocity[d] + share * (own.velocity[d] - old.of[AF_MOMENTUM_X + d] * old_volume);
     caught_up.of[AF_MOMENTUM_X + d] = around.density * velocity[d];
   }
   caught_up.of[AF_ENERGY] =

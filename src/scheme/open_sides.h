@@ -192,16 +192,20 @@ INLINE void keep_side_fluxes(const opening *o, stretch along, const outside *out
   list_states(o->block->side_fluxes[o->side], along, flux);
 }
 
-/* For the cells or edges from `from` up to `to`, which are all the block's own or all ghosts. */
-OUT_OF_LINE void open_stretch(const opening *o, bool on_edge, int from, int to, bool own) {
-  for (int first = from; first < to; first += LANES) {
-    const stretch along = {first, to - first < LANES ? to - first : LANES};
+/* The edges come first, since the fluxes need their states. Nothing reads those of the ghosts. */
+OUT_OF_LINE void open_places(const opening *o, bool on_edge) {
+  const int cells = o->block->cells[1 - o->d];
+  double *ends = o->block->side_states[o->side];
+  for (int first = on_edge - AF_GHOSTS; first < cells + AF_GHOSTS; first += LANES) {
+    const int left = cells + AF_GHOSTS - first;
+    const stretch along = {first, left < LANES ? left : LANES};
     const outside out = outside_of(o, on_edge, along);
     const state on_side = state_on_side(o, &out, state_at_depth(o, on_edge, 0, along));
     amend_ghosts(o, on_edge, along, &out, on_side);
-    if (own && on_edge) list_states(o->block->side_states[o->side], along, on_side);
-    if (own && !on_edge) keep_side_fluxes(o, along, &out, on_side);
+    on_edge ? list_states(ends, along, on_side) : keep_side_fluxes(o, along, &out, on_side);
   }
+  if (on_edge && o->data->wraps)
+    list_states(ends, (stretch){cells, 1}, listed(ends, (stretch){0, 1}));
 }
 
 static void open_side(const af_scheme *scheme, const af_block *block, af_side side,
@@ -218,16 +222,8 @@ static void open_side(const af_scheme *scheme, const af_block *block, af_side si
   o.physics.whole_states = true;
   o.physics.floor_kind = AF_FLOOR_RELATIVE;
   o.physics.floor = 0.1;
-  const int cells = block->cells[1 - o.d];
-  for (int on_edge = 1; on_edge >= 0; on_edge--) {
-    const int ghosts = AF_GHOSTS - on_edge;
-    open_stretch(&o, on_edge, 0, cells + on_edge, true);
-    open_stretch(&o, on_edge, -ghosts, 0, false);
-    open_stretch(&o, on_edge, cells + on_edge, cells + on_edge + ghosts, false);
-    if (!on_edge || !data->wraps) continue;
-    double *ends = block->side_states[side];
-    list_states(ends, (stretch){cells, 1}, listed(ends, (stretch){0, 1}));
-  }
+  open_places(&o, true);
+  open_places(&o, false);
   restore_float_mode(callers_mode);
 }
 

@@ -12,10 +12,10 @@ enum {
 };
 
 /* Of the faces along a shock that stands, at order 4. More would feed a carbuncle on an axis. */
-#define STANDING_SHARE 0.75
+#define STANDING_SHARE 0.9
 
 /* Of the faces that cross a shock, at order 4. */
-#define CROSSING_GAIN 6
+#define CROSSING_GAIN 7
 #define CROSSING_BIAS 2 /* how much larger the jump along the face must be than that across it */
 #define CROSSING_DEAD_ZONE 0.05
 

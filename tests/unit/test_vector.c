@@ -1,4 +1,4 @@
-/* The vector exponential and the flux tables, against the C library. */
+/* The vector exponential and logarithm, and the flux tables, against the C library. */
 #include "physics/scalar.h"
 
 #include "random.h"
@@ -15,6 +15,18 @@ static void exponential_is_within_two_last_places(void **unused) {
   }
   assert_true(close_to(exponential(splat(0)), splat(1), splat(0)));
   assert_true(close_to(exponential(splat(-1e300)), splat(0), splat(1e-300)));
+}
+
+static void logarithm_is_within_four_last_places(void **unused) {
+  (void)unused;
+  uint64_t seed = 4;
+  for (int trial = 0; trial < 100000; trial++) {
+    const real x = trial % 2 ? decades(&seed, -300, 300) : uniform(&seed, 0.5, 2);
+    const real found = logarithm(x);
+    for (int lane = 0; lane < LANES; lane++)
+      assert_true(fabs(found[lane] - log(x[lane])) <= 9e-16 * fabs(log(x[lane])));
+  }
+  assert_true(close_to(logarithm(splat(1)), splat(0), splat(0)));
 }
 
 static af_flux_table table;
@@ -81,6 +93,7 @@ static void speeds_bound_every_chord(void **unused) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(exponential_is_within_two_last_places),
+      cmocka_unit_test(logarithm_is_within_four_last_places),
       cmocka_unit_test(a_table_follows_its_flux),
       cmocka_unit_test(speeds_bound_every_chord),
   };

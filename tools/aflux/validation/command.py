@@ -6,7 +6,7 @@ from pathlib import Path
 from aflux.arguments import Parser, positive_integer
 from aflux.errors import InputError, RunError, unknown_name
 from aflux.figures import save
-from aflux.validation import fourth_order, scalar_laws, shocks, smooth, tubes
+from aflux.validation import atmospheres, bodies, fourth_order, scalar_laws, shocks, smooth, tubes
 from aflux.validation.findings import Check, Example
 from aflux.validation.runs import Runs
 
@@ -17,6 +17,7 @@ IN_ORDER: list[Example] = [
     *(fourth_order.default_vortex, fourth_order.default_waves),
     *(fourth_order.default_blasts, fourth_order.default_shocks),
     *(smooth.rayleigh_taylor_growth, smooth.rayleigh_taylor, shocks.sedov_spherical),
+    *(bodies.blunt_body, atmospheres.atmosphere),
     *(scalar_laws.buckley_leverett, scalar_laws.kpp),
     *(tubes.shu_osher, tubes.blast_waves, tubes.leblanc),
     *(shocks.jet_axisymmetric, smooth.kelvin_helmholtz),
