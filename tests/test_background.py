@@ -65,6 +65,14 @@ def test_a_pulse_of_1e_8_converges_at_third_order_or_better(run, stretching):
     assert np.log2(coarse / fine) > 3
 
 
+def test_noise_between_walls_does_not_grow(run):
+    """Gravity waves are barely damped, so a wall that feeds them shows only after a long time."""
+    noise = {"initial.velocity_y": "1e-10*sin(1e3*x + 1e4*x*y)", "time.end": 600}
+    box = section("grid", nx=12, ny=12, xmax=2, ymax=2)
+    result = run(ATMOSPHERE, resting("(1 - y/4)^3", "(1 - y/4)^4"), box, noise)
+    assert 0 < abs(result.last.average["velocity_y"]).max() < 2e-11
+
+
 def test_a_blast_on_it_conserves_mass_and_is_that_with_no_background(run):
     blast = SQUARE | section("grid", nx=30, ny=30) | sides("wall") | {"time.end": 0.5}
     blast["initial.pressure"] = "exp(-y) + (hypot(x - 0.8, y - 0.6) < 0.3 ? 30 : 0)"

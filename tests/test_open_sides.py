@@ -63,9 +63,10 @@ def test_a_diode_lets_a_supersonic_stream_out_unchanged(run):
 def test_a_nozzle_of_whole_cells_lets_in_exactly_its_own_mass(run):
     nozzle = {"boundary.left": "y < 0.25 - 1e-9 ? inflow : wall", "time.end": 0.1}
     nozzle |= section("inflow", density=5, velocity_x=20)
+    nozzle |= section("boundary", right="wall", top="wall")
     history = run("jet_axisymmetric", nozzle, section("grid", nx=40, ny=16, xmax=4, ymax=1)).history
     gained = history["mass"][-1] - history["mass"][0]
-    assert gained == pytest.approx(5 * 20 * np.pi * 0.25**2 * 0.1, rel=1e-10)
+    assert gained == pytest.approx(5 * 20 * np.pi * 0.25**2 * 0.1, rel=1e-13)
 
 
 def test_a_subsonic_inflow_lets_a_pulse_out_and_keeps_the_stream(run):

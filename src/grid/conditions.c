@@ -196,6 +196,17 @@ static af_status find_inflow(const af_grid *grid, const af_physics *physics, af_
   return AF_OK;
 }
 
+static af_status find_states(const af_grid *grid, const af_physics *physics, af_side side,
+                             af_conditions *conditions) {
+  for (af_kind kind = 0; kind < AF_KINDS; kind++) {
+    for (int layer = 1; layer <= af_ghost_depth(kind); layer++)
+      AF_TRY(find_inflow(grid, physics, side, kind, layer, conditions));
+  }
+  for (int on_edge = 0; conditions->given[side][0] && on_edge < 2; on_edge++)
+    AF_TRY(find_given(grid, physics, side, on_edge, conditions));
+  return AF_OK;
+}
+
 static af_status evaluate(const af_grid *grid, const af_physics *physics, bool first_time,
                           af_conditions *conditions) {
   af_status status = AF_OK;
@@ -211,13 +222,7 @@ static af_status evaluate(const af_grid *grid, const af_physics *physics, bool f
     if (!conditions->kinds[side][0] || grid->axis[side / 2].periodic) continue;
     for (int end = 0; grid->c->order == 4 && end < 2; end++)
       mirror_kinds(grid, side, 2 * (1 - side / 2) + end, conditions);
-    for (af_kind kind = 0; kind < AF_KINDS; kind++) {
-      for (int layer = 1; layer <= af_ghost_depth(kind); layer++) {
-        AF_TRY(find_inflow(grid, physics, side, kind, layer, conditions));
-      }
-    }
-    for (int on_edge = 0; conditions->given[side][0] && on_edge < 2; on_edge++)
-      AF_TRY(find_given(grid, physics, side, on_edge, conditions));
+    status = find_states(grid, physics, side, conditions);
   }
   return status;
 }

@@ -1,5 +1,4 @@
-/* The exact Riemann problem of a perfect gas, at the place of its jump. The formulas are those of
- * Toro, Riemann Solvers and Numerical Methods for Fluid Dynamics, chapter 4. */
+/* The exact Riemann problem of a perfect gas, at the place of its jump. */
 #ifndef AF_PHYSICS_EULER_RIEMANN_H
 #define AF_PHYSICS_EULER_RIEMANN_H
 

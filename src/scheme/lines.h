@@ -31,10 +31,9 @@ INLINE line reflected(const sweep *s, af_kind kind, ptrdiff_t i, int d, line l) 
     if (!any(l.wall[side])) continue;
     const int inwards = side == 0 ? 1 : -1;
     const int wall = across ? MIDDLE : MIDDLE - inwards;
-    const real size = size_at(s, d, i, moved((offset){0, 0}, d, across ? -side : 0));
-    const double *const inside[3] = {l.at[wall], l.at[wall + inwards], l.at[wall + 2 * inwards]};
+    const surroundings at = {s, i, {0, 0}, kind, true};
     UNROLLED for (int n = 1; n <= 1 + across; n++) {
-      const sample image = wall_image(s, inside, n, d, (double)inwards * size);
+      const sample image = wall_image(at, d, side, l.at[wall], l.at[wall + inwards * n], n);
       const int beyond = wall - inwards * n;
       l.at[beyond] = with_image(s, d * LINE + beyond, l.at[beyond], d, l.wall[side], image);
     }

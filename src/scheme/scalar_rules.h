@@ -149,9 +149,10 @@ INLINE sample mirrored(sample a, int d) {
   return a;
 }
 
-INLINE sample wall_image(const sweep *s, const double *const inside[3], int n, int d, real size) {
-  (void)s, (void)size;
-  return sample_at(inside[n], d);
+INLINE sample wall_image(surroundings at, int d, int side, const double *wall, const double *inside,
+                         int n) {
+  (void)at, (void)side, (void)wall, (void)n;
+  return sample_at(inside, d);
 }
 
 INLINE bool passes_wall(int k) {

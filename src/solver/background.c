@@ -94,7 +94,7 @@ static void correct_point(const af_stepper *stepper, af_kind kind, int i, int j)
   const af_layout *layout = &stepper->grid->layout;
   const af_physics *physics = &stepper->workspace->scheme.physics;
   double found[AF_MAX_COMPONENTS];
-  double interpolated[AF_MAX_COMPONENTS];
+  double interpolated[AF_MAX_COMPONENTS] = {0};
   double corrected[AF_MAX_COMPONENTS];
   af_get(layout, stepper->state, kind, i, j, found);
   af_get(layout, stepper->scratch, kind, i, j, interpolated);

@@ -23,7 +23,7 @@ def blunt_body(runs: Runs) -> Findings:
         )
         half_way = (1 + (7 * mach**2 - 1) / 6) / 2
         i = np.argmax(pressure > half_way)
-        ahead = -1 - np.interp(half_way, pressure[i - 1 : i + 1], x[i - 1 : i + 1])
-        # The fit is itself a tenth off exact solutions towards Mach 2.
+        ahead = -1 - float(np.interp(half_way, pressure[i - 1 : i + 1], x[i - 1 : i + 1]))
+        # That is only a fit to measurements, and one cell is up to a tenth of the distance.
         yield near(f"{what}: stand-off", ahead, sphere_stand_off(mach), 0.15, "Billig")
     yield pictures.maps("blunt_body", frames[5], "density", "pressure")
