@@ -33,6 +33,23 @@ def test_a_plane_shock_does_not_split_into_rows(run):
     assert abs(last(run, "odd_even_shock")["velocity_y"]).max() < 0.01
 
 
+@pytest.mark.parametrize("mach", [6, 20])
+def test_a_standing_shock_does_not_buckle(run, mach):
+    denser, pressure = 2.4 * mach**2 / (0.4 * mach**2 + 2), (2.8 * mach**2 - 0.4) / 2.4
+    text = case(
+        section("grid", nx=24, ny=30, xmax=24, ymax=30),
+        section(
+            "initial",
+            density=f"y > 20.3 ? 1.4 + 1e-3*sin(1e3*x*x + y)*(y < 27) : 1.4*{denser}",
+            velocity_y=f"y > 20.3 ? -{mach} : -{mach / denser}",
+            pressure=f"y > 20.3 ? 1 : {pressure}",
+        ),
+        sides("periodic", bottom="inflow", top="inflow"),
+        {"time.end": 800 / mach},
+    )
+    assert abs(run(text).last.average["velocity_x"]).max() < 1e-3 * mach
+
+
 def test_no_ripples_trail_a_contact_that_rolls_up(run):
     density = run("rayleigh_taylor", section("grid", nx=32, ny=96)).last.average["density"]
     assert 0.93 < density.min() < density.max() < 2.07

@@ -23,7 +23,7 @@ enum {
   LATTICE_ROWS = 6,
   AVERAGE_ROWS = 5,
   ROUGHNESS_ROWS = 3,
-  SENSOR_SLOTS = 5
+  SENSOR_SLOTS = 7
 };
 
 /* The value of an expression in KIND for a kind of point that is known only at run time. It is
@@ -110,9 +110,9 @@ typedef struct {
   double *lattice[LATTICE_ROWS];      /* from the bottom of row j - 1 to the middle of row j + 1 */
   double *averages[AVERAGE_ROWS];     /* rows j - 2 to j + 2 */
   double *roughness[ROUGHNESS_ROWS];  /* rows j - 1 to j + 1, for the local limiter */
-  double *calm[ROUGHNESS_ROWS];       /* the same, if balanced */
-  double *falling[ROUGHNESS_ROWS];    /* the same, under gravity at order 4 */
-  verdict verdicts[ROUGHNESS_ROWS];   /* the same */
+  verdict verdicts[ROUGHNESS_ROWS];   /* the same rows */
+  double *calm[ROUGHNESS_ROWS];       /* the same rows, if balanced */
+  double *falling[ROUGHNESS_ROWS];    /* the same rows, under gravity at order 4 */
   double *sensors[2];                 /* rows j and j + 1 */
   double *flux_x, *flux_y[2];         /* through the left faces of row j, and below and above it */
 

@@ -8,15 +8,17 @@
 enum {
   SENSOR_JAMESON,
   SENSOR_DIVERGENCE = SENSOR_JAMESON + 2,
-  SENSOR_DUCROS = SENSOR_DIVERGENCE + 2
+  SENSOR_STANDING = SENSOR_DIVERGENCE + 2,
+  SENSOR_DUCROS = SENSOR_STANDING + 2
 };
 
 /* Of the faces along a shock that stands, at order 4. More would feed a carbuncle on an axis. */
 #define STANDING_SHARE 0.9
 
 /* Of the faces that cross a shock, at order 4. */
-#define CROSSING_GAIN 7
-#define CROSSING_BIAS 2 /* how much larger the jump along the face must be than that across it */
+#define CROSSING_GAIN 6
+#define CROSSING_BOOST 5 /* times as much again if the shock stands, and has time to buckle */
+#define CROSSING_BIAS 2  /* how much larger the jump along the face must be than that across it */
 #define CROSSING_DEAD_ZONE 0.05
 
 /* Of a fan that thins out, at order 4. It counts from Mach 1.9, and in full from Mach 2.3. */
@@ -25,12 +27,13 @@ enum {
 #define THINNING_FLOW 0.65 /* |v| over |v| + c */
 
 typedef struct {
-  real velocity[2], pressure;
+  real velocity[2], pressure, sound;
 } flow;
 
 INLINE flow flow_at(const double *average) {
   return (flow){{slot_at(average, SLOT_VELOCITY), slot_at(average, SLOT_VELOCITY + 1)},
-                slot_at(average, SLOT_PRESSURE)};
+                slot_at(average, SLOT_PRESSURE),
+                slot_at(average, SLOT_SPEED) - magnitude(slot_at(average, SLOT_VELOCITY))};
 }
 
 /* The flow next to the cell above the one at hand, or that cell's own image in a wall. */
@@ -43,6 +46,7 @@ INLINE flow neighbour_flow(const sweep *s, ptrdiff_t i, int d, int side) {
   next.velocity[d] = choose(wall, -own.velocity[d], next.velocity[d]);
   next.velocity[1 - d] = choose(wall, own.velocity[1 - d], next.velocity[1 - d]);
   next.pressure = choose(wall, own.pressure, next.pressure);
+  next.sound = choose(wall, own.sound, next.sound);
   return next;
 }
 
@@ -67,6 +71,17 @@ INLINE real ducros_sensor(real divergence, real curl, real noise) {
                 splat(0));
 }
 
+/* 1 where the gas enters a cell along d faster than sound, from the side of the lower pressure, and
+ * leaves it slower: a shock stands in it. */
+INLINE real standing_in(flow before, flow after, int d, real speed) {
+  const real u[2] = {before.velocity[d], -after.velocity[d]};
+  const real closing[2] = {smaller(u[0] - before.sound, u[1] + after.sound),
+                           smaller(u[1] - after.sound, u[0] + before.sound)};
+  const real upstream = choose(below(before.pressure, after.pressure), closing[0],
+                               zero_where(at_most(before.pressure, after.pressure), closing[1]));
+  return clamp(STANDING_GAIN * upstream / speed, splat(0), splat(1));
+}
+
 /* Evaluates the sensors of the cell above the one at hand. */
 OUT_OF_LINE void sense_shocks(const sweep *restrict s, ptrdiff_t i) {
   const double *average = average_at(s, i, (offset){0, 1});
@@ -82,6 +97,9 @@ OUT_OF_LINE void sense_shocks(const sweep *restrict s, ptrdiff_t i) {
     shear[d] = (after.velocity[1 - d] - before.velocity[1 - d]) * scale[d];
     set_slot(sensors, SENSOR_JAMESON + d,
              jameson_sensor(before.pressure, slot_at(average, SLOT_PRESSURE), after.pressure));
+    if (ORDER == 4)
+      set_slot(sensors, SENSOR_STANDING + d,
+               standing_in(before, after, d, slot_at(average, SLOT_SPEED + d)));
   }
   const real speed = larger(slot_at(average, SLOT_SPEED), slot_at(average, SLOT_SPEED + 1));
   /* Divergence and curl are both doubled here. */
@@ -167,6 +185,7 @@ INLINE real sensor_damping(surroundings at, int d) {
   real strength = crossing_strength(jump, sensed_beside(at, d, SENSOR_JAMESON + 1 - d));
   const real thinning = thinning_strength(at, d, jump);
   if (!any(below(splat(0), (jump + strength) * compression + thinning))) return splat(0);
+  strength *= 1 + CROSSING_BOOST * sensed_beside(at, d, SENSOR_STANDING + 1 - d);
   strength += STANDING_SHARE * jump * standing(at, d);
   return saturation(kappa * (strength * compression + thinning));
 }

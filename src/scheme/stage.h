@@ -32,7 +32,7 @@ enum { AF_BURIED = 2 }; /* a group of cells that is solid, as are all that touch
 /* A side of the domain that may have inflows or diodes. Its arrays are indexed by local cell ([0])
  * and edge ([1]) along it, ghosts included, and hold one state after the other. */
 typedef struct {
-  const signed char *kinds[2]; /* of af_boundary_kind, or NULL if this block has no such side */
+  const signed char *kinds[2]; /* of af_boundary_kind */
   const double *given[2];      /* the inflow on the side itself; NaN where there is none */
   bool wraps;                  /* its last edge is a copy of its first */
 } af_open_side;
