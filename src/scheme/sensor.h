@@ -27,13 +27,13 @@ enum {
 #define THINNING_FLOW 0.65 /* |v| over |v| + c */
 
 typedef struct {
-  real velocity[2], pressure, sound;
+  real velocity[2], speed[2], pressure;
 } flow;
 
 INLINE flow flow_at(const double *average) {
   return (flow){{slot_at(average, SLOT_VELOCITY), slot_at(average, SLOT_VELOCITY + 1)},
-                slot_at(average, SLOT_PRESSURE),
-                slot_at(average, SLOT_SPEED) - magnitude(slot_at(average, SLOT_VELOCITY))};
+                {slot_at(average, SLOT_SPEED), slot_at(average, SLOT_SPEED + 1)},
+                slot_at(average, SLOT_PRESSURE)};
 }
 
 /* The flow next to the cell above the one at hand, or that cell's own image in a wall. */
@@ -46,7 +46,7 @@ INLINE flow neighbour_flow(const sweep *s, ptrdiff_t i, int d, int side) {
   next.velocity[d] = choose(wall, -own.velocity[d], next.velocity[d]);
   next.velocity[1 - d] = choose(wall, own.velocity[1 - d], next.velocity[1 - d]);
   next.pressure = choose(wall, own.pressure, next.pressure);
-  next.sound = choose(wall, own.sound, next.sound);
+  next.speed[d] = choose(wall, own.speed[d], next.speed[d]);
   return next;
 }
 
@@ -75,8 +75,8 @@ INLINE real ducros_sensor(real divergence, real curl, real noise) {
  * leaves it slower: a shock stands in it. */
 INLINE real standing_in(flow before, flow after, int d, real speed) {
   const real u[2] = {before.velocity[d], -after.velocity[d]};
-  const real closing[2] = {smaller(u[0] - before.sound, u[1] + after.sound),
-                           smaller(u[1] - after.sound, u[0] + before.sound)};
+  const real c[2] = {before.speed[d] - magnitude(u[0]), after.speed[d] - magnitude(u[1])};
+  const real closing[2] = {smaller(u[0] - c[0], u[1] + c[1]), smaller(u[1] - c[1], u[0] + c[0])};
   const real upstream = choose(below(before.pressure, after.pressure), closing[0],
                                zero_where(at_most(before.pressure, after.pressure), closing[1]));
   return clamp(STANDING_GAIN * upstream / speed, splat(0), splat(1));
