@@ -151,7 +151,7 @@ def test_a_front_runs_into_a_vacuum_at_a_bounded_speed(run):
 
 
 def test_a_cold_wave_keeps_its_entropy(run):
-    """The pressure of an average includes the motion within its cell, which makes this 1.43."""
+    """The pressure of an average includes the motion within its cell, about 0.4 of p here."""
     found = last(run, "cold_wave")
     assert (found["pressure"] / found["density"] ** (5 / 3)).max() < 1.5e-5
 

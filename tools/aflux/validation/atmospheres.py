@@ -25,7 +25,7 @@ def atmosphere(runs: Runs) -> Findings:
     errors = [run.summary["errors"]["momentum_y"]["l1"] for run in made]
     size = abs(made[1].frame.average["momentum_y"]).mean()
     yield below("gravity wave: error after one period, over its size", errors[1] / size, 1e-3)
-    yield above("its order, which the walls limit to 3, from 24² to 48²", order(*errors), 2.8)
+    yield above("its order, from 24² to 48²", order(*errors), 3)
 
     frames = [runs("atmosphere", grid(n, n), PULSE, {"time.end": 4}).frame for n in (64, 128)]
     found = [frame.average["momentum_y"][:, 0] for frame in frames]
