@@ -29,6 +29,11 @@ def test_so_has_a_cylinder_in_a_mach_8_stream_from_above(run):
     assert nose == pytest.approx(pitot_pressure(8), rel=0.03)
 
 
+def test_the_flow_over_a_step_does_not_separate(run):
+    found = run("forward_step", section("grid", nx=180, ny=60), "time.end=2.6").last.average
+    assert found["velocity_x"][12:16, 40:].min() > 0
+
+
 def test_a_plane_shock_does_not_split_into_rows(run):
     assert abs(last(run, "odd_even_shock")["velocity_y"]).max() < 0.01
 

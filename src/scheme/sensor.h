@@ -156,10 +156,12 @@ INLINE real crossing_strength(real own_jump, real other_jump) {
 }
 
 /* Towards a vacuum a supersonic fan thins out faster than the grid can follow. The high-order flux
- * would then sort its fastest gas to the front, and the first-order one does so far less. */
+ * would then sort its fastest gas to the front, and the first-order one does so far less. The fan
+ * round the corner of a solid looks the same, but there the added entropy would make the flow
+ * separate. */
 INLINE real thinning_strength(surroundings at, int d, real jump) {
   const mask steep = below(splat(THINNING_DEAD_ZONE), jump);
-  if (!any(steep)) return splat(0);
+  if (at.s->block.has_solids || !any(steep)) return splat(0);
   const transect v = transect_at(at, at.cell, d, SLOT_VELOCITY + d, -1);
   const real opening =
       smaller(smaller(v.near[0] - v.far[0], v.far[1] - v.near[1]), v.near[1] - v.near[0]);
