@@ -48,7 +48,7 @@ SOURCE_FLAGS = -std=c11 -D_GNU_SOURCE -Iinclude -Isrc $(WARNINGS) $(FOUND_CFLAGS
 ALL_CFLAGS = $(SOURCE_FLAGS) $(if $(WERROR),-Werror) -fPIC -fvisibility=hidden $(CODE_FLAGS)
 # With a run path, the program finds the libraries it was built with, modules loaded or not.
 comma := ,
-LIBS = $(FOUND_LIBS) $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(filter -L%,$(FOUND_LIBS))) -lm
+LIBS = $(FOUND_LIBS) $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(filter -L%,$(FOUND_LIBS))) -lm -pthread
 LINK = $(MPICC) $(call exact,$(LDFLAGS)) $(CODE_FLAGS)
 
 # Names what is missing. The file changes only when a setting does, and then all is built again.

@@ -19,30 +19,56 @@ done
 [[ -n $AFLUX ]] || refuse "cannot find the aflux program: run make, or set AFLUX in site.sh"
 export AFLUX MPIEXEC=$launcher
 
-job_field() { SLURM_TIME_FORMAT=%s squeue --noheader --jobs "$SLURM_JOB_ID" --format "$1"; }
+# patiently COMMAND ...: a busy SLURM controller fails a call now and then.
+patiently() {
+  local pause
+  for pause in 0.5 1 2 4; do
+    if "$@"; then return; fi
+    sleep "$pause"
+  done
+  "$@"
+}
 
-# aflux stops by SLURM_JOB_END_TIME, which SLURM itself sets only from version 23.02 on.
-export_end_time() {
-  local end=${SLURM_JOB_END_TIME:-$(job_field %e || true)}
-  if [[ $end =~ ^[0-9]+$ ]]; then export SLURM_JOB_END_TIME=$((end - margin)); fi
+job_field() { SLURM_TIME_FORMAT=%s patiently squeue --noheader --jobs "$SLURM_JOB_ID" --format "$1"; }
+
+# SLURM does not always set SLURM_NTASKS unless the job was given -n. Its default is a task a node.
+job_ranks() {
+  echo "${SLURM_NTASKS:-$((${SLURM_JOB_NUM_NODES:-1} * ${SLURM_NTASKS_PER_NODE:-1}))}"
+}
+
+# When the run must have ended, in seconds since 1970, or nothing. SLURM sets its variable only from
+# version 23.02 on.
+deadline() {
+  local end=${SLURM_JOB_END_TIME:-}
+  if [[ -z $end ]] && ! end=$(job_field %e); then
+    echo "aflux job: warning: SLURM does not say when the job ends, so the run cannot stop in time" >&2
+  fi
+  if [[ $end =~ ^[0-9]+$ ]]; then echo $((end - margin)); fi
 }
 
 # is_earlier_output PATH: whether it is for `aflux resume`, not `aflux run`.
 is_earlier_output() { [[ -d $1 || $1 == *.h5 ]]; }
 
+# saved_files FOLDER: a line for each frame and checkpoint, which changes if the file is replaced.
+saved_files() { find "$(realpath -m -- "$1")" -maxdepth 1 -name '*.h5' -printf '%f %i %T@\n' 2>/dev/null || true; }
+
 # solve SOURCE [OVERRIDE ...]: runs a case, or resumes earlier output, on all the job's ranks.
+# `terminated` then says whether the job was told to end meanwhile.
+terminated=false
 solve() {
   local verb=run start child status
   (($#)) || refuse "give a case file, or the folder of a run to resume"
   if is_earlier_output "$1"; then verb=resume; fi
   read -ra start <<<"$launcher"
-  export_end_time
-  # In the background, because a shell runs its traps only between commands. SLURM sends TERM to
-  # the ranks itself; the shell must only live until they have written their checkpoint.
-  trap : TERM
-  "${start[@]}" -n "${SLURM_NTASKS:-1}" "$AFLUX" "$verb" "$@" &
+  # srun overwrites the variable in each task, so the task itself must set it.
+  # shellcheck disable=SC2016
+  start+=(-n "$(job_ranks)" /bin/sh -c 'export SLURM_JOB_END_TIME="$0"; exec "$@"' "$(deadline)")
+  # In the background, because a shell runs its traps only between commands.
+  "${start[@]}" "$AFLUX" "$verb" "$@" &
   child=$!
+  # TERM may reach this shell alone. It goes on as USR1, after which mpirun waits for the ranks.
   trap 'kill -USR1 "$child" 2>/dev/null || true' USR1
+  trap 'terminated=true; kill -USR1 "$child" 2>/dev/null || true' TERM
   while kill -0 "$child" 2>/dev/null; do wait "$child" || true; done
   wait "$child" && status=0 || status=$?
   return "$status"
@@ -52,7 +78,8 @@ study() { "$AFLUX_JOBS/../tools/aflux-study" "$@"; }
 
 # sweep strong|weak CASE [ARGUMENT ...]: a scaling study on up to all the job's ranks.
 sweep() {
-  local all=${SLURM_NTASKS:-1} counts ranks
+  local all counts ranks
+  all=$(job_ranks)
   counts=$all
   for ((ranks = 1; ranks < all; ranks *= 2)); do counts+=,$ranks; done
   study scale "$1" --ranks "$counts" "${@:2}"

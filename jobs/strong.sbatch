@@ -5,6 +5,10 @@
 #SBATCH --exclusive
 #SBATCH --no-requeue
 
+# SLURM runs a copy of this file. It knows where the original is, but does not always answer.
+for pause in 0 1 2 4 8 16 32; do
+  [[ ${AFLUX_JOBS:=$(sleep "$pause" && squeue -hj "$SLURM_JOB_ID" -o %o | sed -E 's,/[^/]*\.sbatch.*,,;q')} ]] && break
+done
 # shellcheck source=jobs/common.sh
-source "${AFLUX_JOBS:=$(squeue -hj "$SLURM_JOB_ID" -o %o | sed -E 's,/[^/]*\.sbatch.*,,;q')}/common.sh" || exit
+source "$AFLUX_JOBS/common.sh" || exit
 sweep strong "$@"

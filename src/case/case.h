@@ -73,7 +73,8 @@ typedef struct {
 
   char *directory;
   double interval, checkpoint_interval; /* 0: none */
-  bool write_limiters, overwrite, compress;
+  bool write_limiters, overwrite, compress, verify;
+  int stripe_count, stripe_size; /* 0: the folder's */
   int probe_count;
   af_probe probes[AF_MAX_PROBES];
 

@@ -169,6 +169,12 @@ const af_key af_keys[] = {
     {"output", "overwrite", ALL, FLAG(overwrite), PRESET("false"),
      "Replace an earlier run's output"},
     {"output", "compress", ALL, FLAG(compress), PRESET("false"), "Compress frames, without loss"},
+    {"output", "verify", ALL, FLAG(verify), PRESET("true"),
+     "Read each frame back against its checksums before it gets its name"},
+    {"output", "stripe_count", ALL, FIELD(COUNT, stripe_count), ELSE("the folder's"),
+     "Storage targets to spread a frame over, on Lustre"},
+    {"output", "stripe_size", ALL, FIELD(COUNT, stripe_size), ELSE("the folder's"),
+     "Bytes in a stripe, on Lustre: a multiple of 65536"},
 
     {"probes", "NAME", ALL, AF_KEY_PROBE, 0, 0, NULL, ELSE("none"),
      "x, y of a point whose state goes into probes.csv at every step"},

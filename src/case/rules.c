@@ -6,7 +6,7 @@
 
 #define MAP_TOLERANCE 1e-9
 #define MOST_FRAMES 1e9
-enum { MOST_MAP_SAMPLES = 1 << 20 };
+enum { MOST_MAP_SAMPLES = 1 << 20, STRIPE_UNIT = 1 << 16 };
 
 static const char *const side_names[AF_SIDES] = {"left", "right", "bottom", "top"};
 
@@ -155,6 +155,11 @@ af_status af_check_rules(af_case *c, af_entries *entries, af_error *error) {
   if (c->order == 4 && c->splitting != AF_LLF) {
     return af_refuse(entries, "scheme", "order", error,
                      "4 needs scheme.splitting = llf; the other splittings are of order 3");
+  }
+  if (c->stripe_size % STRIPE_UNIT != 0) {
+    return af_refuse(entries, "output", "stripe_size", error,
+                     "must be a multiple of %d bytes, such as 4*2^20, not %d", STRIPE_UNIT,
+                     c->stripe_size);
   }
   if (c->has_exact) {
     AF_TRY(check_state(c, entries, AF_STATE_EXACT, "error norms need the whole state", error));

@@ -1,6 +1,7 @@
 /* aflux check. What it prints is itself a case file. */
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "base/error.h"
 #include "cli/commands.h"
@@ -39,15 +40,18 @@ static void print_memory(double bytes) {
   printf("%.1f %s", bytes / (large ? 0x1p30 : 0x1p20), large ? "GiB" : "MiB");
 }
 
-static void report(const af_case *c, const af_case *trial, const af_plan *plan) {
+static void print_plan(const af_plan *plan) {
   const int ranks = plan->ranks[AF_X] * plan->ranks[AF_Y];
-  printf("%s\n# blocks: %d x %d on %d rank%s, the largest of %d x %d cells\n# memory: ", c->text,
+  printf("# blocks: %d x %d on %d rank%s, the largest of %d x %d cells\n# memory: ",
          plan->ranks[AF_X], plan->ranks[AF_Y], ranks, ranks == 1 ? "" : "s",
          plan->largest_block[AF_X], plan->largest_block[AF_Y]);
   print_memory(plan->bytes_per_rank);
   fputs(" a rank and ", stdout);
   print_memory(plan->bytes_per_rank * ranks);
   puts(" in all, besides MPI's own");
+}
+
+static void print_trial(const af_case *c, const af_case *trial) {
   if (!is_coarser(trial, c)) {
     puts("# initial state: admissible");
   } else if (c->initial_file) {
@@ -56,33 +60,73 @@ static void report(const af_case *c, const af_case *trial, const af_plan *plan) 
     printf("# initial state: admissible on a coarser grid of %d x %d cells\n", trial->cells[AF_X],
            trial->cells[AF_Y]);
   }
+}
+
+static void warn(const af_case *c, const char *home) {
   (void)fflush(stdout);
   if (c->warning[0]) fprintf(stderr, "aflux: warning: %s\n", c->warning);
   /* The folder is no fault of the case, and may be free by the time that a job starts. */
+  const bool may_hold_output = c->overwrite || af_is_same_folder(home, c->directory);
   af_error warning;
-  if (af_folder_check(c->directory, c->overwrite, &warning) != AF_OK) {
+  if (af_folder_check(c->directory, may_hold_output, &warning) != AF_OK) {
     fprintf(stderr, "aflux: warning: %s\n", warning.message);
   }
 }
 
-static af_status check(const af_case *c, const af_arguments *arguments, af_error *error) {
+static int own_ranks(void) {
   int ranks = 1;
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-  af_plan plan;
-  AF_TRY(
-      af_plan_blocks(c, arguments->planned_ranks ? arguments->planned_ranks : ranks, &plan, error));
-  if (!arguments->planned_ranks) AF_TRY(af_check_memory(MPI_COMM_WORLD, c, &plan, error));
-  const af_case trial = trial_of(c, ranks);
-  AF_TRY(try_to_start(c, &trial, error));
-  if (arguments->speaks) report(c, &trial, &plan);
+  return ranks;
+}
+
+static af_status make_plan(const af_case *c, int planned_ranks, af_plan *plan, af_error *error) {
+  if (planned_ranks == AF_ANY_RANKS) return AF_OK;
+  if (planned_ranks > 0) return af_plan_blocks(c, planned_ranks, plan, error);
+  AF_TRY(af_plan_blocks(c, own_ranks(), plan, error));
+  return af_check_memory(MPI_COMM_WORLD, c, plan, error);
+}
+
+/* `resumed` is NULL for a new run. */
+static af_status check(const af_case *c, const af_solver *resumed, const af_arguments *arguments,
+                       af_error *error) {
+  af_plan plan = {0};
+  AF_TRY(make_plan(c, arguments->planned_ranks, &plan, error));
+  const af_case trial = trial_of(c, own_ranks());
+  if (!resumed) AF_TRY(try_to_start(c, &trial, error));
+  if (!arguments->speaks) return AF_OK;
+  puts(c->text);
+  if (arguments->planned_ranks != AF_ANY_RANKS) print_plan(&plan);
+  if (resumed) {
+    printf("# resumes from %s, whose values were not read\n",
+           af_path_name(resumed->origin.file.text));
+  } else {
+    print_trial(c, &trial);
+  }
+  warn(c, resumed ? resumed->home.text : "");
   return AF_OK;
 }
 
+static bool is_earlier_output(const char *path) {
+  const char *ending = strrchr(path, '.');
+  int earlier = af_is_folder(path) || (ending && strcmp(ending, ".h5") == 0);
+  MPI_Bcast(&earlier, 1, MPI_INT, 0, MPI_COMM_WORLD);
+  return earlier;
+}
+
+static af_status check_resume(const af_arguments *arguments, af_error *error) {
+  af_solver *solver = NULL;
+  AF_TRY(af_solver_preview(MPI_COMM_WORLD, arguments->path, arguments->overrides, &solver, error));
+  const af_status status = check(solver->c, solver, arguments, error);
+  af_solver_destroy(solver);
+  return status;
+}
+
 af_status af_command_check(const af_arguments *arguments, af_error *error) {
+  if (is_earlier_output(arguments->path)) return check_resume(arguments, error);
   af_case *c = NULL;
   af_status status =
       af_share_case(MPI_COMM_WORLD, arguments->path, NULL, arguments->overrides, &c, error);
-  if (status == AF_OK) status = check(c, arguments, error);
+  if (status == AF_OK) status = check(c, NULL, arguments, error);
   af_case_destroy(c);
   return status;
 }

@@ -4,6 +4,8 @@
 
 #include "aflux.h"
 
+enum { AF_ANY_RANKS = -1 };
+
 typedef struct {
   const char *path;             /* of the case, frame or folder */
   const char *const *overrides; /* ends with NULL */

@@ -18,8 +18,8 @@ static const char help[] =
     "      Run a case. Each section.key=value overrides the file.\n"
     "  aflux resume DIR|FILE.h5 [section.key=value ...]\n"
     "      Continue from a frame or checkpoint, or from a folder's newest sound one.\n"
-    "  aflux check [--ranks N] CASE.ini [section.key=value ...]\n"
-    "      Validate a case, and print its settings, blocks and memory, for N ranks if given.\n"
+    "  aflux check [--ranks N|any] CASE.ini|DIR|FILE.h5 [section.key=value ...]\n"
+    "      Validate a run or a resume, and print its settings, blocks and memory on N ranks.\n"
     "  aflux keys\n"
     "      List every key, its default and its meaning.\n"
     "  aflux bench [section.key=value ...]\n"
@@ -57,10 +57,12 @@ static const command *find_command(const char *name) {
 }
 
 static af_status parse_ranks(const char *word, int *ranks, af_error *error) {
+  *ranks = AF_ANY_RANKS;
+  if (is(word, "any")) return AF_OK;
   char *rest = NULL;
   const long count = word ? strtol(word, &rest, 10) : 0;
   if (count < 1 || count >= INT_MAX || *rest) {
-    return af_fail(error, AF_BAD_INPUT, "--ranks needs a positive whole number");
+    return af_fail(error, AF_BAD_INPUT, "--ranks needs a positive whole number, or any");
   }
   *ranks = (int)count;
   return AF_OK;
@@ -141,7 +143,8 @@ int main(int count, char **words) {
   if (chosen && chosen->stops_on_signals) af_signals_catch();
   int rank = 0;
   af_hdf5_start_for_program();
-  MPI_Init(NULL, NULL);
+  int threading = 0;
+  MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   af_error error = {""};
   const af_status status = dispatch(words + 1, rank == 0, &error);

@@ -12,6 +12,12 @@
 #include "base/error.h"
 #include "grid/conditions.h"
 
+#if PETSC_VERSION_GE(3, 22, 0)
+typedef PetscMPIInt rank_count;
+#else
+typedef PetscInt rank_count;
+#endif
+
 struct af_exchange {
   PetscSF forest;
 };
@@ -55,15 +61,22 @@ typedef struct {
   int counts[2][3];
 } neighbours;
 
+/* A DMDA numbers all its cells, with indices that may have 32 bits. It is given the grid less the
+ * same number of cells from each block, which leaves the cut as it is. */
+static int left_out(const af_axis *axis) {
+  return axis->cells / axis->ranks - AF_GHOSTS;
+}
+
 static PetscErrorCode place_blocks(af_grid *grid, neighbours *around) {
   af_axis *axis = grid->axis;
   DMBoundaryType wrap[2];
+  int cells[2];
   for (int d = 0; d < 2; d++) {
     wrap[d] = axis[d].periodic && axis[d].ranks > 1 ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE;
+    cells[d] = axis[d].cells - axis[d].ranks * left_out(&axis[d]);
   }
   DM dm = NULL;
-  PetscCall(DMDACreate2d(grid->comm, wrap[AF_X], wrap[AF_Y], DMDA_STENCIL_BOX, axis[AF_X].cells,
-                         axis[AF_Y].cells, axis[AF_X].ranks, axis[AF_Y].ranks, 1, AF_GHOSTS, NULL,
+  PetscCall(DMDACreate2d(grid->comm, wrap[AF_X], wrap[AF_Y], DMDA_STENCIL_BOX, cells[AF_X], cells[AF_Y], axis[AF_X].ranks, axis[AF_Y].ranks, 1, AF_GHOSTS, NULL,
                          NULL, &dm));
   PetscCall(DMSetUp(dm));
   PetscInt first[2];
@@ -77,9 +90,10 @@ static PetscErrorCode place_blocks(af_grid *grid, neighbours *around) {
   const int position[2] = {grid->rank % axis[AF_X].ranks, grid->rank / axis[AF_X].ranks};
   for (int d = 0; d < 2; d++) {
     for (int n = 0; n < 3; n++) {
-      around->counts[d][n] = (int)counts[d][(position[d] + n - 1 + axis[d].ranks) % axis[d].ranks];
+      const int block = (position[d] + n - 1 + axis[d].ranks) % axis[d].ranks;
+      around->counts[d][n] = (int)counts[d][block] + left_out(&axis[d]);
     }
-    axis[d].first = (int)first[d];
+    axis[d].first = (int)first[d] + position[d] * left_out(&axis[d]);
     axis[d].count = around->counts[d][1];
   }
   return DMDestroy(&dm);
@@ -174,7 +188,7 @@ static PetscErrorCode set_up(af_grid *grid) {
                             PETSC_OWN_POINTER, list.theirs, PETSC_OWN_POINTER));
   PetscCall(PetscSFSetUp(*forest));
 
-  PetscInt receivers = 0;
+  rank_count receivers = 0;
   const PetscInt *offsets = NULL;
   PetscCall(PetscSFGetLeafRanks(*forest, &receivers, NULL, &offsets, NULL));
   grid->messages_per_exchange = (int)receivers;

@@ -5,9 +5,6 @@
 #include "base/error.h"
 #include "grid/grid.h"
 
-/* PETSc numbers the cells of the whole grid with 32-bit integers. */
-#define MOST_CELLS ((double)INT_MAX)
-
 /* A block that has neighbours must hold all of their ghosts. */
 static int most_blocks(int cells) {
   return cells < 2 * AF_GHOSTS ? 1 : cells / AF_GHOSTS;
@@ -83,12 +80,6 @@ static double bytes_of(const af_case *c, const af_layout *layout) {
 }
 
 af_status af_plan_blocks(const af_case *c, int ranks, af_plan *plan, af_error *error) {
-  if (fmax(c->cells[AF_X], 2) * fmax(c->cells[AF_Y], 2) > MOST_CELLS) {
-    return af_fail(error, AF_BAD_INPUT,
-                   "%s: a grid of %d x %d cells (grid.nx, grid.ny) is past the index limit of %d "
-                   "cells (46340 x 46340)",
-                   c->source, c->cells[AF_X], c->cells[AF_Y], INT_MAX);
-  }
   AF_TRY(choose_ranks(c, ranks, plan, error));
   int *block = plan->largest_block;
   for (int d = 0; d < 2; d++)

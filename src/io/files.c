@@ -5,7 +5,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/statvfs.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/error.h"
@@ -38,67 +38,42 @@ af_status af_cannot(const char *verb, const char *path, af_status status, af_err
   return af_fail(error, status, "%.1500s: cannot %s: %s", path, verb, strerror(errno));
 }
 
-/* Open MPI names a semaphore of the whole machine after each file, so the process id is in it. */
-af_path af_partial_path(const char *path) {
-  const char *name = af_path_name(path);
-  return af_path_of("%.*s" AF_PARTIAL_PREFIX "%d-%.32s", (int)(name - path), path, (int)getpid(),
-                    name);
+bool af_is_disk_error(int cause) {
+  static const int causes[] = {EIO,    ENOSPC,    EDQUOT,    EFBIG, EROFS,
+                               ESTALE, EREMOTEIO, ESHUTDOWN, ECOMM, EUCLEAN};
+  for (size_t n = 0; n < sizeof causes / sizeof *causes; n++) {
+    if (cause == causes[n]) return true;
+  }
+  return false;
 }
 
-/* Closes a file and keeps errno as the first failure left it. */
-static bool close_after(int file, bool done) {
+bool af_close_after(int file, bool done) {
   const int cause = errno;
   const bool closed = close(file) == 0;
   if (!done) errno = cause;
   return done && closed;
 }
 
-static bool has_room(int file, double bytes, int64_t *held) {
-  int result = 0;
-  do {
-    result = fallocate(file, 0, 0, (off_t)bytes);
-  } while (result != 0 && errno == EINTR);
-  const int cause = errno;
-  *held = lseek(file, 0, SEEK_END);
-  if (result == 0) return true;
-  errno = cause;
-  if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG) return false;
-  /* Not every file system can set blocks aside. */
-  struct statvfs disk;
-  if (fstatvfs(file, &disk) != 0 || disk.f_blocks == 0) return true;
-  errno = ENOSPC;
-  return (double)disk.f_bavail * (double)disk.f_frsize >= bytes;
-}
-
-af_status af_reserve(const char *path, double bytes, int64_t *held, af_error *error) {
-  const int file = open(af_partial_path(path).text, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
-  if (file < 0) return af_cannot("write", path, AF_FAILED, error);
-  if (close_after(file, has_room(file, bytes, held))) return AF_OK;
-  return af_fail(error, AF_FAILED, "%s: cannot write %.1f MB: %s", path, 1e-6 * bytes,
-                 strerror(errno));
-}
-
-bool af_write_zeros(const char *path, int64_t from, int64_t to) {
-  static char zeros[1 << 20];
-  const int file = open(path, O_WRONLY | O_CLOEXEC);
-  if (file < 0) return false;
-  while (from < to) {
-    const size_t left = (size_t)(to - from);
-    const ssize_t written = pwrite(file, zeros, left < sizeof zeros ? left : sizeof zeros, from);
-    if (written < 0 && errno != EINTR) break;
-    if (written > 0) from += written;
-  }
-  return close_after(file, from >= to && (fsync(file) == 0 || errno == EINVAL));
+/* No name is used twice: an NFS client that remembers one would open the file that had it, which is
+ * published by now. Process ids alone repeat in containers. ROMIO takes a colon for a prefix. */
+af_path af_partial_path(const char *path) {
+  static unsigned made;
+  const char *name = af_path_name(path);
+  const int folder = (int)(name - path);
+  af_path partial = af_path_of("%.*s" AF_PARTIAL_PREFIX "%llx-%d-%u-%.32s", folder, path,
+                               (long long)time(NULL), (int)getpid(), made++, name);
+  for (char *colon = partial.text + strnlen(partial.text, folder); (colon = strchr(colon, ':'));)
+    *colon = '_';
+  return partial;
 }
 
 static bool flush(const char *path) {
   const int file = open(path, O_RDONLY | O_CLOEXEC);
-  return file >= 0 && close_after(file, fsync(file) == 0 || errno == EINVAL);
+  return file >= 0 && af_close_after(file, fsync(file) == 0 || errno == EINVAL);
 }
 
-af_status af_publish(const char *path, af_error *error) {
-  const af_path partial = af_partial_path(path);
-  if (!flush(partial.text) || rename(partial.text, path) != 0) {
+af_status af_publish(const char *partial, const char *path, af_error *error) {
+  if (!flush(partial) || rename(partial, path) != 0) {
     return af_cannot("write", path, AF_FAILED, error);
   }
   (void)flush(af_path_folder(path).text); /* some file systems cannot flush a folder */
@@ -113,8 +88,8 @@ af_status af_write_text(const char *path, void (*print)(FILE *, const void *), c
   print(file, content);
   const bool printed = !ferror(file);
   const bool closed = fclose(file) == 0;
-  const af_status status =
-      printed && closed ? af_publish(path, error) : af_cannot("write", path, AF_FAILED, error);
+  const af_status status = printed && closed ? af_publish(partial.text, path, error)
+                                             : af_cannot("write", path, AF_FAILED, error);
   if (status != AF_OK) (void)unlink(partial.text);
   return status;
 }

@@ -5,7 +5,6 @@
 
 #include <limits.h>
 #include <stdbool.h>
-#include <stdint.h>
 #include <stdio.h>
 
 #include "aflux.h"
@@ -26,18 +25,18 @@ const char *af_path_name(const char *path);
 /* Says "PATH: cannot VERB: CAUSE", with the cause in errno, and yields `status`. */
 af_status af_cannot(const char *verb, const char *path, af_status status, af_error *error);
 
-/* The name under which this process writes what will become `path`. */
+/* Whether this value of errno means that a disk or a file server has failed, or is full. Libraries
+ * leave other values behind when all is well. */
+bool af_is_disk_error(int cause);
+
+/* Closes a file. If `done` is false, errno stays as that failure left it. */
+bool af_close_after(int file, bool done);
+
+/* A new name under which to write what will become `path`. */
 af_path af_partial_path(const char *path);
 
-/* Makes sure that the disk has room for the partial file of `path` to reach this size. `held`
- * is less if the file system cannot set blocks aside. */
-af_status af_reserve(const char *path, double bytes, int64_t *held, af_error *error);
-
-/* Into a file that exists, and through to the disk. A failure leaves its cause in errno. */
-bool af_write_zeros(const char *path, int64_t from, int64_t to);
-
 /* Flushes the partial file to the disk and renames it to `path`. */
-af_status af_publish(const char *path, af_error *error);
+af_status af_publish(const char *partial, const char *path, af_error *error);
 
 /* Writes `path` whole with `print`, or leaves it as it was. */
 af_status af_write_text(const char *path, void (*print)(FILE *, const void *), const void *content,

@@ -2,20 +2,17 @@
 
 #include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/error.h"
 #include "io/frame.h"
 
-#define LOCK_FILE ".aflux-lock"
 #define FRAME_PREFIX "frame_"
 
-enum { NOT_SAVED = -2, LOCK_TRIES = 30, LOCK_PAUSE_MICROSECONDS = 50000 };
+enum { NOT_SAVED = -2 };
 
 typedef int name_filter(const struct dirent *);
 
@@ -125,14 +122,9 @@ bool af_is_folder(const char *path) {
   return stat(path, &facts) == 0 && S_ISDIR(facts.st_mode);
 }
 
-static bool is_same(const struct stat *one, const char *other) {
-  struct stat facts;
-  return stat(other, &facts) == 0 && facts.st_dev == one->st_dev && facts.st_ino == one->st_ino;
-}
-
 bool af_is_same_folder(const char *one, const char *other) {
-  struct stat facts;
-  return stat(one, &facts) == 0 && is_same(&facts, other);
+  struct stat a, b;
+  return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
 static bool make_folders(const char *folder) {
@@ -145,47 +137,17 @@ static bool make_folders(const char *folder) {
   return true;
 }
 
-/* The last holder removes the file, so a lock counts only if its file still has the name. On a file
- * system without locks, the run goes ahead. */
-static bool holds(int lock, const char *path) {
-  if (flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) return false;
-  struct stat facts;
-  return fstat(lock, &facts) == 0 && is_same(&facts, path);
-}
-
-/* The ranks of a launcher that was killed take a moment to notice, so this waits a little. */
-static af_status take_lock(const char *folder, int *lock, af_error *error) {
-  const af_path path = af_path_join(folder, LOCK_FILE);
-  for (int tries = 0; tries < LOCK_TRIES; tries++) {
-    *lock = open(path.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (*lock < 0) return af_cannot("write into the output folder", folder, AF_BAD_INPUT, error);
-    if (holds(*lock, path.text)) return AF_OK;
-    (void)close(*lock);
-    *lock = -1;
-    (void)usleep(LOCK_PAUSE_MICROSECONDS);
-  }
-  return af_fail(error, AF_BAD_INPUT, "%s: is in use: another run is writing into this folder",
-                 folder);
-}
-
 static af_status remove_file(const char *path, void *context, af_error *error) {
   (void)context;
   return unlink(path) == 0 ? AF_OK : af_cannot("remove", path, AF_BAD_INPUT, error);
 }
 
-af_status af_folder_claim(const char *folder, int *lock, af_error *error) {
-  *lock = -1;
+af_status af_folder_claim(const char *folder, af_lock **lock, af_error *error) {
   if (!make_folders(folder)) {
     return af_cannot("make the output folder", folder, AF_BAD_INPUT, error);
   }
-  AF_TRY(take_lock(folder, lock, error));
+  AF_TRY(af_lock_take(folder, lock, error));
   return for_each(folder, is_partial, remove_file, NULL, error);
-}
-
-void af_folder_release(const char *folder, int lock) {
-  if (lock < 0) return;
-  (void)unlink(af_path_join(folder, LOCK_FILE).text);
-  (void)close(lock);
 }
 
 af_status af_folder_clear(const char *folder, af_error *error) {

@@ -1,8 +1,9 @@
-/* The output folder: the names of our files in it, and its lock. Nothing here is collective. */
+/* The output folder: the names of our files in it. Nothing here is collective. */
 #ifndef AF_IO_FOLDER_H
 #define AF_IO_FOLDER_H
 
 #include "io/files.h"
+#include "io/lock.h"
 
 #define AF_CHECKPOINT_FILE "checkpoint.h5"
 #define AF_SERIES_FILE "solution.xmf"
@@ -41,9 +42,8 @@ af_status af_folder_list(const char *folder, af_listing *listing, af_error *erro
 af_status af_folder_check(const char *folder, bool overwrite, af_error *error);
 
 /* Makes the folder and its parents, takes its lock and removes the partial files of a killed run.
- * The system drops the lock when the process dies. */
-af_status af_folder_claim(const char *folder, int *lock, af_error *error);
-void af_folder_release(const char *folder, int lock);
+ * Release the lock whatever the status. */
+af_status af_folder_claim(const char *folder, af_lock **lock, af_error *error);
 
 /* Removes the files of a run, and nothing else. */
 af_status af_folder_clear(const char *folder, af_error *error);

@@ -1,16 +1,21 @@
 /* Writing a frame, collectively. */
-#include <math.h>
+#include <errno.h>
 #include <unistd.h>
 
 #include "base/error.h"
 #include "io/checksum.h"
+#include "io/disk_space.h"
 #include "io/files.h"
 #include "io/frame.h"
+#include "io/parallel_file.h"
+#include "io/slabs.h"
+#include "io/write_guard.h"
 
 enum {
   CHUNK_SIDE = 512,
-  HEADER_BYTES = 8192,
-  BAND_VALUES = 1 << 23, /* MPI-IO counts bytes in an int, so large blocks go in bands of rows */
+  ROOT_BYTES = 3072, /* of HDF5's structures, for the file and for each dataset */
+  DATASET_BYTES = 384,
+  BAND_VALUES = 1 << 23, /* MPI-IO counts bytes in an int, so large patches go in bands of rows */
   DEFLATE_LEVEL = 1      /* higher levels cost much time and gain little on floating-point data */
 };
 
@@ -18,7 +23,10 @@ typedef struct {
   const char *path, *partial;
   const af_arrays *arrays;
   const af_grid *grid;
+  const af_frame_header *header;
   af_datasets datasets;
+  af_slabs slabs;
+  af_guard guard;
   hid_t file;
 } writer;
 
@@ -36,54 +44,29 @@ static hsize_t chunk_side(const af_axis *axis, int size) {
   return (size - 1) / pieces + 1;
 }
 
-static double most_bytes(const writer *w, const af_frame_header *header) {
-  double bytes = HEADER_BYTES + (double)strlen(header->case_text);
+static int64_t head_bytes(const writer *w) {
+  return ROOT_BYTES + (int64_t)strlen(w->header->case_text) +
+         (int64_t)DATASET_BYTES * w->datasets.count;
+}
+
+static double most_bytes(const writer *w) {
+  double bytes = 2.0 * (double)head_bytes(w);
   for (int n = 0; n < w->datasets.count; n++) {
     const af_patch patch = af_dataset_patch(w->grid, &w->datasets.entries[n]);
-    bytes += 1024 + (double)sizeof(double) * patch.size[AF_X] * patch.size[AF_Y];
+    bytes += (double)sizeof(double) * patch.size[AF_X] * patch.size[AF_Y];
   }
   return w->grid->c->compress ? 1.1 * bytes + 64.0 * w->datasets.count * w->grid->size : bytes;
 }
 
-/* Collective. */
-static af_status agree_on(const writer *w, bool done, const char *part, af_error *error) {
-  const af_status status =
-      done ? AF_OK
-           : af_fail(error, AF_FAILED, "%s: cannot write %s; is the disk full, or a quota used up?",
-                     w->path, part);
+/* Collective. A full disk should show here or in a slab, where no rank waits for the write. */
+static af_status reserve(const writer *w, af_error *error) {
+  const double bytes = most_bytes(w);
+  af_status status = AF_OK;
+  if (w->grid->rank == 0 && !af_reserve(w->partial, (int64_t)bytes, head_bytes(w))) {
+    status = af_fail(error, AF_FAILED, "%.1500s: cannot write %.3g MB: %s", w->path, 1e-6 * bytes,
+                     strerror(errno));
+  }
   return af_agree(w->grid->comm, status, error);
-}
-
-/* Collective. Parallel HDF5 can hang on a full disk, so it must not meet one. Where the file system
- * cannot set blocks aside, the ranks claim them by writing. */
-static af_status reserve(const writer *w, double bytes, af_error *error) {
-  const af_grid *grid = w->grid;
-  int64_t held = 0;
-  AF_TRY(af_agree(grid->comm, grid->rank == 0 ? af_reserve(w->path, bytes, &held, error) : AF_OK,
-                  error));
-  MPI_Bcast(&held, 1, MPI_INT64_T, 0, grid->comm);
-  const int64_t missing = (int64_t)bytes - held;
-  if (missing <= 0) return AF_OK;
-  const int64_t share = missing / grid->size + 1;
-  const int64_t from = held + share * grid->rank;
-  const bool done = af_write_zeros(w->partial, from, from + share);
-  return af_agree(grid->comm, done ? AF_OK : af_cannot("write", w->path, AF_FAILED, error), error);
-}
-
-/* Objects of HDF5 1.8 carry checksums, and from 1.10 on so does the index of a dataset's chunks. */
-static hid_t create_file(const writer *w) {
-  const hid_t creation = H5Pcreate(H5P_FILE_CREATE);
-  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-  const H5F_libver_t oldest = w->grid->c->compress ? H5F_LIBVER_V110 : H5F_LIBVER_V18;
-  const bool ready = H5Pset_obj_track_times(creation, false) >= 0 &&
-                     H5Pset_attr_phase_change(creation, 32, 16) >= 0 &&
-                     H5Pset_libver_bounds(access, oldest, H5F_LIBVER_V110) >= 0 &&
-                     H5Pset_fapl_mpio(access, w->grid->comm, MPI_INFO_NULL) >= 0;
-  const hid_t file =
-      ready ? H5Fcreate(w->partial, H5F_ACC_TRUNC, creation, access) : H5I_INVALID_HID;
-  af_hdf5_release(access);
-  af_hdf5_release(creation);
-  return file;
 }
 
 static hid_t create_dataset(const writer *w, const af_dataset *dataset, const af_patch *patch) {
@@ -109,86 +92,124 @@ static hid_t create_dataset(const writer *w, const af_dataset *dataset, const af
   return created;
 }
 
-/* Collective. Every rank makes every call, whatever became of the last. */
-static bool write_bands(const writer *w, hid_t dataset, const af_patch *patch) {
+static af_patch band_of(const af_patch *patch, int64_t band, int64_t bands) {
+  const int64_t from = patch->count[AF_Y] * band / bands;
+  af_patch part = *patch;
+  part.first[AF_Y] += (int)from;
+  part.count[AF_Y] = (int)(patch->count[AF_Y] * (band + 1) / bands - from);
+  part.values += from * patch->count[AF_X];
+  return part;
+}
+
+/* On this rank alone. In a collective write, one that fails can leave MPI-IO waiting for ever. */
+static bool write_alone(hid_t dataset, const af_patch *patch) {
+  if (patch->count[AF_Y] == 0) return true;
+  const int64_t bands = (int64_t)patch->count[AF_X] * patch->count[AF_Y] / BAND_VALUES + 1;
+  for (int64_t n = 0; n < bands; n++) {
+    const af_patch band = band_of(patch, n, bands);
+    if (!af_hdf5_write(dataset, &band, H5P_DEFAULT)) return false;
+  }
+  return true;
+}
+
+/* Collective. HDF5 compresses only in collective calls, but need not make MPI-IO's collective. */
+static af_status write_chunks(writer *w, hid_t dataset, const af_patch *block, af_error *error) {
   const af_axis *axis = w->grid->axis;
   const int64_t values = (int64_t)largest_block(&axis[AF_X]) * largest_block(&axis[AF_Y]);
   const int64_t bands = values / BAND_VALUES + 1;
   const hid_t transfer = H5Pcreate(H5P_DATASET_XFER);
-  bool done = H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE) >= 0;
-  for (int64_t n = 0; n < bands; n++) {
-    const int64_t from = patch->count[AF_Y] * n / bands;
-    af_patch band = *patch;
-    band.first[AF_Y] += (int)from;
-    band.count[AF_Y] = (int)(patch->count[AF_Y] * (n + 1) / bands - from);
-    band.values += from * patch->count[AF_X];
-    done = af_hdf5_write(dataset, &band, transfer) && done;
+  const bool ready = H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE) >= 0 &&
+                     H5Pset_dxpl_mpio_collective_opt(transfer, H5FD_MPIO_INDIVIDUAL_IO) >= 0;
+  af_status status = AF_OK;
+  for (int64_t n = 0; status == AF_OK && n < bands; n++) {
+    const af_patch band = band_of(block, n, bands);
+    status = af_guard_agree(&w->guard, ready && af_hdf5_write(dataset, &band, transfer), error);
   }
   af_hdf5_release(transfer);
-  return done;
+  return status;
 }
 
-static af_status write_dataset(const writer *w, const af_dataset *dataset, af_error *error) {
-  af_patch patch = af_dataset_gather(w->arrays, dataset);
-  if (dataset->role == AF_ROLE_EDGES && w->grid->rank != 0) patch.count[AF_Y] = 0;
-  uint64_t checksum = af_checksum_patch(&patch);
+static af_status write_values(writer *w, const af_dataset *dataset, hid_t created, af_patch block,
+                              af_error *error) {
+  if (is_compressed(w, dataset)) return write_chunks(w, created, &block, error);
+  if (dataset->role != AF_ROLE_EDGES) {
+    af_slabs_gather(&w->slabs, &block);
+    block = af_slab_of(&w->slabs, &block);
+  }
+  return af_guard_agree(&w->guard, write_alone(created, &block), error);
+}
+
+static af_status write_dataset(writer *w, const af_dataset *dataset, af_error *error) {
+  af_patch block = af_dataset_gather(w->arrays, dataset);
+  if (dataset->role == AF_ROLE_EDGES && w->grid->rank != 0) block.count[AF_Y] = 0;
+  uint64_t checksum = af_checksum_patch(&block);
   MPI_Allreduce(MPI_IN_PLACE, &checksum, 1, MPI_UINT64_T, MPI_SUM, w->grid->comm);
-  const hid_t created = create_dataset(w, dataset, &patch);
+  const hid_t created = create_dataset(w, dataset, &block);
   const bool ready = af_hdf5_put(created, "checksum", H5T_NATIVE_UINT64, &checksum);
-  af_status status = agree_on(w, ready, dataset->name, error);
-  if (status == AF_OK) status = agree_on(w, write_bands(w, created, &patch), dataset->name, error);
+  af_status status = af_guard_agree(&w->guard, ready, error);
+  if (status == AF_OK) status = write_values(w, dataset, created, block, error);
   af_hdf5_release(created);
   return status;
 }
 
-static af_status fill(const writer *w, const af_frame_header *header, af_error *error) {
-  /* Creating the file has emptied it. */
-  AF_TRY(reserve(w, most_bytes(w, header), error));
-  AF_TRY(agree_on(w, af_header_write(w->file, header), "the attributes", error));
+static af_status fill(writer *w, af_error *error) {
+  AF_TRY(af_guard_agree(&w->guard, w->file >= 0, error));
+  AF_TRY(reserve(w, error));
+  AF_TRY(af_guard_agree(&w->guard, af_header_write(w->file, w->header), error));
   for (int n = 0; n < w->datasets.count; n++)
     AF_TRY(write_dataset(w, &w->datasets.entries[n], error));
   /* Each node must flush what its own ranks wrote. */
-  return agree_on(w, H5Fflush(w->file, H5F_SCOPE_LOCAL) >= 0, "the file", error);
+  return af_guard_agree(&w->guard, H5Fflush(w->file, H5F_SCOPE_LOCAL) >= 0, error);
 }
 
-/* MPI-IO can lose a write without a word. */
-static af_status read_back(const writer *w, af_error *error) {
-  af_frame frame;
-  if (af_frame_open(w->grid->comm, w->partial, &frame, error) != AF_OK) {
-    return af_fail(error, AF_FAILED,
-                   "%s: cannot write: the file did not read back as written; is the disk full, or "
-                   "a quota used up?",
-                   w->path);
-  }
-  af_frame_close(&frame);
-  return AF_OK;
-}
-
-static af_status write_partial(writer *w, const af_frame_header *header, af_error *error) {
-  MPI_Comm comm = w->grid->comm;
-  AF_TRY(reserve(w, HEADER_BYTES, error));
-  const bool seen = access(w->partial, W_OK) == 0;
-  AF_TRY(af_agree(comm, seen ? AF_OK : af_cannot("write from all nodes", w->path, AF_FAILED, error),
-                  error));
-  w->file = create_file(w);
-  AF_TRY(agree_on(w, w->file >= 0, "the file", error));
-  const af_status status = fill(w, header, error);
+static af_status write_partial(writer *w, af_error *error) {
+  af_guard_start(&w->guard, w->grid->comm, w->path, w->partial);
+  w->file = af_parallel_file_create(w->grid, w->partial, head_bytes(w));
+  af_status status = fill(w, error);
+  if (status != AF_OK) af_guard_abandon(&w->guard);
   const bool closed = H5Fclose(w->file) >= 0;
+  if (status == AF_OK) status = af_guard_agree(&w->guard, closed, error);
+  af_guard_stop(&w->guard);
+  return status;
+}
+
+static af_status read_back(const writer *w, af_error *error) {
+  const af_status status = af_frame_verify(w->partial, w->arrays, error);
+  if (status == AF_OK) return AF_OK;
+  const af_error found = *error;
+  const size_t named = strlen(w->partial);
+  const char *cause = strncmp(found.message, w->partial, named) == 0 ? found.message + named + 2
+                                                                     : found.message;
+  return af_fail(error, AF_FAILED, "%.1500s: did not read back as written: %.400s", w->path, cause);
+}
+
+static af_status write_and_publish(writer *w, af_error *error) {
+  const af_grid *grid = w->grid;
+  const bool seen = access(af_path_folder(w->path).text, W_OK | X_OK) == 0;
+  const char *verb = grid->rank == 0 ? "write" : "write from all nodes";
+  AF_TRY(af_agree(grid->comm, seen ? AF_OK : af_cannot(verb, w->path, AF_FAILED, error), error));
+  af_status status = af_slabs_create(grid, &w->slabs, error);
+  if (status == AF_OK) status = write_partial(w, error);
+  af_slabs_destroy(&w->slabs);
   AF_TRY(status);
-  AF_TRY(agree_on(w, closed, "the file", error));
-  AF_TRY(read_back(w, error));
-  return af_agree(comm, w->grid->rank == 0 ? af_publish(w->path, error) : AF_OK, error);
+  if (grid->c->verify) AF_TRY(read_back(w, error));
+  return af_agree(grid->comm, grid->rank == 0 ? af_publish(w->partial, w->path, error) : AF_OK,
+                  error);
 }
 
 af_status af_frame_write(const char *path, const af_arrays *arrays, const af_frame_header *header,
                          af_error *error) {
   const af_grid *grid = arrays->grid;
-  writer w = {.path = path, .arrays = arrays, .grid = grid, .datasets = af_datasets_of(grid->c)};
   af_path partial = af_partial_path(path);
   MPI_Bcast(partial.text, sizeof partial.text, MPI_CHAR, 0, grid->comm);
-  w.partial = partial.text;
+  writer w = {.path = path,
+              .partial = partial.text,
+              .arrays = arrays,
+              .grid = grid,
+              .header = header,
+              .datasets = af_datasets_of(grid->c)};
   const af_hdf5_voice voice = af_hdf5_silence();
-  const af_status status = write_partial(&w, header, error);
+  const af_status status = write_and_publish(&w, error);
   af_hdf5_restore(voice);
   if (status != AF_OK && grid->rank == 0) (void)unlink(partial.text);
   return status;

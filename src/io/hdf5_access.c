@@ -1,5 +1,6 @@
 #include "io/hdf5_access.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -7,6 +8,10 @@
 
 #include "base/error.h"
 #include "io/files.h"
+
+/* The two lines of releases each got it in a patch. */
+#define HAS_FILE_LOCKING \
+  (H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0)))
 
 enum { LONGEST_TEXT = 1 << 26 };
 
@@ -22,9 +27,10 @@ void af_hdf5_restore(af_hdf5_voice voice) {
 }
 
 void af_hdf5_start_for_program(void) {
-  /* We use no shared file pointers, and Open MPI's default for them overruns a buffer when a path
-   * has over 200 bytes. */
+  /* We use no shared file pointers. Open MPI sets them up all the same, with files for each rank,
+   * unless its only way to do so has a negative priority. The hints in parallel_file.c opt in. */
   (void)setenv("OMPI_MCA_sharedfp", "individual", 0);
+  (void)setenv("OMPI_MCA_sharedfp_individual_priority", "-1", 0);
   /* Shutting down, HDF5 crashes after a failed write and complains after a damaged file. Started
    * like this and before MPI, it never shuts down. */
   (void)H5dont_atexit();
@@ -43,14 +49,25 @@ af_status af_hdf5_open(const char *path, hid_t *file, af_error *error) {
   }
   if (!S_ISREG(facts.st_mode)) return af_fail(error, AF_BAD_INPUT, "%s: is not a file", path);
   const hid_t properties = H5Pcreate(H5P_FILE_ACCESS);
-#if H5_VERSION_GE(1, 10, 7)
+#if HAS_FILE_LOCKING
   (void)H5Pset_file_locking(properties, false, true); /* cluster file systems often have none */
 #endif
-  /* HDF5 would read far past each short row of a block. */
+  /* HDF5 would read far past a small dataset, or each short row of a block. */
   (void)H5Pset_sieve_buf_size(properties, 0);
+  errno = 0;
   *file = H5Fopen(path, H5F_ACC_RDONLY, properties);
   af_hdf5_release(properties);
-  return AF_OK;
+  return af_hdf5_blame_disk(path, AF_OK, error);
+}
+
+af_status af_hdf5_blame_disk(const char *path, af_status status, af_error *error) {
+  return af_is_disk_error(errno) ? af_cannot("read", path, AF_BAD_INPUT, error) : status;
+}
+
+af_status af_hdf5_close(const char *path, hid_t file, af_status status, af_error *error) {
+  status = af_hdf5_blame_disk(path, status, error);
+  af_hdf5_release(file);
+  return status == AF_OK ? af_hdf5_blame_disk(path, status, error) : status;
 }
 
 bool af_hdf5_size(hid_t dataset, int size[2]) {

@@ -25,6 +25,13 @@ void af_hdf5_release(hid_t object);
  * HDF5 makes nothing of it. */
 af_status af_hdf5_open(const char *path, hid_t *file, af_error *error);
 
+/* To HDF5, a disk that fails looks like a damaged file, but only errno tells them apart. This gives
+ * AF_BAD_INPUT if the disk has failed since errno was cleared, and else `status`. */
+af_status af_hdf5_blame_disk(const char *path, af_status status, af_error *error);
+
+/* Closes a file, and judges `status` and the closing in that way. */
+af_status af_hdf5_close(const char *path, hid_t file, af_status status, af_error *error);
+
 /* The size along x and y of a dataset of one or two dimensions. */
 bool af_hdf5_size(hid_t dataset, int size[2]);
 

@@ -1,16 +1,23 @@
 #include "io/initial_file.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "grid/sampling.h"
-#include "io/hdf5_access.h"
+#include "io/block_reader.h"
+
+/* Which datasets hold the state. */
+typedef struct {
+  bool primitive;
+  char names[AF_MAX_COMPONENTS][32]; /* empty for a velocity that is left out */
+} contents;
 
 typedef struct {
   const af_case *c;
-  hid_t file, group;
-  bool primitive;
-  hid_t datasets[AF_MAX_COMPONENTS]; /* negative for a velocity that is left out */
+  hid_t group;
+  const char *group_name;
+  contents *found;
 } source;
 
 static bool has(const source *s, const char *name) {
@@ -47,37 +54,51 @@ static af_status check_dataset(const af_case *c, hid_t dataset, const char *name
                  transposed ? "; transpose it" : "");
 }
 
-static af_status open_component(source *s, int k, af_error *error) {
+static af_status find_component(const source *s, int k, af_error *error) {
+  const bool primitive = s->found->primitive;
   const char *conserved = af_conserved_name(s->c, k);
-  const char *name = s->primitive ? af_primitive_name(s->c, k) : conserved;
+  const char *name = primitive ? af_primitive_name(s->c, k) : conserved;
   if (has(s, name)) {
-    s->datasets[k] = H5Dopen2(s->group, name, H5P_DEFAULT);
-    return check_dataset(s->c, s->datasets[k], name, error);
+    (void)snprintf(s->found->names[k], sizeof s->found->names[k], "%s%s", s->group_name, name);
+    const hid_t dataset = H5Dopen2(s->group, name, H5P_DEFAULT);
+    const af_status status = check_dataset(s->c, dataset, name, error);
+    af_hdf5_release(dataset);
+    return status;
   }
-  if (!s->primitive || k == AF_DENSITY || k == AF_ENERGY) return refuse_missing(s, name, error);
+  if (!primitive || k == AF_DENSITY || k == AF_ENERGY) return refuse_missing(s, name, error);
   /* A momentum beside a pressure must not pass for gas at rest. */
   return has(s, conserved) ? refuse_missing(s, name, error) : AF_OK;
 }
 
-static af_status open_source(const af_case *c, source *s, af_error *error) {
-  *s = (source){.c = c, .group = H5I_INVALID_HID};
-  for (int k = 0; k < AF_MAX_COMPONENTS; k++)
-    s->datasets[k] = H5I_INVALID_HID;
-  if (af_hdf5_open(c->initial_file, &s->file, error) != AF_OK) {
-    const af_error cause = *error;
-    return af_fail(error, AF_BAD_INPUT, "%s: initial.file: %s", c->source, cause.message);
-  }
-  if (s->file < 0) {
+static af_status find_components(const af_case *c, hid_t file, contents *found, af_error *error) {
+  if (file < 0) {
     return af_fail(error, AF_BAD_INPUT,
                    "%s: initial.file is not an HDF5 file, or is damaged or still being written",
                    c->initial_file);
   }
-  const bool grouped = H5Lexists(s->file, "average", H5P_DEFAULT) > 0;
-  s->group = H5Gopen2(s->file, grouped ? "average" : "/", H5P_DEFAULT);
-  s->primitive = c->equation == AF_EULER && !has(s, af_conserved_name(c, AF_ENERGY));
-  for (int k = 0; k < c->components; k++)
-    AF_TRY(open_component(s, k, error));
-  return AF_OK;
+  const char *group = H5Lexists(file, "average", H5P_DEFAULT) > 0 ? "average/" : "/";
+  const source s = {c, H5Gopen2(file, group, H5P_DEFAULT), group, found};
+  found->primitive = c->equation == AF_EULER && !has(&s, af_conserved_name(c, AF_ENERGY));
+  af_status status = AF_OK;
+  for (int k = 0; status == AF_OK && k < c->components; k++)
+    status = find_component(&s, k, error);
+  af_hdf5_release(s.group);
+  return status;
+}
+
+static af_status survey(const af_case *c, contents *found, af_error *error) {
+  const af_hdf5_voice voice = af_hdf5_silence();
+  hid_t file = H5I_INVALID_HID;
+  af_status status = af_hdf5_open(c->initial_file, &file, error);
+  if (status == AF_OK) {
+    status = af_hdf5_close(c->initial_file, file, find_components(c, file, found, error), error);
+  } else {
+    const af_error cause = *error;
+    af_describe(error, "%s: initial.file: %s", c->source, cause.message);
+    af_hdf5_release(file);
+  }
+  af_hdf5_restore(voice);
+  return status;
 }
 
 static void convert(const af_arrays *arrays) {
@@ -93,40 +114,39 @@ static void convert(const af_arrays *arrays) {
   }
 }
 
-static af_status read_block(const source *s, const af_arrays *arrays, af_error *error) {
-  for (int k = 0; k < s->c->components; k++) {
-    const af_dataset dataset = {.role = AF_ROLE_CONSERVED, .kind = AF_KIND_AVERAGE, .component = k};
-    const af_patch patch = af_dataset_patch(arrays->grid, &dataset);
-    if (s->datasets[k] < 0) {
-      memset(arrays->scratch, 0, sizeof(double) * patch.count[AF_X] * patch.count[AF_Y]);
-    } else if (!af_hdf5_read(s->datasets[k], &patch, arrays->scratch)) {
-      return af_fail(error, AF_BAD_INPUT,
-                     "%s: initial.file is damaged, or compressed with a filter other than gzip",
-                     s->c->initial_file);
-    }
-    af_dataset_scatter(arrays, &dataset);
+static af_status read_component(af_reader *reader, const af_arrays *arrays, int k, const char *name,
+                                af_error *error) {
+  const af_dataset dataset = {.role = AF_ROLE_CONSERVED, .kind = AF_KIND_AVERAGE, .component = k};
+  const af_patch block = af_dataset_patch(arrays->grid, &dataset);
+  if (*name) {
+    AF_TRY(af_reader_read(reader, name, &block, AF_LOAD, arrays->scratch, error));
+  } else {
+    memset(arrays->scratch, 0, sizeof(double) * block.count[AF_X] * block.count[AF_Y]);
   }
-  if (s->primitive) convert(arrays);
+  af_dataset_scatter(arrays, &dataset);
   return AF_OK;
 }
 
-static af_status visit(const af_case *c, const af_arrays *arrays, af_error *error) {
-  const af_hdf5_voice voice = af_hdf5_silence();
-  source s;
-  af_status status = open_source(c, &s, error);
-  if (status == AF_OK && arrays) status = read_block(&s, arrays, error);
-  for (int k = 0; k < AF_MAX_COMPONENTS; k++)
-    af_hdf5_release(s.datasets[k]);
-  af_hdf5_release(s.group);
-  af_hdf5_release(s.file);
-  af_hdf5_restore(voice);
+af_status af_initial_file_read(const af_arrays *arrays, af_error *error) {
+  const af_grid *grid = arrays->grid;
+  const af_case *c = grid->c;
+  contents found = {0};
+  AF_TRY(af_agree(grid->comm, grid->rank == 0 ? survey(c, &found, error) : AF_OK, error));
+  MPI_Bcast(&found, sizeof found, MPI_BYTE, 0, grid->comm);
+  af_reader reader;
+  af_status status = af_reader_open(&reader, grid, c->initial_file, error);
+  for (int k = 0; status == AF_OK && k < c->components; k++)
+    status = read_component(&reader, arrays, k, found.names[k], error);
+  status = af_reader_close(&reader, status, error);
+  if (status == AF_FAILED) {
+    return af_fail(error, AF_BAD_INPUT,
+                   "%s: initial.file is damaged, or compressed with a filter other than gzip",
+                   c->initial_file);
+  }
+  if (status == AF_OK && found.primitive) convert(arrays);
   return status;
 }
 
-af_status af_initial_file_read(const af_arrays *arrays, af_error *error) {
-  return af_agree(arrays->grid->comm, visit(arrays->grid->c, arrays, error), error);
-}
-
 af_status af_initial_file_check(const af_case *c, af_error *error) {
-  return visit(c, NULL, error);
+  return survey(c, &(contents){0}, error);
 }

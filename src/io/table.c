@@ -11,13 +11,14 @@ typedef struct {
   off_t length; /* through the last whole row that stays */
   int64_t last_step;
   bool other_columns;
+  int failure; /* the errno of a read that failed: then nothing is known */
 } remainder_of_file;
 
 /* A NULL header matches any. */
 static remainder_of_file find_remainder(const char *path, const char *header, int64_t step) {
   remainder_of_file kept = {.last_step = -1};
   FILE *file = fopen(path, "re");
-  if (!file) return kept;
+  if (!file) return (remainder_of_file){.last_step = -1, .failure = errno == ENOENT ? 0 : errno};
   char *line = NULL;
   size_t room = 0;
   off_t end = 0;
@@ -34,6 +35,7 @@ static remainder_of_file find_remainder(const char *path, const char *header, in
       kept.length = end;
     }
   }
+  if (ferror(file)) kept.failure = errno;
   free(line);
   (void)fclose(file);
   return kept;
@@ -42,6 +44,8 @@ static remainder_of_file find_remainder(const char *path, const char *header, in
 af_status af_table_open(af_table *table, const char *path, const char *header, int64_t step,
                         af_error *error) {
   remainder_of_file kept = find_remainder(path, header, step);
+  errno = kept.failure;
+  if (kept.failure) return af_cannot("read", path, AF_FAILED, error);
   if (kept.other_columns) {
     if (rename(path, af_path_of("%s.before-%lld", path, (long long)step).text) != 0) {
       return af_cannot("rename", path, AF_FAILED, error);
@@ -77,11 +81,12 @@ af_status af_table_flush(af_table *table, bool durable, af_error *error) {
   return af_cannot("write", table->path.text, AF_FAILED, error);
 }
 
-void af_table_close(af_table *table) {
-  if (!table->file) return;
-  const bool whole = fclose(table->file) == 0 && !table->failure;
+af_status af_table_close(af_table *table, af_error *error) {
+  if (!table->file) return AF_OK;
+  if (fclose(table->file) != 0 && !table->failure) table->failure = errno;
   table->file = NULL;
-  if (whole) return;
+  if (!table->failure) return AF_OK;
   const remainder_of_file kept = find_remainder(table->path.text, NULL, INT64_MAX);
-  if (truncate(table->path.text, kept.length) != 0) table->failure = errno;
+  if (kept.failure || truncate(table->path.text, kept.length) == 0) errno = table->failure;
+  return af_cannot("write", table->path.text, AF_FAILED, error);
 }

@@ -23,6 +23,6 @@ void af_table_add(af_table *table, int64_t step, int count, const double *values
 af_status af_table_flush(af_table *table, bool durable, af_error *error);
 
 /* Leaves no half row behind. Like flushing, it does nothing to a zeroed table. */
-void af_table_close(af_table *table);
+af_status af_table_close(af_table *table, af_error *error);
 
 #endif

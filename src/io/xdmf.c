@@ -93,9 +93,8 @@ af_status af_xdmf_append(const af_case *c, const af_saved *frame, af_error *erro
   fputs(tail, memory);
   const af_path path = af_path_join(c->directory, AF_SERIES_FILE);
   const int file = fclose(memory) == 0 ? open(path.text, O_WRONLY | O_CLOEXEC) : -1;
-  const bool done = file >= 0 && replace_tail(file, text, length);
+  const bool done = file >= 0 && af_close_after(file, replace_tail(file, text, length));
   const af_status status = done ? AF_OK : af_cannot("write", path.text, AF_FAILED, error);
-  if (file >= 0) (void)close(file);
   free(text);
   return status;
 }

@@ -11,6 +11,9 @@
 
 #ifdef __SSE2__
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#define NEON
 #endif
 
 #if defined(__AVX512DQ__)
@@ -50,7 +53,11 @@ INLINE void store(double *to, real value) {
 }
 
 INLINE real magnitude(real a) {
+#ifdef NEON
+  return vabsq_f64(a);
+#else
   return (real)((integer)a & INT64_MAX);
+#endif
 }
 
 /* A truth value for each lane. Combine them with & and |. Comparisons with NaN are false. */
@@ -95,6 +102,8 @@ INLINE unsigned lane_bits(mask m) {
 INLINE real choose(mask m, real yes, real no) {
 #if LANES == 4
   return _mm256_blendv_pd(no, yes, (real)m);
+#elif defined(NEON)
+  return vbslq_f64((uint64x2_t)m, yes, no);
 #else
   return (real)((m & (integer)yes) | (~m & (integer)no));
 #endif
@@ -123,14 +132,26 @@ INLINE mask nonzero(integer a) {
 #endif
 }
 
+#ifdef NEON /* it has no instruction that gathers a bit from each lane */
+INLINE uint64_t narrowed(mask m) {
+  return vget_lane_u64(vreinterpret_u64_u32(vmovn_u64((uint64x2_t)m)), 0);
+}
+INLINE bool any(mask m) {
+  return narrowed(m) != 0;
+}
+INLINE bool all(mask m) {
+  return narrowed(m) == UINT64_MAX;
+}
+#else
 INLINE bool any(mask m) {
   return lane_bits(m) != 0;
 }
 INLINE bool all(mask m) {
   return lane_bits(m) == (1U << LANES) - 1;
 }
+#endif
 
-/* If either argument is NaN, these give the second. */
+/* If either argument is NaN, these give the second. NEON's own treat NaN and -0 otherwise. */
 #ifdef NATIVE
 INLINE real larger(real a, real b) {
   return NATIVE(max)(a, b);
@@ -149,7 +170,11 @@ INLINE real smaller(real a, real b) {
   return choose(below(a, b), a, b);
 }
 INLINE real root(real a) {
+#ifdef NEON
+  return vsqrtq_f64(a);
+#else
   return (real){sqrt(a[0]), sqrt(a[1])};
+#endif
 }
 #endif
 
@@ -157,11 +182,18 @@ INLINE real clamp(real a, real lowest, real highest) {
   return smaller(highest, larger(lowest, a));
 }
 
+/* a * b + c with one rounding, where the target has that. */
+#if defined(__FMA__) && LANES > 2
+#define FUSED(a, b, c) NATIVE(fmadd)(a, b, c)
+#elif defined(NEON)
+#define FUSED(a, b, c) vfmaq_f64(c, a, b)
+#endif
+
 /* a + factor * b, where the factor is 2, 4, ... or its negative. That product is exact, so the
  * fused instruction gives the same bits as the two separate ones. */
 INLINE real add_multiple(real a, double factor, real b) {
-#if defined(__FMA__) && LANES > 2
-  return NATIVE(fmadd)(splat(factor), b, a);
+#ifdef FUSED
+  return FUSED(splat(factor), b, a);
 #else
   return a + factor * b;
 #endif
@@ -179,8 +211,8 @@ INLINE real multiple_less(double factor, real a, real b) {
 /* c + a * b and c - a * b, rounded once or twice as the target has it. They are the exception to
  * the rule above, and only for tests whose outcome cannot change a result. */
 INLINE real roughly_plus(real c, real a, real b) {
-#if defined(__FMA__) && LANES > 2
-  return NATIVE(fmadd)(a, b, c);
+#ifdef FUSED
+  return FUSED(a, b, c);
 #else
   return c + a * b;
 #endif

@@ -75,7 +75,7 @@ static af_status prepare_folder(af_output *output, af_error *error) {
 }
 
 af_status af_output_open(af_output *output, const af_solver *solver, af_error *error) {
-  *output = (af_output){.solver = solver, .lock = -1, .last_frame = {.number = -1, .step = -1}};
+  *output = (af_output){.solver = solver, .last_frame = {.number = -1, .step = -1}};
   AF_TRY(af_agree(solver->comm, solver->rank == 0 ? prepare_folder(output, error) : AF_OK, error));
   MPI_Bcast(&output->last_frame, sizeof output->last_frame, MPI_BYTE, 0, solver->comm);
   return AF_OK;
@@ -125,9 +125,14 @@ af_status af_output_checkpoint(af_output *output, af_error *error) {
   return save(output, AF_CHECKPOINT, error);
 }
 
+af_status af_output_end_records(af_output *output, af_error *error) {
+  return af_agree(output->solver->comm, af_records_close(&output->records, error), error);
+}
+
 void af_output_close(af_output *output) {
-  af_records_close(&output->records);
-  af_folder_release(output->solver->c->directory, output->lock);
+  af_error ignored; /* a run that got this far with its records open has lost none, or has failed */
+  (void)af_records_close(&output->records, &ignored);
+  af_lock_release(output->lock);
   /* The folder is whole and free by the time that any rank goes on. */
   MPI_Barrier(output->solver->comm);
 }

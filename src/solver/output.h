@@ -7,7 +7,7 @@
 
 typedef struct {
   const af_solver *solver;
-  int lock;
+  af_lock *lock;
   af_saved last_frame; /* its number and step are -1 before the first */
   af_records records;
   bool recording;
@@ -23,6 +23,9 @@ af_status af_output_record(af_output *output, af_error *error);
 
 af_status af_output_frame(af_output *output, af_error *error);
 af_status af_output_checkpoint(af_output *output, af_error *error);
+
+/* Closes the history and the probes, which may be when the system first tells of lost rows. */
+af_status af_output_end_records(af_output *output, af_error *error);
 void af_output_close(af_output *output);
 
 #endif

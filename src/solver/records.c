@@ -73,7 +73,8 @@ af_status af_records_flush(af_records *records, bool durable, af_error *error) {
   return af_table_flush(&records->probes, durable, error);
 }
 
-void af_records_close(af_records *records) {
-  af_table_close(&records->history);
-  af_table_close(&records->probes);
+af_status af_records_close(af_records *records, af_error *error) {
+  const af_status probes = af_table_close(&records->probes, error);
+  AF_TRY(af_table_close(&records->history, error));
+  return probes;
 }

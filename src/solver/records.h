@@ -13,6 +13,6 @@ typedef struct {
 af_status af_records_open(af_records *records, const af_stepper *stepper, af_error *error);
 void af_records_add(af_records *records, const af_stepper *stepper);
 af_status af_records_flush(af_records *records, bool durable, af_error *error);
-void af_records_close(af_records *records);
+af_status af_records_close(af_records *records, af_error *error);
 
 #endif

@@ -9,6 +9,7 @@
 typedef struct {
   const char *path;
   const char *const *overrides;
+  bool case_only;
 } resume_request;
 
 /* Collective. Rank 0 looks, and all learn what it saw. */
@@ -38,39 +39,7 @@ static af_saved *newest_sound(const af_listing *listing) {
   return newest;
 }
 
-static af_status open_newest(af_solver *solver, const char *folder, af_frame *frame,
-                             af_error *error) {
-  af_origin *origin = &solver->origin;
-  AF_TRY(share_listing(solver, folder, error));
-  for (af_saved *entry; (entry = newest_sound(&origin->listing));) {
-    origin->file = af_saved_path(folder, entry->number);
-    const af_status status = af_frame_open(solver->comm, origin->file.text, frame, error);
-    if (status != AF_FAILED) return status;
-    entry->damaged = true;
-  }
-  return af_fail(error, AF_BAD_INPUT, "%s: every frame and checkpoint in it is damaged", folder);
-}
-
-static af_status open_source(af_solver *solver, const char *path, af_frame *frame,
-                             af_error *error) {
-  int is_folder = solver->rank == 0 && af_is_folder(path);
-  MPI_Bcast(&is_folder, 1, MPI_INT, 0, solver->comm);
-  if (is_folder) return open_newest(solver, path, frame, error);
-  solver->origin.file = af_path_of("%s", path);
-  const af_status status = af_frame_open(solver->comm, solver->origin.file.text, frame, error);
-  return status == AF_OK ? AF_OK : AF_BAD_INPUT;
-}
-
-static af_status restore(af_solver *solver, const af_frame *frame, const char *const *overrides,
-                         af_error *error) {
-  const af_frame_header *header = &frame->header;
-  AF_TRY(af_agree(solver->comm,
-                  af_resumed_case(frame->path, header->case_text, overrides, &solver->c, error),
-                  error));
-  AF_TRY(af_stepper_create(solver->comm, solver->c, &solver->stepper, error));
-  af_stepper *stepper = solver->stepper;
-  const af_arrays arrays = af_arrays_of(stepper);
-  AF_TRY(af_frame_load(frame, &arrays, error));
+static af_status start(af_stepper *stepper, const af_frame_header *header, af_error *error) {
   stepper->clock = (af_clock){.time = header->time,
                               .step = header->step,
                               .repeated_steps = header->repeated_steps,
@@ -82,19 +51,65 @@ static af_status restore(af_solver *solver, const af_frame *frame, const char *c
   return AF_OK;
 }
 
-static af_status build_from_frame(af_solver *solver, const void *request, af_error *error) {
-  const resume_request *r = request;
-  if (!r->path) return af_fail(error, AF_BAD_INPUT, "the path to resume from is NULL");
+/* Passes on the status of a reading. To the caller, a damaged file is bad input. */
+static af_status note_damage(af_status status, bool *damaged) {
+  *damaged = status == AF_FAILED;
+  return *damaged ? AF_BAD_INPUT : status;
+}
+
+static af_status load(af_solver *solver, const af_frame *frame, bool *damaged, af_error *error) {
+  AF_TRY(af_stepper_create(solver->comm, solver->c, &solver->stepper, error));
+  const af_arrays arrays = af_arrays_of(solver->stepper);
+  AF_TRY(note_damage(af_frame_load(frame, &arrays, error), damaged));
+  return start(solver->stepper, &frame->header, error);
+}
+
+static af_status restore(af_solver *solver, const resume_request *r, bool *damaged,
+                         af_error *error) {
+  const char *path = solver->origin.file.text;
   af_frame frame;
-  AF_TRY(open_source(solver, r->path, &frame, error));
-  solver->home = af_path_folder(frame.path);
-  const af_status status = restore(solver, &frame, r->overrides, error);
+  AF_TRY(note_damage(af_frame_open(solver->comm, path, &frame, error), damaged));
+  solver->home = af_path_folder(path);
+  af_status status = af_resumed_case(path, frame.header.case_text, r->overrides, &solver->c, error);
+  status = af_agree(solver->comm, status, error);
+  if (status == AF_OK && !r->case_only) status = load(solver, &frame, damaged, error);
   af_frame_close(&frame);
   return status;
 }
 
+static af_status restore_newest(af_solver *solver, const resume_request *r, af_error *error) {
+  af_origin *origin = &solver->origin;
+  AF_TRY(share_listing(solver, r->path, error));
+  for (af_saved *entry; (entry = newest_sound(&origin->listing));) {
+    origin->file = af_saved_path(r->path, entry->number);
+    const af_status status = restore(solver, r, &entry->damaged, error);
+    if (!entry->damaged) return status;
+    af_stepper_destroy(solver->stepper);
+    af_case_destroy(solver->c);
+    solver->stepper = NULL;
+    solver->c = NULL;
+  }
+  return af_fail(error, AF_BAD_INPUT, "%s: every frame and checkpoint in it is damaged", r->path);
+}
+
+static af_status build_from_frame(af_solver *solver, const void *request, af_error *error) {
+  const resume_request *r = request;
+  if (!r->path) return af_fail(error, AF_BAD_INPUT, "the path to resume from is NULL");
+  int is_folder = solver->rank == 0 && af_is_folder(r->path);
+  MPI_Bcast(&is_folder, 1, MPI_INT, 0, solver->comm);
+  if (is_folder) return restore_newest(solver, r, error);
+  solver->origin.file = af_path_of("%s", r->path);
+  return restore(solver, r, &(bool){false}, error);
+}
+
 af_status af_solver_resume(MPI_Comm comm, const char *path, const char *const *overrides,
                            af_solver **created, af_error *error) {
-  return af_solver_build(comm, build_from_frame, &(resume_request){path, overrides}, created,
+  return af_solver_build(comm, build_from_frame, &(resume_request){path, overrides, false}, created,
+                         error);
+}
+
+af_status af_solver_preview(MPI_Comm comm, const char *path, const char *const *overrides,
+                            af_solver **created, af_error *error) {
+  return af_solver_build(comm, build_from_frame, &(resume_request){path, overrides, true}, created,
                          error);
 }

@@ -189,9 +189,12 @@ static void tell_outcome(run *r, const af_summary *summary) {
 /* A failure of the run is the one to report, even if the summary cannot be written either. */
 static af_status conclude(run *r, af_status status, af_error *error) {
   const af_solver *solver = r->solver;
+  af_error cause;
+  if (af_output_end_records(&r->output, &cause) != AF_OK && status != AF_FAILED) {
+    status = af_fail(error, AF_FAILED, "%s", cause.message);
+  }
   if (status == AF_FAILED) end_with(r, "failed", error->message);
   const af_summary summary = af_summary_gather(solver, &r->outcome);
-  af_error cause;
   const af_status written = af_agree(
       solver->comm, solver->rank == 0 ? af_summary_write(&summary, &cause) : AF_OK, &cause);
   if (status == AF_FAILED) return status;

@@ -29,6 +29,10 @@ typedef af_status af_builder(af_solver *solver, const void *request, af_error *e
 af_status af_solver_build(MPI_Comm comm, af_builder *build, const void *request,
                           af_solver **created, af_error *error);
 
+/* Collective. Like af_solver_resume, but reads only the case, and gives a solver with no stepper. */
+af_status af_solver_preview(MPI_Comm comm, const char *path, const char *const *overrides,
+                            af_solver **created, af_error *error);
+
 /* Collective. Parses a case on every rank. If `text` is NULL, rank 0 reads it from `path`. */
 af_status af_share_case(MPI_Comm comm, const char *path, const char *text,
                         const char *const *overrides, af_case **c, af_error *error);

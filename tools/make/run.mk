@@ -27,7 +27,7 @@ $(BUILD)/machine_limits: tools/machine_limits.c src/physics/vector.h $(SETTINGS)
 test:
 	@$(SET_UP) test
 	@$(MAKE) $(ALL_CORES) all sanitize $(BUILD)/machine_limits \
-	  $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/*.c))
+	  $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/*.c)) $(BUILD)/cluster_disk.so
 	@$(MAKE) test-unit
 	$(PYTEST) --numprocesses 2 $(OPTIONS)
 
@@ -64,5 +64,8 @@ $(BUILD)/unit/%: tests/unit/%.c $(BUILD)/libaflux.a
 
 $(BUILD)/%: tests/%.c $(BUILD)/libaflux.a
 	$(TEST_PROGRAM)
+
+$(BUILD)/%.so: tests/preload/%.c $(SETTINGS)
+	$(call show,CC) $(MPICC) $(ALL_CFLAGS) -fvisibility=default -shared -o $@ $< -ldl
 
 -include $(wildcard $(BUILD)/*.d $(BUILD)/unit/*.d)

@@ -1,0 +1,148 @@
+#include "io/block_reader.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#include "base/error.h"
+#include "io/checksum.h"
+
+/* What rank 0 finds out about a dataset, for all. */
+typedef struct {
+  const char *name;
+  int size[2];
+  struct {
+    int chunk[2]; /* zeros if it is in one piece */
+    uint64_t checksum;
+  } stored;
+  hid_t dataset; /* negative until this rank needs it */
+  uint64_t sum;  /* of what this rank has read */
+} source;
+
+af_status af_reader_open(af_reader *reader, const af_grid *grid, const char *path,
+                         af_error *error) {
+  *reader =
+      (af_reader){.path = path, .grid = grid, .file = H5I_INVALID_HID, .voice = af_hdf5_silence()};
+  return af_slabs_create(grid, &reader->slabs, error) == AF_OK ? AF_OK : AF_BAD_INPUT;
+}
+
+af_status af_reader_close(af_reader *reader, af_status status, af_error *error) {
+  af_slabs_destroy(&reader->slabs);
+  errno = 0;
+  status = af_hdf5_close(reader->path, reader->file, status, error);
+  af_hdf5_restore(reader->voice);
+  return af_agree(reader->grid->comm, status, error);
+}
+
+static af_status judge(const af_reader *reader, const source *s, bool done, af_error *error) {
+  if (done) return AF_OK;
+  af_describe(error, "%s: is damaged: %s is missing, or cannot be read", reader->path, s->name);
+  return af_hdf5_blame_disk(reader->path, AF_FAILED, error);
+}
+
+static af_status open_dataset(af_reader *reader, source *s, af_error *error) {
+  if (reader->file < 0) AF_TRY(af_hdf5_open(reader->path, &reader->file, error));
+  errno = 0;
+  if (s->dataset >= 0) return AF_OK;
+  s->dataset = H5Dopen2(reader->file, s->name, H5P_DEFAULT);
+  int size[2];
+  return judge(reader, s, af_hdf5_size(s->dataset, size) && memcmp(size, s->size, sizeof size) == 0,
+               error);
+}
+
+static af_status inspect(af_reader *reader, source *s, bool summed, af_error *error) {
+  AF_TRY(open_dataset(reader, s, error));
+  const hid_t creation = H5Dget_create_plist(s->dataset);
+  hsize_t chunk[2] = {0};
+  if (H5Pget_layout(creation) == H5D_CHUNKED && H5Pget_chunk(creation, 2, chunk) == 2) {
+    s->stored.chunk[AF_X] = (int)chunk[1];
+    s->stored.chunk[AF_Y] = (int)chunk[0];
+  }
+  af_hdf5_release(creation);
+  return judge(reader, s,
+               !summed ||
+                   af_hdf5_get(s->dataset, "checksum", H5T_NATIVE_UINT64, &s->stored.checksum),
+               error);
+}
+
+static af_status share_layout(af_reader *reader, source *s, bool summed, af_error *error) {
+  const af_grid *grid = reader->grid;
+  AF_TRY(af_agree(grid->comm, grid->rank == 0 ? inspect(reader, s, summed, error) : AF_OK, error));
+  MPI_Bcast(&s->stored, sizeof s->stored, MPI_BYTE, 0, grid->comm);
+  return AF_OK;
+}
+
+static af_status read_patch(af_reader *reader, source *s, af_patch patch, double *values,
+                            af_error *error) {
+  if (patch.count[AF_Y] == 0) return AF_OK;
+  AF_TRY(open_dataset(reader, s, error));
+  AF_TRY(judge(reader, s, af_hdf5_read(s->dataset, &patch, values), error));
+  patch.values = values;
+  s->sum += af_checksum_patch(&patch);
+  return AF_OK;
+}
+
+/* The checksum does not care who reads what, so the ranks share out whole tiles. Rank 0 takes the
+ * first. */
+static af_status sum_tiles(af_reader *reader, source *s, const int tile[2], af_error *error) {
+  const af_grid *grid = reader->grid;
+  const int64_t across = (s->size[AF_X] - 1) / tile[AF_X] + 1;
+  const int64_t tiles = across * ((s->size[AF_Y] - 1) / tile[AF_Y] + 1);
+  if (grid->rank >= tiles) return AF_OK;
+  double *values = malloc(sizeof *values * tile[AF_X] * tile[AF_Y]);
+  af_status status = values ? AF_OK : af_fail(error, AF_BAD_INPUT, "out of memory");
+  for (int64_t n = grid->rank; status == AF_OK && n < tiles; n += grid->size) {
+    af_patch patch = {.size = {s->size[AF_X], s->size[AF_Y]},
+                      .first = {(int)(n % across) * tile[AF_X], (int)(n / across) * tile[AF_Y]}};
+    for (int d = 0; d < 2; d++) {
+      const int left = patch.size[d] - patch.first[d];
+      patch.count[d] = tile[d] < left ? tile[d] : left;
+    }
+    status = read_patch(reader, s, patch, values, error);
+  }
+  free(values);
+  return status;
+}
+
+/* A chunk is read whole whatever is asked of it, so there a block is as cheap as a slab. */
+static af_status read_values(af_reader *reader, source *s, const af_patch *block,
+                             af_reading reading, double *values, af_error *error) {
+  MPI_Comm comm = reader->grid->comm;
+  if (s->stored.chunk[AF_X] > 0) {
+    return af_agree(comm,
+                    reading == AF_TEST ? sum_tiles(reader, s, s->stored.chunk, error)
+                                       : read_patch(reader, s, *block, values, error),
+                    error);
+  }
+  const af_slabs *slabs = &reader->slabs;
+  double *room = slabs->values ? slabs->values : values;
+  AF_TRY(af_agree(comm, read_patch(reader, s, af_slab_of(slabs, block), room, error), error));
+  if (reading != AF_TEST) af_slabs_scatter(slabs, block, values);
+  return AF_OK;
+}
+
+static af_status test_sum(const af_reader *reader, source *s, af_error *error) {
+  MPI_Allreduce(MPI_IN_PLACE, &s->sum, 1, MPI_UINT64_T, MPI_SUM, reader->grid->comm);
+  if (s->sum == s->stored.checksum) return AF_OK;
+  return af_fail(error, AF_FAILED, "%s: is damaged: %s does not match its checksum", reader->path,
+                 s->name);
+}
+
+af_status af_reader_read(af_reader *reader, const char *name, const af_patch *block,
+                         af_reading reading, double *values, af_error *error) {
+  source s = {
+      .name = name, .size = {block->size[AF_X], block->size[AF_Y]}, .dataset = H5I_INVALID_HID};
+  af_status status = share_layout(reader, &s, reading != AF_LOAD, error);
+  if (status == AF_OK) status = read_values(reader, &s, block, reading, values, error);
+  af_hdf5_release(s.dataset);
+  return status == AF_OK && reading != AF_LOAD ? test_sum(reader, &s, error) : status;
+}
+
+af_status af_reader_test_line(af_reader *reader, const char *name, int length, af_error *error) {
+  source s = {.name = name, .size = {length, 1}, .dataset = H5I_INVALID_HID};
+  af_status status = share_layout(reader, &s, true, error);
+  if (status == AF_OK) {
+    status = af_agree(reader->grid->comm, sum_tiles(reader, &s, s.size, error), error);
+  }
+  af_hdf5_release(s.dataset);
+  return status == AF_OK ? test_sum(reader, &s, error) : status;
+}

@@ -1,0 +1,150 @@
+/* The system's locks answer at once, but on Lustre and BeeGFS they may hold within one node only, or
+ * not at all. So the holder also rewrites the lock file each second, and whoever finds the file
+ * watches it for a while before taking it over. */
+#include "io/lock.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "base/ticker.h"
+#include "io/files.h"
+
+#define LOCK_FILE ".aflux-lock"
+
+enum { PAUSE_MILLISECONDS = 50, TRIES = 30, BEAT_MILLISECONDS = 1000, WATCH_MILLISECONDS = 5000 };
+
+struct af_lock {
+  af_path path;
+  int file;
+  unsigned long beats;
+  af_ticker *ticker;
+};
+
+/* "HOST PID BEATS" */
+typedef struct {
+  char text[HOST_NAME_MAX + 48];
+} record;
+
+static record host_name(void) {
+  record host = {""};
+  (void)gethostname(host.text, HOST_NAME_MAX);
+  return host;
+}
+
+/* A full disk must not keep the run from saying so, hence no failure. */
+static void beat(void *context) {
+  af_lock *lock = context;
+  record own;
+  const int length = snprintf(own.text, sizeof own.text, "%.64s %d %-20lu\n", host_name().text,
+                              (int)getpid(), lock->beats++);
+  if (pwrite(lock->file, own.text, length, 0) != length) lock->beats--;
+}
+
+/* Empty if the holder has written nothing. Opening the file anew gets past an NFS client's cache. */
+static record read_record(const char *path) {
+  record found = {""};
+  const int file = open(path, O_RDONLY | O_CLOEXEC);
+  if (file < 0) return found;
+  if (read(file, found.text, sizeof found.text - 1) < 0) found.text[0] = '\0';
+  (void)close(file);
+  return found;
+}
+
+static bool is_known_dead(const record *holder) {
+  const record here = host_name();
+  const size_t length = strlen(here.text);
+  if (strncmp(holder->text, here.text, length) != 0 || holder->text[length] != ' ') return false;
+  const long process = strtol(holder->text + length, NULL, 10);
+  if (process <= 0) return false;
+  /* One that is killed but not yet reaped has a name still, but no program. */
+  return access(af_path_of("/proc/%ld/exe", process).text, F_OK) != 0 && errno == ENOENT &&
+         (kill((pid_t)process, 0) == 0 || errno == ESRCH);
+}
+
+static bool is_beating(const char *path) {
+  const record first = read_record(path);
+  if (is_known_dead(&first)) return false;
+  for (int waited = 0; waited < WATCH_MILLISECONDS; waited += PAUSE_MILLISECONDS) {
+    (void)usleep(1000 * PAUSE_MILLISECONDS);
+    if (access(path, F_OK) != 0) return false;
+    if (strcmp(read_record(path).text, first.text) != 0) return true;
+  }
+  return false;
+}
+
+/* Only fcntl's locks span a GPFS cluster. Earlier releases take flock's, which NFS turns into the
+ * other kind, so that one is held only if the two go together. Without locks, the run goes ahead. */
+static bool system_grants(int file) {
+  if (flock(file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) return false;
+  (void)flock(file, LOCK_UN);
+  const struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+  if (fcntl(file, F_OFD_SETLK, &whole) != 0 && (errno == EAGAIN || errno == EACCES)) return false;
+  (void)flock(file, LOCK_EX | LOCK_NB);
+  return true;
+}
+
+/* The last holder removes the file, so a lock counts only if its file still has the name. */
+static bool has_its_name(const af_lock *lock) {
+  struct stat held, named;
+  return fstat(lock->file, &held) == 0 && stat(lock->path.text, &named) == 0 &&
+         held.st_dev == named.st_dev && held.st_ino == named.st_ino;
+}
+
+typedef enum { TAKEN, TRY_AGAIN, IN_USE, CANNOT_OPEN } attempt;
+
+static attempt try_to_take(af_lock *lock) {
+  lock->file = open(lock->path.text, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  const bool existed = lock->file < 0 && errno == EEXIST;
+  if (existed) lock->file = open(lock->path.text, O_RDWR | O_CLOEXEC);
+  if (lock->file < 0) return existed && errno == ENOENT ? TRY_AGAIN : CANNOT_OPEN;
+  attempt outcome = system_grants(lock->file) ? TAKEN : TRY_AGAIN;
+  if (outcome == TAKEN && existed && is_beating(lock->path.text)) outcome = IN_USE;
+  if (outcome == TAKEN && !has_its_name(lock)) outcome = TRY_AGAIN;
+  if (outcome != TAKEN) (void)close(lock->file);
+  return outcome;
+}
+
+/* The ranks of a launcher that was killed take a moment to notice, so this waits a little. */
+static af_status take(af_lock *lock, const char *folder, af_error *error) {
+  attempt outcome = try_to_take(lock);
+  for (int tries = 1; outcome == TRY_AGAIN && tries < TRIES; tries++) {
+    (void)usleep(1000 * PAUSE_MILLISECONDS);
+    outcome = try_to_take(lock);
+  }
+  if (outcome == TAKEN) return AF_OK;
+  if (outcome == CANNOT_OPEN) {
+    return af_cannot("write into the output folder", folder, AF_BAD_INPUT, error);
+  }
+  return af_fail(error, AF_BAD_INPUT, "%s: is in use: another run is writing into this folder",
+                 folder);
+}
+
+af_status af_lock_take(const char *folder, af_lock **taken, af_error *error) {
+  af_lock *lock = calloc(1, sizeof *lock);
+  if (!lock) return af_fail(error, AF_FAILED, "out of memory");
+  lock->path = af_path_join(folder, LOCK_FILE);
+  const af_status status = take(lock, folder, error);
+  if (status != AF_OK) {
+    free(lock);
+    return status;
+  }
+  beat(lock);
+  lock->ticker = af_ticker_start(BEAT_MILLISECONDS, beat, lock);
+  *taken = lock;
+  return AF_OK;
+}
+
+void af_lock_release(af_lock *lock) {
+  if (!lock) return;
+  af_ticker_stop(lock->ticker);
+  if (has_its_name(lock)) (void)unlink(lock->path.text);
+  (void)close(lock->file);
+  free(lock);
+}
