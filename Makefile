@@ -8,6 +8,8 @@ make install       into PREFIX ($(PREFIX)), under DESTDIR; also uninstall
 make dist          a source tarball in dist/
 make test-slurm    run the job scripts on a private one-node SLURM (needs root)
 make test-install  build and install from a tarball and from a clone
+make test-arm      build for aarch64, and compare with this machine under qemu
+make test-petsc64  the tests, on a build with 64-bit PETSc
 make lint, make format, make sanitize, make test-unit, make clean
 OPTIONS="..." goes to the program behind run, test, validate and bench. See docs/install.md.
 endef
@@ -97,4 +99,4 @@ endef
 $(foreach w,$(WIDTHS),$(eval $(call kernel_rule,$w)))
 
 -include $(OBJECTS:.o=.d)
-include tools/make/run.mk tools/make/lint.mk tools/make/install.mk
+include tools/make/run.mk tools/make/ports.mk tools/make/lint.mk tools/make/install.mk

@@ -1,5 +1,5 @@
 /* Runs a case as if on a cluster's disk, where a quota strikes without warning: no blocks can be
- * set aside, and the free space says nothing.
+ * set aside, and the free space says nothing. It starts HDF5 as any user of the library does.
  *
  *   quota_driver CASE.ini [section.key=value ...]
  */
@@ -9,7 +9,6 @@
 #include <sys/statvfs.h>
 
 #include "aflux.h"
-#include "io/hdf5_access.h"
 
 // NOLINTBEGIN(misc-unused-parameters,readability-inconsistent-declaration-parameter-name)
 int fallocate(int file, int mode, off_t offset, off_t length) {
@@ -27,7 +26,6 @@ int fstatvfs(int file, struct statvfs *disk) {
 
 int main(int count, char **words) {
   if (count < 2) return AF_BAD_INPUT;
-  af_hdf5_start_for_program();
   MPI_Init(NULL, NULL);
   af_solver *solver = NULL;
   af_error error;

@@ -1,10 +1,12 @@
 """The case that the tests of output and resuming share, and what they ask of a folder."""
 
+import re
 from xml.etree import ElementTree
 
 import numpy as np
 
 import aflux
+from support import AFLUX
 
 # Not square, with a shock, a moving inflow, a wall and a probe.
 CASE = """
@@ -74,6 +76,17 @@ def assert_same_run(result, unbroken):
     has_probes = (unbroken.directory / "probes.csv").exists()
     for name, column in unbroken.probes.items() if has_probes else ():
         np.testing.assert_array_equal(result.probes[name], column)
+
+
+def fails(run, status, *arguments, ranks=2, program=AFLUX, env=None):
+    """The message of a command that must end with this status on each of its ranks."""
+    script = '"$@"; echo "rank ended with $?"'
+    result = run.command(
+        "-c", script, "sh", program, *arguments, program="sh", ranks=ranks, env=env
+    )
+    assert re.findall(r"rank ended with (\d+)", result.stdout) == [str(status)] * ranks
+    assert "HDF5-DIAG" not in result.stderr
+    return result.stderr
 
 
 def flip_byte(path, share=0.9):

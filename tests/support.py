@@ -42,6 +42,7 @@ ENVIRONMENT = {
     "OMPI_MCA_ess_singleton_isolated": "1",
     "OMPI_MCA_mpi_yield_when_idle": "1",
     "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
     # A sanitizer's report must not pass for one of our own exit statuses. MPI itself leaks.
     "ASAN_OPTIONS": "detect_leaks=0:exitcode=99",

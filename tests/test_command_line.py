@@ -54,6 +54,23 @@ def test_check_plans_for_a_cluster_and_still_tries_the_initial_state(run):
     assert "x = " in run.check("sod", large, "--ranks=400", "initial.density=-x", status=2).stderr
 
 
+def test_check_plans_a_grid_of_more_cells_than_an_int_can_count(run):
+    huge = ["grid.nx=200000", "grid.ny=100000"]
+    printed = run.check("burgers", *huge, "--ranks=32768").stdout
+    assert "# blocks: 128 x 256 on 32768 ranks, the largest of 1563 x 391 cells" in printed
+    assert "# blocks" not in run.check("burgers", "grid.ranks_x=7", "--ranks=any").stdout
+
+
+def test_check_tells_what_a_resume_would_do(run):
+    folder = run("sod", "grid.nx=10", "time.max_steps=1").directory
+    result = run.check(folder, "time.end=7")
+    assert "\nend = 7\n" in result.stdout
+    assert f"\ndirectory = {folder}\n" in result.stdout
+    assert "# resumes from frame_00001.h5" in result.stdout
+    assert result.stderr == ""
+    assert "grid.nx" in run.check(folder / "frame_00000.h5", "grid.nx=9", status=2).stderr
+
+
 def test_bench_measures_each_width(run):
     printed = run.command("bench", "grid.nx=32", "grid.ny=16").stdout
     rates = dict(re.findall(r"(\w+) +([\d.]+) million cell-steps", printed))

@@ -9,22 +9,13 @@ import h5py
 import pytest
 
 import aflux
-from runs import CASE, ENDLESS, assert_same_run, assert_whole, contents, flip_byte
-from support import AFLUX, BUILD, wait_until
+from runs import CASE, ENDLESS, assert_same_run, assert_whole, contents, fails, flip_byte
+from support import BUILD, wait_until
 
 
 @pytest.fixture(scope="module")
 def unbroken(module_run):
     return module_run(CASE)
-
-
-def fails(run, status, *arguments, ranks=2, program=AFLUX):
-    """The message of a command that must end with this status on each of its ranks."""
-    script = '"$@"; echo "rank ended with $?"'
-    result = run.command("-c", script, "sh", program, *arguments, program="sh", ranks=ranks)
-    assert re.findall(r"rank ended with (\d+)", result.stdout) == [str(status)] * ranks
-    assert "HDF5-DIAG" not in result.stderr
-    return result.stderr
 
 
 class Disk:
@@ -98,7 +89,7 @@ def test_what_is_no_sound_frame_is_refused(run, unbroken):
     ("program", "compress"), [("aflux", "false"), ("aflux", "true"), ("quota_driver", "false")]
 )
 def test_a_full_disk_leaves_earlier_files_sound(run, disk, unbroken, program, compress):
-    disk.mount("size=180k")
+    disk.mount("size=200k")
     words = [run.case(CASE), {"output.directory": disk.path, "output.compress": compress}]
     message = fails(run, 1, *["run"] * (program == "aflux"), *words, program=BUILD / program)
     assert len(re.findall(r"frame_0000[234]\.h5: cannot write", message)) == 1

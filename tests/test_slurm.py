@@ -1,71 +1,15 @@
 """The job scripts on a real SLURM. `make test-slurm` starts one; see with-slurm."""
 
-import csv
-import os
 import signal
 import time
 
 import pytest
 
 import aflux
-from support import CONFIGS, ROOT, wait_until
+from cluster import AWKWARD, CASE, ENDLESS, JOBS, LONG, MARGIN, SMALL
+from support import CONFIGS, ROOT
 
 pytestmark = pytest.mark.slurm
-
-JOBS = ROOT / "jobs"
-CASE = CONFIGS / "riemann.ini"
-SMALL = ["grid.nx=24", "grid.ny=20", "time.max_steps=10"]
-LONG = ["grid.nx=224", "grid.ny=224"]
-ENDLESS = [*LONG, "time.end=1e6"]
-AWKWARD = "it's 100%j $(touch run) `touch run`; *"
-MARGIN = 15  # as in site.sh
-
-
-class Cluster:
-    def __init__(self, run):
-        self.run, self.folder = run, run.folder
-
-    def call(self, program, *words, **options):
-        env = {"SLURM_CONF": os.environ["SLURM_CONF"], "SLURM_TIME_FORMAT": "%s"}
-        return self.run.command(*words, program=program, env=env, **options)
-
-    def submit(self, *words, through=JOBS / "submit"):
-        return self.call(through, "--parsable", *words).stdout.strip()
-
-    def field(self, job, name):
-        words = ("--noheader", "--states=all", "--jobs", job, "--Format", name)
-        return self.call("squeue", *words).stdout.strip()
-
-    def wait_for(self, job, *states):
-        return wait_until(lambda: self.field(job, "State") in states, pause=0.2)
-
-    def exit_status(self, job):
-        self.wait_for(job, "COMPLETED", "FAILED", "CANCELLED", "TIMEOUT")
-        print(self.log(job))
-        return os.waitstatus_to_exitcode(int(self.field(job, "exit_code")))
-
-    def log(self, job):
-        path = self.folder / f"slurm-{job}.out"
-        return path.read_text() if path.exists() else ""
-
-    def wait_for_first_frame(self, folder):
-        wait_until((self.folder / folder / "frame_00000.h5").exists)
-
-    def summary(self, folder):
-        return aflux.read_summary(self.folder / folder)
-
-    def study(self, folder):
-        with (self.folder / folder / "study.csv").open() as file:
-            return list(csv.DictReader(file))
-
-
-@pytest.fixture
-def cluster(run):
-    if "AFLUX_TEST_CLUSTER" not in os.environ:
-        pytest.fail("these tests must not queue jobs on any cluster but their own: make test-slurm")
-    cluster = Cluster(run)
-    yield cluster
-    cluster.call("scancel", "--partition=test")
 
 
 def test_a_run_takes_its_arguments_as_text(cluster, run):
@@ -110,8 +54,7 @@ def test_a_requeued_run_crosses_its_time_limit_and_ends_on_the_unbroken_bits(clu
 
     cluster.wait_for(job, "PENDING")
     assert 0 < cluster.summary("[a] b*")["steps"] < unbroken.summary["steps"]
-    # The node takes a start in the very second of the requeue for the part that it has just ended.
-    cluster.call("scontrol", "update", f"JobId={job}", "StartTime=now+3")
+    cluster.restart(job)
     assert cluster.exit_status(job) == 0
     assert "part 2 starts" in cluster.log(job)
     assert cluster.summary("[a] b*")["checksum"] == unbroken.checksum

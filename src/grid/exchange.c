@@ -76,8 +76,9 @@ static PetscErrorCode place_blocks(af_grid *grid, neighbours *around) {
     cells[d] = axis[d].cells - axis[d].ranks * left_out(&axis[d]);
   }
   DM dm = NULL;
-  PetscCall(DMDACreate2d(grid->comm, wrap[AF_X], wrap[AF_Y], DMDA_STENCIL_BOX, cells[AF_X], cells[AF_Y], axis[AF_X].ranks, axis[AF_Y].ranks, 1, AF_GHOSTS, NULL,
-                         NULL, &dm));
+  PetscCall(DMDACreate2d(grid->comm, wrap[AF_X], wrap[AF_Y], DMDA_STENCIL_BOX, cells[AF_X],
+                         cells[AF_Y], axis[AF_X].ranks, axis[AF_Y].ranks, 1, AF_GHOSTS, NULL, NULL,
+                         &dm));
   PetscCall(DMSetUp(dm));
   PetscInt first[2];
   const PetscInt *counts[2];

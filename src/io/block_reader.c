@@ -1,6 +1,5 @@
 #include "io/block_reader.h"
 
-#include <errno.h>
 #include <stdlib.h>
 
 #include "base/error.h"
@@ -27,7 +26,6 @@ af_status af_reader_open(af_reader *reader, const af_grid *grid, const char *pat
 
 af_status af_reader_close(af_reader *reader, af_status status, af_error *error) {
   af_slabs_destroy(&reader->slabs);
-  errno = 0;
   status = af_hdf5_close(reader->path, reader->file, status, error);
   af_hdf5_restore(reader->voice);
   return af_agree(reader->grid->comm, status, error);
@@ -41,7 +39,6 @@ static af_status judge(const af_reader *reader, const source *s, bool done, af_e
 
 static af_status open_dataset(af_reader *reader, source *s, af_error *error) {
   if (reader->file < 0) AF_TRY(af_hdf5_open(reader->path, &reader->file, error));
-  errno = 0;
   if (s->dataset >= 0) return AF_OK;
   s->dataset = H5Dopen2(reader->file, s->name, H5P_DEFAULT);
   int size[2];

@@ -178,8 +178,8 @@ static af_status read_back(const writer *w, af_error *error) {
   if (status == AF_OK) return AF_OK;
   const af_error found = *error;
   const size_t named = strlen(w->partial);
-  const char *cause = strncmp(found.message, w->partial, named) == 0 ? found.message + named + 2
-                                                                     : found.message;
+  const char *cause =
+      strncmp(found.message, w->partial, named) == 0 ? found.message + named + 2 : found.message;
   return af_fail(error, AF_FAILED, "%.1500s: did not read back as written: %.400s", w->path, cause);
 }
 

@@ -15,10 +15,28 @@
 
 enum { LONGEST_TEXT = 1 << 26 };
 
+/* The errno of a disk's failure since a file was last opened, or 0. */
+static int disk_error;
+
+/* Newer releases of HDF5 overwrite errno on their way out, but all quote it in their errors. */
+static herr_t note_disk_error(unsigned depth, const H5E_error2_t *entry, void *context) {
+  (void)depth, (void)context;
+  static const char label[] = "errno = ";
+  for (const char *at = entry->desc; at && (at = strstr(at, label)); at++) {
+    const int cause = (int)strtol(at + strlen(label), NULL, 10);
+    if (af_is_disk_error(cause)) disk_error = cause;
+  }
+  return 0;
+}
+
+static herr_t look_for_disk_error(hid_t stack, void *context) {
+  return H5Ewalk2(stack, H5E_WALK_UPWARD, note_disk_error, context);
+}
+
 af_hdf5_voice af_hdf5_silence(void) {
   af_hdf5_voice voice = {0};
   (void)H5Eget_auto2(H5E_DEFAULT, &voice.print, &voice.context);
-  (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+  (void)H5Eset_auto2(H5E_DEFAULT, look_for_disk_error, NULL);
   return voice;
 }
 
@@ -43,6 +61,7 @@ void af_hdf5_release(hid_t object) {
 
 af_status af_hdf5_open(const char *path, hid_t *file, af_error *error) {
   *file = H5I_INVALID_HID;
+  disk_error = 0;
   struct stat facts;
   if (stat(path, &facts) != 0 || access(path, R_OK) != 0) {
     return af_cannot("read", path, AF_BAD_INPUT, error);
@@ -54,20 +73,21 @@ af_status af_hdf5_open(const char *path, hid_t *file, af_error *error) {
 #endif
   /* HDF5 would read far past a small dataset, or each short row of a block. */
   (void)H5Pset_sieve_buf_size(properties, 0);
-  errno = 0;
   *file = H5Fopen(path, H5F_ACC_RDONLY, properties);
   af_hdf5_release(properties);
   return af_hdf5_blame_disk(path, AF_OK, error);
 }
 
 af_status af_hdf5_blame_disk(const char *path, af_status status, af_error *error) {
-  return af_is_disk_error(errno) ? af_cannot("read", path, AF_BAD_INPUT, error) : status;
+  if (!disk_error) return status;
+  errno = disk_error;
+  return af_cannot("read", path, AF_BAD_INPUT, error);
 }
 
 af_status af_hdf5_close(const char *path, hid_t file, af_status status, af_error *error) {
-  status = af_hdf5_blame_disk(path, status, error);
+  if (file < 0) return status;
   af_hdf5_release(file);
-  return status == AF_OK ? af_hdf5_blame_disk(path, status, error) : status;
+  return af_hdf5_blame_disk(path, status, error);
 }
 
 bool af_hdf5_size(hid_t dataset, int size[2]) {

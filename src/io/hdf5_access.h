@@ -25,8 +25,8 @@ void af_hdf5_release(hid_t object);
  * HDF5 makes nothing of it. */
 af_status af_hdf5_open(const char *path, hid_t *file, af_error *error);
 
-/* To HDF5, a disk that fails looks like a damaged file, but only errno tells them apart. This gives
- * AF_BAD_INPUT if the disk has failed since errno was cleared, and else `status`. */
+/* A disk that fails must not pass for a damaged file. While HDF5 is silenced, this gives
+ * AF_BAD_INPUT if the disk has failed since the file was opened, and else `status`. */
 af_status af_hdf5_blame_disk(const char *path, af_status status, af_error *error);
 
 /* Closes a file, and judges `status` and the closing in that way. */

@@ -1,5 +1,5 @@
-/* The system's locks answer at once, but on Lustre and BeeGFS they may hold within one node only, or
- * not at all. So the holder also rewrites the lock file each second, and whoever finds the file
+/* The system's locks answer at once, but on Lustre and BeeGFS they may hold within one node only,
+ * or not at all. So the holder also rewrites the lock file each second, and whoever finds the file
  * watches it for a while before taking it over. */
 #include "io/lock.h"
 
@@ -47,7 +47,8 @@ static void beat(void *context) {
   if (pwrite(lock->file, own.text, length, 0) != length) lock->beats--;
 }
 
-/* Empty if the holder has written nothing. Opening the file anew gets past an NFS client's cache. */
+/* Empty if the holder has written nothing. Opening the file anew gets past an NFS client's cache.
+ */
 static record read_record(const char *path) {
   record found = {""};
   const int file = open(path, O_RDONLY | O_CLOEXEC);
@@ -80,7 +81,8 @@ static bool is_beating(const char *path) {
 }
 
 /* Only fcntl's locks span a GPFS cluster. Earlier releases take flock's, which NFS turns into the
- * other kind, so that one is held only if the two go together. Without locks, the run goes ahead. */
+ * other kind, so that one is held only if the two go together. Without locks, the run goes ahead.
+ */
 static bool system_grants(int file) {
   if (flock(file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) return false;
   (void)flock(file, LOCK_UN);

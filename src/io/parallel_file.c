@@ -31,13 +31,6 @@ static MPI_Info hints_for(const af_case *c) {
   return hints;
 }
 
-static bool leave_metadata_to_rank_0(hid_t access) {
-  H5AC_cache_config_t cache = {.version = H5AC__CURR_CACHE_CONFIG_VERSION};
-  if (H5Pget_mdc_config(access, &cache) < 0) return false;
-  cache.metadata_write_strategy = H5AC_METADATA_WRITE_STRATEGY__PROCESS_0_ONLY;
-  return H5Pset_mdc_config(access, &cache) >= 0;
-}
-
 /* Objects of HDF5 1.8 carry checksums, and from 1.10 on so does the index of a dataset's chunks. */
 static hid_t create(const af_grid *grid, const char *path, int64_t head) {
   const hid_t creation = H5Pcreate(H5P_FILE_CREATE);
@@ -48,7 +41,7 @@ static hid_t create(const af_grid *grid, const char *path, int64_t head) {
                      H5Pset_attr_phase_change(creation, 32, 16) >= 0 &&
                      H5Pset_libver_bounds(access, oldest, H5F_LIBVER_V110) >= 0 &&
                      H5Pset_meta_block_size(access, head) >= 0 &&
-                     leave_metadata_to_rank_0(access) &&
+                     H5Pset_coll_metadata_write(access, true) >= 0 &&
                      H5Pset_fapl_mpio(access, grid->comm, hints) >= 0;
   const hid_t file = ready ? H5Fcreate(path, H5F_ACC_TRUNC, creation, access) : H5I_INVALID_HID;
   MPI_Info_free(&hints);
@@ -57,8 +50,8 @@ static hid_t create(const af_grid *grid, const char *path, int64_t head) {
   return file;
 }
 
-/* ROMIO takes what stands before a colon for a kind of file system, and Open MPI 4 overruns a buffer
- * on a long path. Such a folder is reached through a descriptor. */
+/* ROMIO takes what stands before a colon for a kind of file system, and Open MPI 4 overruns a
+ * buffer on a long path. Such a folder is reached through a descriptor. */
 hid_t af_parallel_file_create(const af_grid *grid, const char *path, int64_t head) {
   const bool is_plain = !strchr(path, ':') && strlen(path) <= LONGEST_PLAIN_PATH;
   const int folder = is_plain ? -1 : open(af_path_folder(path).text, O_PATH | O_CLOEXEC);

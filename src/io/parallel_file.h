@@ -6,7 +6,7 @@
 #include "io/hdf5_access.h"
 
 /* Collective. The file must not exist, or it keeps the stripes that it has. The first `head` bytes
- * are kept for HDF5's own structures, which rank 0 writes. Negative on failure. */
+ * are kept for HDF5's own structures. Negative on failure. */
 hid_t af_parallel_file_create(const af_grid *grid, const char *path, int64_t head);
 
 #endif

@@ -27,8 +27,8 @@ typedef struct {
 void af_guard_start(af_guard *guard, MPI_Comm comm, const char *path, const char *partial);
 void af_guard_stop(af_guard *guard);
 
-/* Collective. Call it straight after each call that may touch the disk, with whether that went well.
- * After one failure all later calls fail too. */
+/* Collective. Call it straight after each call that may touch the disk, with whether that went
+ * well. After one failure all later calls fail too. */
 af_status af_guard_agree(af_guard *guard, bool done, af_error *error);
 
 /* Sends whatever this rank still writes to the partial file into memory, so that HDF5 can close it.

@@ -29,7 +29,8 @@ typedef af_status af_builder(af_solver *solver, const void *request, af_error *e
 af_status af_solver_build(MPI_Comm comm, af_builder *build, const void *request,
                           af_solver **created, af_error *error);
 
-/* Collective. Like af_solver_resume, but reads only the case, and gives a solver with no stepper. */
+/* Collective. Like af_solver_resume, but reads only the case, and gives a solver with no stepper.
+ */
 af_status af_solver_preview(MPI_Comm comm, const char *path, const char *const *overrides,
                             af_solver **created, af_error *error);
 

@@ -2,15 +2,13 @@
  *
  *   DISK_FAULT="CALL RANK ERRNO NAME SPARED TIMES"
  *       On that rank, calls of the kind write, read, sync or close fail on files with NAME in their
- *       paths: not the first SPARED of them, and then TIMES in a row. With ERRNO 0, writes are lost.
- *   DISK_LACKS="fallocate flock fcntl"
- *       Any of these. Locks that are lacking are always granted, as if asked on another node.
- *   DISK_HOST
- *       The name of this node.
- *   DISK_SHOWS_HINTS
- *       Prints what MPI-IO is given when it is to create a file.
+ *       paths: not the first SPARED of them, and then TIMES in a row. With ERRNO 0, writes are
+ * lost. DISK_LACKS="fallocate flock fcntl" Any of these. Locks that are lacking are always granted,
+ * as if asked on another node. DISK_HOST The name of this node. DISK_SHOWS_HINTS Prints what MPI-IO
+ * is given when it is to create a file.
  */
 #undef _FORTIFY_SOURCE
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations" /* MPI 3 has only MPI_Info_get */
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -39,8 +37,8 @@ static bool fails(const char *call, int file) {
   const char *fault = getenv("DISK_FAULT");
   const char *own_rank = getenv("OMPI_COMM_WORLD_RANK");
   char kind[8], rank[8], cause[8], name[64], spared[16], times[16];
-  if (!fault || sscanf(fault, "%7s %7s %7s %63s %15s %15s", kind, rank, cause, name, spared,
-                       times) != 6) {
+  if (!fault ||
+      sscanf(fault, "%7s %7s %7s %63s %15s %15s", kind, rank, cause, name, spared, times) != 6) {
     return false;
   }
   const int before = errno;

@@ -18,6 +18,7 @@ LOCAL_MPI = {
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "PMIX_MCA_mca_base_suppress_deprecated_warning": "1",  # version 6 renames the line above
 }
 
 

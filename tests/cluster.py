@@ -1,0 +1,83 @@
+"""Drives the private SLURM that with-slurm starts. Tests get it as the fixture `cluster`."""
+
+import csv
+import os
+import shutil
+import time
+
+import aflux
+from support import CONFIGS, ROOT, wait_until
+
+JOBS = ROOT / "jobs"
+CASE = CONFIGS / "riemann.ini"
+SMALL = ["grid.nx=24", "grid.ny=20", "time.max_steps=10"]
+LONG = ["grid.nx=224", "grid.ny=224"]
+ENDLESS = [*LONG, "time.end=1e6"]
+AWKWARD = "it's 100%j $(touch run) `touch run`; *"
+MARGIN = 15  # as in site.sh
+
+
+class Cluster:
+    def __init__(self, run):
+        self.run, self.folder = run, run.folder
+        self.job_environment = {}
+
+    def call(self, program, *words, env=None, **options):
+        env = {"SLURM_CONF": os.environ["SLURM_CONF"], "SLURM_TIME_FORMAT": "%s"} | (env or {})
+        return self.run.command(*words, program=program, env=env, **options)
+
+    def submit(self, *words, through=JOBS / "submit"):
+        return self.call(through, "--parsable", *words, env=self.job_environment).stdout.strip()
+
+    def restart(self, job):
+        """Spares a requeued job its two minutes in the queue."""
+        wait_until(lambda: self.field(job, "RestartCnt") != "0", pause=0.2)
+        self.wait_for(job, "PENDING")
+        # The node takes a start in the very second of the requeue for the part that it has ended.
+        # If it does all the same, the job is held back again.
+        while self.field(job, "State") == "PENDING":
+            start = self.field(job, "EligibleTime")
+            if not start.isdigit() or int(start) > time.time() + 5:
+                self.call("scontrol", "update", f"JobId={job}", "StartTime=now+3")
+            time.sleep(0.5)
+
+    def configure(self, **settings):
+        """The site's settings for later jobs."""
+        site = self.folder / "site.sh"
+        lines = [f"{name}={value}\n" for name, value in settings.items()]
+        site.write_text((JOBS / "site.sh").read_text() + "".join(lines))
+        self.job_environment["AFLUX_SITE"] = str(site)
+
+    def replace(self, program, script):
+        """Later jobs run this shell script for a program, and find the real one in $real."""
+        path = self.folder / "bin" / program
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(f"#!/bin/bash\nreal={shutil.which(program)}\n{script}\n")
+        path.chmod(0o755)
+        self.job_environment["PATH"] = f"{path.parent}:{os.environ['PATH']}"
+
+    def field(self, job, name):
+        words = ("--noheader", "--states=all", "--jobs", job, "--Format", name)
+        return self.call("squeue", *words).stdout.strip()
+
+    def wait_for(self, job, *states):
+        return wait_until(lambda: self.field(job, "State") in states, pause=0.2)
+
+    def exit_status(self, job):
+        self.wait_for(job, "COMPLETED", "FAILED", "CANCELLED", "TIMEOUT")
+        print(self.log(job))
+        return os.waitstatus_to_exitcode(int(self.field(job, "exit_code")))
+
+    def log(self, job):
+        path = self.folder / f"slurm-{job}.out"
+        return path.read_text() if path.exists() else ""
+
+    def wait_for_first_frame(self, folder):
+        wait_until((self.folder / folder / "frame_00000.h5").exists)
+
+    def summary(self, folder):
+        return aflux.read_summary(self.folder / folder)
+
+    def study(self, folder):
+        with (self.folder / folder / "study.csv").open() as file:
+            return list(csv.DictReader(file))
