@@ -1,9 +1,10 @@
 /* libaflux: the bound-preserving Active Flux solver as a C library.
  *
- * The caller starts MPI, and may or may not start PETSc. The library prints nothing, never exits
- * and installs no signal handlers. A call marked "collective" is made by all ranks of the solver's
- * communicator with the same arguments, and gives them all the same status and message. Use the
- * library from one thread. Arrays of two hold x, then y. */
+ * The caller starts MPI, and may or may not start PETSc. The library installs no signal handlers.
+ * It prints nothing and never exits, unless a failed write leaves HDF5 hanging. A call marked
+ * "collective" is made by all ranks of the solver's communicator with the same arguments, and gives
+ * them all the same status and message. Use the library from one thread. Arrays of two hold x, then
+ * y. */
 #ifndef AFLUX_H
 #define AFLUX_H
 

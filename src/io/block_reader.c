@@ -1,9 +1,13 @@
 #include "io/block_reader.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "base/error.h"
 #include "io/checksum.h"
+#include "io/files.h"
 
 /* What rank 0 finds out about a dataset, for all. */
 typedef struct {
@@ -12,6 +16,7 @@ typedef struct {
   struct {
     int chunk[2]; /* zeros if it is in one piece */
     uint64_t checksum;
+    int64_t offset; /* of plain doubles in the file, or 0 if they are for HDF5 to find */
   } stored;
   hid_t dataset; /* negative until this rank needs it */
   uint64_t sum;  /* of what this rank has read */
@@ -19,14 +24,20 @@ typedef struct {
 
 af_status af_reader_open(af_reader *reader, const af_grid *grid, const char *path,
                          af_error *error) {
-  *reader =
-      (af_reader){.path = path, .grid = grid, .file = H5I_INVALID_HID, .voice = af_hdf5_silence()};
+  *reader = (af_reader){.path = path,
+                        .grid = grid,
+                        .file = H5I_INVALID_HID,
+                        .descriptor = -1,
+                        .voice = af_hdf5_silence()};
   return af_slabs_create(grid, &reader->slabs, error) == AF_OK ? AF_OK : AF_BAD_INPUT;
 }
 
 af_status af_reader_close(af_reader *reader, af_status status, af_error *error) {
   af_slabs_destroy(&reader->slabs);
   status = af_hdf5_close(reader->path, reader->file, status, error);
+  if (reader->descriptor >= 0 && close(reader->descriptor) != 0 && status == AF_OK) {
+    status = af_cannot("read", reader->path, AF_BAD_INPUT, error);
+  }
   af_hdf5_restore(reader->voice);
   return af_agree(reader->grid->comm, status, error);
 }
@@ -46,6 +57,13 @@ static af_status open_dataset(af_reader *reader, source *s, af_error *error) {
                error);
 }
 
+static int64_t offset_of(hid_t dataset) {
+  const hid_t type = H5Dget_type(dataset);
+  const haddr_t offset = H5Tequal(type, H5T_NATIVE_DOUBLE) > 0 ? H5Dget_offset(dataset) : 0;
+  af_hdf5_release(type);
+  return offset == HADDR_UNDEF ? 0 : (int64_t)offset;
+}
+
 static af_status inspect(af_reader *reader, source *s, bool summed, af_error *error) {
   AF_TRY(open_dataset(reader, s, error));
   const hid_t creation = H5Dget_create_plist(s->dataset);
@@ -55,6 +73,8 @@ static af_status inspect(af_reader *reader, source *s, bool summed, af_error *er
     s->stored.chunk[AF_Y] = (int)chunk[0];
   }
   af_hdf5_release(creation);
+  /* A user's dataset may be a link into another file; a checksum would show that. */
+  if (summed) s->stored.offset = offset_of(s->dataset);
   return judge(reader, s,
                !summed ||
                    af_hdf5_get(s->dataset, "checksum", H5T_NATIVE_UINT64, &s->stored.checksum),
@@ -68,11 +88,33 @@ static af_status share_layout(af_reader *reader, source *s, bool summed, af_erro
   return AF_OK;
 }
 
+/* Without HDF5, which would have every rank read the file's structures. */
+static af_status read_rows(af_reader *reader, const source *s, const af_patch *rows, double *values,
+                           af_error *error) {
+  if (reader->descriptor < 0) reader->descriptor = open(reader->path, O_RDONLY | O_CLOEXEC);
+  if (reader->descriptor < 0) return af_cannot("read", reader->path, AF_BAD_INPUT, error);
+  const int64_t row_bytes = (int64_t)sizeof *values * rows->size[AF_X];
+  const int64_t start = s->stored.offset + row_bytes * rows->first[AF_Y];
+  const int64_t bytes = row_bytes * rows->count[AF_Y];
+  for (int64_t done = 0; done < bytes;) {
+    const ssize_t got =
+        pread(reader->descriptor, (char *)values + done, bytes - done, start + done);
+    if (got == 0) return judge(reader, s, false, error);
+    if (got < 0 && errno != EINTR) return af_cannot("read", reader->path, AF_BAD_INPUT, error);
+    if (got > 0) done += got;
+  }
+  return AF_OK;
+}
+
 static af_status read_patch(af_reader *reader, source *s, af_patch patch, double *values,
                             af_error *error) {
   if (patch.count[AF_Y] == 0) return AF_OK;
-  AF_TRY(open_dataset(reader, s, error));
-  AF_TRY(judge(reader, s, af_hdf5_read(s->dataset, &patch, values), error));
+  if (s->stored.offset > 0 && patch.count[AF_X] == patch.size[AF_X]) {
+    AF_TRY(read_rows(reader, s, &patch, values, error));
+  } else {
+    AF_TRY(open_dataset(reader, s, error));
+    AF_TRY(judge(reader, s, af_hdf5_read(s->dataset, &patch, values), error));
+  }
   patch.values = values;
   s->sum += af_checksum_patch(&patch);
   return AF_OK;

@@ -13,7 +13,8 @@ typedef struct {
   const char *path;
   const af_grid *grid;
   af_slabs slabs;
-  hid_t file; /* negative until this rank needs it */
+  hid_t file; /* both are negative until this rank needs them */
+  int descriptor;
   af_hdf5_voice voice;
 } af_reader;
 

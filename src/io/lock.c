@@ -44,11 +44,11 @@ static void beat(void *context) {
   record own;
   const int length = snprintf(own.text, sizeof own.text, "%.64s %d %-20lu\n", host_name().text,
                               (int)getpid(), lock->beats++);
-  if (pwrite(lock->file, own.text, length, 0) != length) lock->beats--;
+  const ssize_t written = pwrite(lock->file, own.text, length, 0);
+  (void)written;
 }
 
-/* Empty if the holder has written nothing. Opening the file anew gets past an NFS client's cache.
- */
+/* Empty if the holder has written nothing. Opening the file anew gets past NFS's cache. */
 static record read_record(const char *path) {
   record found = {""};
   const int file = open(path, O_RDONLY | O_CLOEXEC);
@@ -64,7 +64,7 @@ static bool is_known_dead(const record *holder) {
   if (strncmp(holder->text, here.text, length) != 0 || holder->text[length] != ' ') return false;
   const long process = strtol(holder->text + length, NULL, 10);
   if (process <= 0) return false;
-  /* One that is killed but not yet reaped has a name still, but no program. */
+  /* One that is killed but not yet reaped has no program. Another user's may just be hidden. */
   return access(af_path_of("/proc/%ld/exe", process).text, F_OK) != 0 && errno == ENOENT &&
          (kill((pid_t)process, 0) == 0 || errno == ESRCH);
 }
@@ -81,8 +81,7 @@ static bool is_beating(const char *path) {
 }
 
 /* Only fcntl's locks span a GPFS cluster. Earlier releases take flock's, which NFS turns into the
- * other kind, so that one is held only if the two go together. Without locks, the run goes ahead.
- */
+ * other kind, so that one is held only if the two go together. With no locks, the run goes on. */
 static bool system_grants(int file) {
   if (flock(file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) return false;
   (void)flock(file, LOCK_UN);

@@ -118,7 +118,7 @@ static void mangled_cases_are_refused_or_read_back_unchanged(void **state) {
     af_case_destroy(again);
     af_case_destroy(c);
   }
-  assert_in_range(accepted, 50, 1000);
+  assert_true(accepted >= 50 && accepted <= 1000);
 }
 
 int main(void) {

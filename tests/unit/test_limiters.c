@@ -70,7 +70,7 @@ static void points_stay_above_their_floors(void **unused) {
     assert_true(all(admissible(limit_point(&absolute, update).value)));
     acted += lanes_in(below(result.theta, splat(1)));
   }
-  assert_in_range(acted, TRIALS * LANES / 10, TRIALS * LANES * 9 / 10);
+  assert_true(acted >= TRIALS * LANES / 10 && acted <= TRIALS * LANES * 9 / 10);
 }
 
 static void sound_points_are_left_alone(void **unused) {
@@ -123,7 +123,7 @@ static void limited_bar_states_stay_above_their_floors(void **unused) {
     assert_above_floors(minus(bar, result.value), bar);
     acted += lanes_in(below(result.theta, splat(1)));
   }
-  assert_in_range(acted, TRIALS * LANES / 10, TRIALS * LANES * 9 / 10);
+  assert_true(acted >= TRIALS * LANES / 10 && acted <= TRIALS * LANES * 9 / 10);
 }
 
 static void the_cheap_flux_test_is_safe(void **unused) {
@@ -152,7 +152,7 @@ static void the_cheapest_flux_test_implies_the_cheap_one(void **unused) {
     assert_false(any(safe & others(flux_is_safe(&relative, f))));
     passed += lanes_in(safe);
   }
-  assert_in_range(passed, TRIALS * LANES / 10, TRIALS * LANES * 9 / 10);
+  assert_true(passed >= TRIALS * LANES / 10 && passed <= TRIALS * LANES * 9 / 10);
 }
 
 static void split_fluxes_add_up_to_the_flux(void **unused) {

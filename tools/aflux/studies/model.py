@@ -23,7 +23,7 @@ from aflux.studies.scaling import draw_efficiency, squarest_layout
 BLOCKS = [16, 32, 64, 128, 256, 512]
 CELL_STEPS = 10_000_000  # to time for each block
 RANKS = (1, 10, 100, 1_000, 10_000, 100_000)
-STRONG_GRIDS = (4096, 16384, 46340)  # the last is the largest that 32-bit indices allow
+STRONG_GRIDS = (4096, 16384, 46340)  # the last has 2^31 cells
 WEAK_BLOCKS = (64, 256)
 
 NEIGHBOURS, BYTES = 8, 8
