@@ -53,8 +53,7 @@ is_earlier_output() { [[ -d $1 || $1 == *.h5 ]]; }
 saved_files() { find "$(realpath -m -- "$1")" -maxdepth 1 -name '*.h5' -printf '%f %i %T@\n' 2>/dev/null || true; }
 
 # solve SOURCE [OVERRIDE ...]: runs a case, or resumes earlier output, on all the job's ranks.
-# `terminated` then says whether the job was told to end meanwhile.
-terminated=false
+# It sets `terminated` if the job is told to end meanwhile.
 solve() {
   local verb=run start child status
   (($#)) || refuse "give a case file, or the folder of a run to resume"

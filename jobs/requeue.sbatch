@@ -43,7 +43,7 @@ is_cancelled() {
 }
 
 echo "aflux job: part $job starts on $(job_ranks) ranks"
-status=0
+status=0 terminated=false
 solve "$@" || status=$?
 
 # The note stays, since this may be SLURM's own requeue after a preemption.

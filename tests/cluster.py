@@ -66,7 +66,9 @@ class Cluster:
     def exit_status(self, job):
         self.wait_for(job, "COMPLETED", "FAILED", "CANCELLED", "TIMEOUT")
         print(self.log(job))
-        return os.waitstatus_to_exitcode(int(self.field(job, "exit_code")))
+        # Newer versions give STATUS:SIGNAL, and older ones what wait() would.
+        status, colon, _ = self.field(job, "exit_code").partition(":")
+        return int(status) if colon else os.waitstatus_to_exitcode(int(status))
 
     def log(self, job):
         path = self.folder / f"slurm-{job}.out"

@@ -44,6 +44,7 @@ ENVIRONMENT = {
     "OMPI_MCA_hwloc_base_binding_policy": "none",
     "PRTE_MCA_hwloc_default_binding_policy": "none",
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    "OMPI_MCA_memory": "^patcher",  # it breaks the sanitizer's own hooks
     # A sanitizer's report must not pass for one of our own exit statuses. MPI itself leaks.
     "ASAN_OPTIONS": "detect_leaks=0:exitcode=99",
     "UBSAN_OPTIONS": "print_stacktrace=1:exitcode=99",

@@ -186,7 +186,7 @@ def test_the_reads_of_a_resume_do_not_grow_with_its_rows(run):
         counts.append(len(reads))
     assert counts[1] <= counts[0]
     # Only rank 0 reads the structures. The other reads one slab of each of the 19 arrays.
-    assert len(re.findall(r"read.*\.h5>", (run.folder / "trace.1").read_text())) == 19
+    assert len(re.findall(r"(?m)^p?read.*\.h5>", (run.folder / "trace.1").read_text())) == 19
     assert sum(reads) == pytest.approx(first.first.path.stat().st_size, rel=0.02)
 
 

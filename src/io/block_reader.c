@@ -127,7 +127,7 @@ static af_status sum_tiles(af_reader *reader, source *s, const int tile[2], af_e
   const int64_t across = (s->size[AF_X] - 1) / tile[AF_X] + 1;
   const int64_t tiles = across * ((s->size[AF_Y] - 1) / tile[AF_Y] + 1);
   if (grid->rank >= tiles) return AF_OK;
-  double *values = malloc(sizeof *values * tile[AF_X] * tile[AF_Y]);
+  double *values = calloc((size_t)tile[AF_X] * tile[AF_Y], sizeof *values);
   af_status status = values ? AF_OK : af_fail(error, AF_BAD_INPUT, "out of memory");
   for (int64_t n = grid->rank; status == AF_OK && n < tiles; n += grid->size) {
     af_patch patch = {.size = {s->size[AF_X], s->size[AF_Y]},

@@ -5,8 +5,7 @@
 #include "io/datasets.h"
 #include "io/frame_header.h"
 
-/* Collective. Replaces `path` only once the new file is flushed and, if the case asks, read back.
- */
+/* Collective. Replaces `path` only once the new file is flushed and, by default, read back. */
 af_status af_frame_write(const char *path, const af_arrays *arrays, const af_frame_header *header,
                          af_error *error);
 

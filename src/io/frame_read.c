@@ -30,7 +30,7 @@ static af_status share(MPI_Comm comm, int rank, af_frame *frame, af_error *error
   struct {
     af_frame frame;
     size_t text_size;
-  } first = {*frame, rank == 0 ? strlen(frame->header.case_text) + 1 : 0};
+  } first = {*frame, frame->header.case_text ? strlen(frame->header.case_text) + 1 : 0};
   MPI_Bcast(&first, sizeof first, MPI_BYTE, 0, comm);
   if (rank != 0) {
     frame->has_blends = first.frame.has_blends;

@@ -46,7 +46,8 @@ static void watch(void *context) {
   const int seen = *guard->watched_errno;
   if (af_is_disk_error(seen)) note(guard, seen);
   if (guard->cause == 0) return;
-  if ((guard->waited += TICK_MILLISECONDS) > PATIENCE_MILLISECONDS) abort_job(guard);
+  guard->waited += TICK_MILLISECONDS;
+  if (guard->waited > PATIENCE_MILLISECONDS) abort_job(guard);
 }
 
 void af_guard_start(af_guard *guard, MPI_Comm comm, const char *path, const char *partial) {

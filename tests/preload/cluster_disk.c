@@ -26,9 +26,9 @@
 #define REAL(function) ((__typeof__(&(function)))dlsym(RTLD_NEXT, #function))
 
 static bool is_named(int file, const char *name) {
-  char link[32], path[PATH_MAX] = "";
-  (void)snprintf(link, sizeof link, "/proc/self/fd/%d", file);
-  return readlink(link, path, sizeof path - 1) > 0 && strstr(path, name);
+  char entry[32], target[PATH_MAX] = "";
+  (void)snprintf(entry, sizeof entry, "/proc/self/fd/%d", file);
+  return readlink(entry, target, sizeof target - 1) > 0 && strstr(target, name);
 }
 
 /* Sets errno if so. */

@@ -80,7 +80,8 @@ def parse(arguments: Sequence[str]) -> Namespace:
     # argparse leaves over the overrides that follow an option.
     options, rest = parser.parse_known_args(arguments or ["--help"])
     words = [*getattr(options, "overrides", []), *rest]
-    for word in words:
+    # An unknown option is named before its value, which newer Pythons put among the overrides.
+    for word in sorted(words, key=lambda word: not word.startswith("-")):
         if word.startswith("-") or "=" not in word or options.command == "report":
             parser.error(f"'{word}' is neither an option nor section.key=value")
     pairs = (word.partition("=") for word in words)
