@@ -51,7 +51,7 @@ INLINE void enter_row(sweep *s) {
 
 INLINE void sweep_strip(sweep *s) {
   memset(s->uniform, 0, sizeof s->uniform);
-  EACH_VECTOR(i, columns(-1, s->cells))
+  for (ptrdiff_t i = -LANES; i <= s->cells; i += LANES)
     s->beside_strip[vector_of(i)] = (uint8_t)lane_bits(beside_strip(s, i));
   if (ORDER == 4 && s->scheme.stretched[AF_X]) keep_strip_weights(s);
   /* Averages come in two rows ahead, so the lowest ghosts do in row -4. */
