@@ -9,7 +9,7 @@ import h5py
 import pytest
 
 import aflux
-from runs import CASE, ENDLESS, assert_same_run, assert_whole, contents, fails, flip_byte
+from runs import CASE, ENDLESS, assert_same_run, assert_whole, fails, flip_byte
 from support import BUILD, wait_until
 
 
@@ -130,7 +130,7 @@ def test_two_runs_cannot_share_a_folder(run):
     words = ["run", run.case(CASE), ENDLESS, "output.directory=out", "output.overwrite=true"]
     first = run.start(*words)
     wait_until(lambda: "wrote" in first.printed()[0])
-    frame = contents(first.directory)["frame_00000.h5"]
+    frame = (first.directory / "frame_00000.h5").read_bytes()
     assert "in use" in run.command(*words, "grid.nx=9", status=2).stderr
     first.terminate()
     assert first.finish(75).first.path.read_bytes() == frame
