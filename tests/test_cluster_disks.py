@@ -93,7 +93,8 @@ def test_a_failure_inside_a_collective_call_ends_the_job(run, stopped):
     for n, (io, rank, spared, compress) in enumerate(cases):
         folder = shutil.copytree(stopped.directory, run.folder / f"out{n}")
         env = disk(io, fault=fault("write", rank, errno.EIO, "-checkpoint", spared))
-        job = run.start("resume", folder, f"output.compress={compress}", ranks=2, env=env)
+        words = ["-n", 19, AFLUX, "resume", folder, f"output.compress={compress}"]
+        job = run.start(*words, program="nice", ranks=2, env=env)  # they spin while they hang
         jobs.append((job, folder, rank))
     for job, folder, rank in jobs:
         message = only_message(job.finish(1, timeout=60).stderr)

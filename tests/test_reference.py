@@ -8,9 +8,10 @@ from aflux import read_frame
 from aflux.validation.command import EXAMPLES
 from aflux.validation.findings import checks_only, positive
 from aflux.validation.runs import NO_LIMITERS, Runs, grid
+from aflux.validation.smooth import VORTEX_ERRORS, vortex_error
 from support import CONFIGS, ENVIRONMENT
 
-CHEAP = ["advection", "burgers", "vortex", "sod", "shock_reflection"]
+CHEAP = ["advection", "burgers", "sod", "shock_reflection"]
 DEFAULT = ["default_vortex", "default_waves"]
 COARSE = {
     "sedov": (31, 31),
@@ -37,6 +38,12 @@ def test_example_has_its_reference_figures(runs, name):
     checks = checks_only(EXAMPLES[name](runs))
     assert checks
     assert [check for check in checks if not check.passed] == []
+
+
+@pytest.mark.parametrize("splitting", VORTEX_ERRORS)
+def test_the_vortex_has_its_reference_errors_on_the_coarser_grids(runs, splitting):
+    errors = [vortex_error(runs, cells, {"scheme.splitting": splitting}) for cells in (20, 40)]
+    assert errors == pytest.approx(VORTEX_ERRORS[splitting][:2], rel=0.03)
 
 
 @pytest.mark.parametrize("name", COARSE)
