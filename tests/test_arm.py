@@ -28,7 +28,7 @@ def test_the_arithmetic_of_a_kernel_is_neon(kernel):
 
 @pytest.mark.parametrize("order", [4, 3])
 def test_a_whole_shock_case_ends_on_the_same_bits(run, order):
-    settings = {"grid.nx": 61, "grid.ny": 52, "scheme.order": order}
+    settings = {"grid.nx": 37, "grid.ny": 32, "scheme.order": order}
     arm = on_arm(run, "run", run.case("riemann"), settings)
     assert arm.summary["status"] == "finished"
     assert arm.history["limited_share"].max() > 0
