@@ -6,6 +6,7 @@ make validate      redo the paper's experiments
 make bench         measure this machine
 make install       into PREFIX ($(PREFIX)), under DESTDIR; also uninstall
 make dist          a source tarball in dist/
+make test-long     the tests that take too long for make test
 make test-slurm    run the job scripts on a private one-node SLURM (needs root)
 make test-install  build and install from a tarball and from a clone
 make test-arm      build for aarch64, and compare with this machine under qemu

@@ -44,6 +44,7 @@ ENVIRONMENT = {
     "OMPI_MCA_hwloc_base_binding_policy": "none",
     "PRTE_MCA_hwloc_default_binding_policy": "none",
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    "HWLOC_PLUGINS_PATH": "/nonexistent",  # looking for graphics cards slows every start
     "OMPI_MCA_memory": "^patcher",  # it breaks the sanitizer's own hooks
     # A sanitizer's report must not pass for one of our own exit statuses. MPI itself leaks.
     "ASAN_OPTIONS": "detect_leaks=0:exitcode=99",
@@ -154,6 +155,11 @@ def wait_until(condition, timeout=TIMEOUT, pause=0.01):
         assert time.monotonic() < deadline, f"waited {timeout} s in vain"
         time.sleep(pause)
     return value
+
+
+def with_long(values, long):
+    """A test's parameters, of which those in `long` are left to make test-long."""
+    return [pytest.param(value, marks=[pytest.mark.long] * (value in long)) for value in values]
 
 
 def flatten(arguments):

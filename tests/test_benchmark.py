@@ -2,6 +2,8 @@
 
 import sys
 
+import pytest
+
 from support import ROOT
 
 
@@ -10,6 +12,7 @@ def bench(run, *words, status=0):
     return run.command("-m", "aflux.benchmark", *words, status=status, **options)
 
 
+@pytest.mark.long
 def test_the_chosen_measures_are_reported(run):
     measures = ("accuracy", "blasts", "terms", "memory")
     lines = bench(run, *measures, "--shrink", 16, "--rounds", 1).stdout.splitlines()

@@ -78,8 +78,9 @@ def test_a_failed_write_ends_all_ranks_and_the_checkpoint_resumes(
 def test_a_failure_that_shows_late_is_not_lost(run, folder, io, call, rank, cause):
     before = saved(folder)
     # Rank 0 has the file open for a moment before MPI-IO has, and ROMIO's rank 0 twice.
-    spared = (call, rank) == ("close", 0) and 1 + (io != "ompio")
-    env = disk(io, fault=fault(call, rank, cause, "-checkpoint", int(spared), 1))
+    earlier_closes = 1 if io == "ompio" else 2
+    spared = earlier_closes if (call, rank) == ("close", 0) else 0
+    env = disk(io, fault=fault(call, rank, cause, "-checkpoint", spared, 1))
     message = only_message(fails(run, 1, "resume", "out", "output.verify=false", env=env))
     assert message == f"out/checkpoint.h5: cannot write: {os.strerror(cause)} (on rank {rank})"
     assert saved(folder) == before

@@ -43,6 +43,7 @@ def disk(tmp_path):
 
 
 @pytest.mark.parametrize("compress", ["false", "true"])
+@pytest.mark.long
 def test_no_changed_byte_or_cut_goes_unnoticed(run, compress):
     frame = run("burgers", "grid.nx=5", "grid.ny=4", {"output.compress": compress}).last.path
     printed = run.command(frame, 7, program=BUILD / "damage_driver")

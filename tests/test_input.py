@@ -154,6 +154,7 @@ def mutated(text, rng):
     return "\n".join(lines) + "\n"
 
 
+@pytest.mark.long
 def test_mutated_cases_run_or_are_refused_under_the_sanitizers(run):
     rng = random.Random(4)
     small = {"grid.nx": 9, "grid.ny": 6, "time.max_steps": 3}

@@ -104,6 +104,7 @@ def test_nor_is_its_largest_error_any_larger(run, cells):
     assert local["linf"] == pytest.approx(free["linf"], rel=0.02)
 
 
+@pytest.mark.long
 def test_shu_osher_is_no_worse_than_with_the_papers_limiters(run):
     def density(cells, scheme):
         return run("shu_osher", {"grid.nx": cells}, scheme).last.average["density"][0]

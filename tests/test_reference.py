@@ -9,10 +9,11 @@ from aflux.validation.command import EXAMPLES
 from aflux.validation.findings import checks_only, positive
 from aflux.validation.runs import NO_LIMITERS, Runs, grid
 from aflux.validation.smooth import VORTEX_ERRORS, vortex_error
-from support import CONFIGS, ENVIRONMENT
+from support import CONFIGS, ENVIRONMENT, with_long
 
-CHEAP = ["advection", "burgers", "sod", "shock_reflection"]
+CHEAP = ["burgers", "sod"]
 DEFAULT = ["default_vortex", "default_waves"]
+LONGER = ["advection", "shock_reflection"]
 COARSE = {
     "sedov": (31, 31),
     "sedov_spherical": (24, 24),
@@ -33,7 +34,7 @@ def runs(tmp_path, monkeypatch):
     return Runs(tmp_path)
 
 
-@pytest.mark.parametrize("name", CHEAP + DEFAULT)
+@pytest.mark.parametrize("name", with_long(CHEAP + DEFAULT + LONGER, long=LONGER))
 def test_example_has_its_reference_figures(runs, name):
     checks = checks_only(EXAMPLES[name](runs))
     assert checks
@@ -75,7 +76,7 @@ def test_sedov_without_limiters_says_where_and_when_it_failed(run):
 
 def test_every_case_gives_its_source_and_cost_and_the_papers_note_its_settings():
     cases = {path.stem: path.read_text() for path in CONFIGS.glob("*.ini")}
-    assert set(CHEAP) | set(COARSE) < set(cases)
+    assert {*CHEAP, *LONGER, *COARSE} < set(cases)
     for name, text in cases.items():
         assert all(part in text for part in ("# Source: ", "# Cost: ")), name
         assert "[scheme]" not in text, name

@@ -57,6 +57,7 @@ def test_wall_limits_stop_with_a_checkpoint(run):
     assert_same_run(run.resume(first.directory, last), run(CASE, ENDLESS, last))
 
 
+@pytest.mark.long
 def test_twenty_kills_lose_nothing(run):
     """Checkpoints follow each other so closely that most moments fall within a write."""
     generator = random.Random(4)

@@ -29,6 +29,7 @@ def test_so_has_a_cylinder_in_a_mach_8_stream_from_above(run):
     assert nose == pytest.approx(pitot_pressure(8), rel=0.03)
 
 
+@pytest.mark.long
 def test_the_flow_over_a_step_does_not_separate(run):
     found = run("forward_step", section("grid", nx=180, ny=60), "time.end=2.6").last.average
     assert found["velocity_x"][12:16, 40:].min() > 0
@@ -55,6 +56,7 @@ def test_a_standing_shock_does_not_buckle(run, mach):
     assert abs(run(text).last.average["velocity_x"]).max() < 1e-3 * mach
 
 
+@pytest.mark.long
 def test_no_ripples_trail_a_contact_that_rolls_up(run):
     density = run("rayleigh_taylor", section("grid", nx=32, ny=96)).last.average["density"]
     assert 0.93 < density.min() < density.max() < 2.07

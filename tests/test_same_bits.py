@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from problems import available_widths, case, section, sides, state
+from support import with_long
 
 NX, NY = 37, 29
 COMMON = section("grid", nx=NX, ny=NY) | section("probes", middle="0.5, 0.49", third="0.33, 0.67")
@@ -101,7 +102,10 @@ def write_rough_start(path):
         file["pressure"][10:14, 13:17] = 300
 
 
-@pytest.mark.parametrize("name", FEATURES)
+OTHER_SPLITTINGS = ["solids_and_changing_sides", "file_stretched_gravity", "axisymmetric"]
+
+
+@pytest.mark.parametrize("name", with_long(FEATURES, long=OTHER_SPLITTINGS))
 def test_same_bits(run, name):
     end, *settings = FEATURES[name]
     write_rough_start(run.folder / "start.h5")

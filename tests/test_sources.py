@@ -32,6 +32,7 @@ def test_an_atmosphere_between_walls_stays_at_rest_to_third_order(run):
     assert order(run, text, 16) > 2.8
 
 
+@pytest.mark.long
 def test_cold_gas_falls_onto_a_floor_and_stays_positive(run):
     text = case(
         section("grid", nx=2, ny=200),

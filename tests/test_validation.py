@@ -35,6 +35,7 @@ def wrapper(folder, setting):
     return path
 
 
+@pytest.mark.long
 def test_it_reports_and_then_fails_when_another_build_misses_a_figure(run):
     report = run.folder / "output/validation/report.md"
     validate(run, "buckley_leverett")

@@ -2,10 +2,13 @@
  *
  *   DISK_FAULT="CALL RANK ERRNO NAME SPARED TIMES"
  *       On that rank, calls of the kind write, read, sync or close fail on files with NAME in their
- *       paths: not the first SPARED of them, and then TIMES in a row. With ERRNO 0, writes are
- * lost. DISK_LACKS="fallocate flock fcntl" Any of these. Locks that are lacking are always granted,
- * as if asked on another node. DISK_HOST The name of this node. DISK_SHOWS_HINTS Prints what MPI-IO
- * is given when it is to create a file.
+ *       paths: not the first SPARED of them, and then TIMES in a row. ERRNO 0 loses writes.
+ *   DISK_LACKS="fallocate flock fcntl"
+ *       Any of these. Locks that are lacking are always granted, as if asked on another node.
+ *   DISK_HOST
+ *       The name of this node.
+ *   DISK_SHOWS_HINTS
+ *       Prints what MPI-IO is given when it is to create a file.
  */
 #undef _FORTIFY_SOURCE
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations" /* MPI 3 has only MPI_Info_get */

@@ -25,4 +25,6 @@ $(BUILD)/arm/ready: tools/make/arm-libraries
 
 test-petsc64:
 	@$(SET_UP) petsc64
-	@$(MAKE) test BUILD=$(BUILD)/petsc64 PETSC_DIR=$$(pkg-config --variable=prefix PETSc64)
+	@for tests in test test-long; do \
+	  $(MAKE) $$tests BUILD=$(BUILD)/petsc64 PETSC_DIR=$$(pkg-config --variable=prefix PETSc64) || exit; \
+	done

@@ -1,5 +1,6 @@
 # The targets that set the machine up, build, and run something.
-.PHONY: run validate bench test test-unit test-slurm test-install sanitize unit-programs
+.PHONY: run validate bench test test-long test-unit test-slurm test-install
+.PHONY: sanitize test-programs unit-programs
 
 SET_UP := tools/make/dependencies install build
 ALL_CORES = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
@@ -24,12 +25,17 @@ bench:
 $(BUILD)/machine_limits: tools/machine_limits.c src/physics/vector.h $(SETTINGS)
 	$(call show,CC) $(MPICC) $(ALL_CFLAGS) -O2 -march=native -o $@ $< -lm
 
-test:
+test: test-programs
+	@$(MAKE) test-unit
+	$(PYTEST) --numprocesses 2 $(OPTIONS)
+
+test-long: test-programs
+	$(PYTEST) --numprocesses 2 -m long $(OPTIONS)
+
+test-programs:
 	@$(SET_UP) test
 	@$(MAKE) $(ALL_CORES) all sanitize $(BUILD)/machine_limits \
 	  $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/*.c)) $(BUILD)/cluster_disk.so
-	@$(MAKE) test-unit
-	$(PYTEST) --numprocesses 2 $(OPTIONS)
 
 test-install:
 	@$(SET_UP) test
