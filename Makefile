@@ -66,13 +66,14 @@ show = $(if $(V),,@echo '  $1 $@';) mkdir -p $(@D) &&
 
 # ---- Program and library
 
-# Each file of src/scheme/kernels is compiled once for each vector width.
+# Each equation's kernels are compiled once for each vector width.
 WIDTHS := generic $(if $(filter x86_64%,$(shell $(MPICC) -dumpmachine 2>/dev/null)),avx2 avx512)
 FLAGS_avx2 := -mavx2 -mfma
 FLAGS_avx512 := -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma
-KERNELS := $(basename $(notdir $(wildcard src/scheme/kernels/*.c)))
-KERNEL_OBJECTS := $(foreach w,$(WIDTHS),$(KERNELS:%=$(BUILD)/kernels/$w/%.o))
-OBJECTS := $(KERNEL_OBJECTS) $(patsubst src/%.c,$(BUILD)/%.o,$(wildcard src/*/*.c))
+KERNELS := $(wildcard src/equations/*/kernel*.c)
+KERNEL_OBJECTS := $(foreach w,$(WIDTHS),$(KERNELS:src/equations/%.c=$(BUILD)/kernels/$w/%.o))
+SOURCES := $(filter-out $(KERNELS),$(wildcard src/*/*.c src/*/*/*.c))
+OBJECTS := $(KERNEL_OBJECTS) $(SOURCES:src/%.c=$(BUILD)/%.o)
 LIBRARY_OBJECTS := $(filter-out $(BUILD)/cli/%,$(OBJECTS))
 
 $(BUILD)/aflux: $(OBJECTS)
@@ -94,7 +95,7 @@ $(BUILD)/%.o: src/%.c $(SETTINGS)
 	$(call show,CC) $(MPICC) $(ALL_CFLAGS) -MMD -MP -c $< -o $@
 
 define kernel_rule
-$(BUILD)/kernels/$1/%.o: src/scheme/kernels/%.c $(SETTINGS)
+$(BUILD)/kernels/$1/%.o: src/equations/%.c $(SETTINGS)
 	$$(call show,CC) $(MPICC) $$(ALL_CFLAGS) $(FLAGS_$1) -DAF_WIDTH=$1 -MMD -MP -c $$< -o $$@
 endef
 $(foreach w,$(WIDTHS),$(eval $(call kernel_rule,$w)))

@@ -12,7 +12,7 @@
 
 #include "io/checksum.h"
 #include "io/hdf5_access.h"
-#include "solver/solver.h"
+#include "job/solver.h"
 
 enum { REFUSED, HARMLESS, WRONG, VERDICTS, LARGEST_FILE = 1 << 20 };
 

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "solver/workspace.h"
+#include "step/workspace.h"
 
 static af_status transfer(const char *path, const char *mode, const af_grid *grid,
                           const af_layout *layout, double *array, af_error *error) {

@@ -18,8 +18,10 @@ def on_arm(run, *words):
     return run.command(*words, program="qemu-aarch64")
 
 
-@pytest.mark.parametrize("kernel", ["euler3", "euler4", "scalar3", "scalar4"])
-def test_the_arithmetic_of_a_kernel_is_neon(kernel):
+@pytest.mark.parametrize("equation", ["euler", "scalar"])
+@pytest.mark.parametrize("order", [4, 3])
+def test_the_arithmetic_of_a_kernel_is_neon(equation, order):
+    kernel = f"{equation}/kernel{order}"
     words = ["aarch64-linux-gnu-objdump", "--disassemble", ARM / f"kernels/generic/{kernel}.o"]
     code = subprocess.run(words, capture_output=True, text=True, check=True).stdout
     registers = re.findall(r"\bf(?:add|sub|mul|div|sqrt|ml[as])\s+([vd])\d", code)

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "physics/vector.h"
+#include "base/vector.h"
 
 enum { TRIES = 7, CHAINS = 6, TURNS = 20000000, STREAMED = 1 << 26 };
 

@@ -1,12 +1,14 @@
 /* From text to a validated case: entries, then defaults and values key by key, then the rules. */
 #include "case/case.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "case/rules.h"
 #include "case/values.h"
+#include "equations/list.h"
 
 static bool is(const af_key *key, const char *section, const char *name) {
   return strcmp(key->section, section) == 0 && (!name || strcmp(key->name, name) == 0);
@@ -53,7 +55,7 @@ static af_status add_default(af_case *c, af_entries *entries, const af_key *key,
 }
 
 static af_status take_key(af_case *c, af_entries *entries, const af_key *key, af_error *error) {
-  if (!(key->equations >> c->equation & 1)) return AF_OK;
+  if (!af_key_applies(key, c->equation)) return AF_OK;
   if (!af_entries_find(entries, key->section, key->name)) {
     AF_TRY(add_default(c, entries, key, error));
   }
@@ -65,21 +67,21 @@ static af_status take_key(af_case *c, af_entries *entries, const af_key *key, af
 static af_status refuse_foreign_keys(const af_case *c, af_entries *entries, af_error *error) {
   for (int n = 0; n < entries->count; n++) {
     const af_key *key = entries->list[n].key;
-    if (key->equations >> c->equation & 1) continue;
+    if (af_key_applies(key, c->equation)) continue;
     return af_refuse(entries, key->section, key->name, error, "does not apply to equation = %s",
-                     af_equation_word(c->equation));
+                     c->equation->name);
   }
   return AF_OK;
 }
 
 /* The equation decides which keys apply, and any value may use a defined name. */
 static af_status take_keys(af_case *c, af_entries *entries, af_error *error) {
-  AF_TRY(take_key(c, entries, af_keys, error));
+  AF_TRY(take_key(c, entries, af_keys(), error));
   AF_TRY(refuse_foreign_keys(c, entries, error));
-  for (const af_key *key = af_keys; key->section; key++) {
+  for (const af_key *key = af_keys(); key->section; key++) {
     if (key->type == AF_KEY_DEFINITION) AF_TRY(take_all(c, entries, key, error));
   }
-  for (const af_key *key = af_keys + 1; key->section; key++) {
+  for (const af_key *key = af_keys() + 1; key->section; key++) {
     if (key->type != AF_KEY_DEFINITION) AF_TRY(take_key(c, entries, key, error));
   }
   return AF_OK;
@@ -87,7 +89,7 @@ static af_status take_keys(af_case *c, af_entries *entries, af_error *error) {
 
 static void derive(af_case *c) {
   af_formula *const *slots = c->formulas->slots;
-  c->components = c->equation == AF_EULER ? AF_MAX_COMPONENTS : 1;
+  c->components = c->equation->components;
   c->has_solid = slots[AF_SLOT_PLACE + AF_FORMULA_SOLID] != NULL;
   for (int k = 0; k < c->components; k++) {
     c->has_exact |= af_case_has_state(c, AF_STATE_EXACT, k);
@@ -126,6 +128,7 @@ af_status af_case_create(const char *source, const char *text, int override_coun
   af_case *c = malloc(sizeof *c);
   if (c) {
     *c = (af_case){.source = strdup(source),
+                   .equation = af_equations[0],
                    .gamma = 1.4,
                    .max_steps = -1,
                    .formulas = calloc(1, sizeof *c->formulas)};
@@ -138,6 +141,25 @@ af_status af_case_create(const char *source, const char *text, int override_coun
   if (status != AF_OK) af_case_destroy(c);
   *created = status == AF_OK ? c : NULL;
   return status;
+}
+
+af_physics af_case_physics(const af_case *c) {
+  return (af_physics){.equation = c->equation,
+                      .law = c->equation->law,
+                      .gamma = c->gamma,
+                      .speed = {c->speed[AF_X], c->speed[AF_Y]},
+                      .bounds = {INFINITY, -INFINITY},
+                      .floor_kind = c->floor_kind,
+                      .floor = c->floor,
+                      .rate_rule = c->cfl > 0 ? AF_RATE_FASTEST : AF_RATE_COMBINED};
+}
+
+const char *af_conserved_name(const af_case *c, int component) {
+  return c->equation->variables[component].conserved;
+}
+
+const char *af_primitive_name(const af_case *c, int component) {
+  return c->equation->variables[component].primitive;
 }
 
 void af_case_destroy(af_case *c) {

@@ -7,8 +7,8 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#include "aflux.h"
-#include "scheme/choices.h"
+#include "physics/physics.h"
+#include "sweep/choices.h"
 
 typedef enum { AF_PLANAR, AF_AXISYMMETRIC } af_geometry;
 
@@ -19,6 +19,10 @@ typedef enum {
   AF_STATE_EXACT,
   AF_STATE_BACKGROUND
 } af_state_source;
+
+enum { AF_STATE_SOURCES = AF_STATE_BACKGROUND + 1 };
+extern const char *const af_state_sections[AF_STATE_SOURCES];
+extern const char *const af_side_names[AF_SIDES];
 
 /* Formulas of a place. */
 typedef enum { AF_FORMULA_SOLID, AF_FORMULA_KAPPA_X, AF_FORMULA_KAPPA_Y } af_place_formula;
@@ -43,8 +47,8 @@ typedef struct {
   char warning[200]; /* about a doubtful setting, or empty */
   char *text;        /* the effective case, itself a case file that gives the same run */
 
-  af_equation equation;
-  int components; /* 4 for Euler, else 1 */
+  const af_equation *equation;
+  int components;
   double gamma, speed[2], gravity[2];
   af_geometry geometry;
 
@@ -90,13 +94,19 @@ af_status af_case_create(const char *source, const char *text, int override_coun
                          const char *const *overrides, af_case **created, af_error *error);
 void af_case_destroy(af_case *c);
 
+/* The constants of its equation. Bounds and tables are left to the stepper. */
+af_physics af_case_physics(const af_case *c);
+
+const char *af_conserved_name(const af_case *c, int component);
+const char *af_primitive_name(const af_case *c, int component);
+
 /* Whether time.cfl is what it would be if the case left it out. */
 bool af_case_has_default_cfl(const af_case *c);
 
 /* Every key, its default and its meaning. */
 void af_case_print_keys(FILE *stream);
 
-/* Density, velocity and pressure, or u alone. The values may be non-finite or inadmissible. */
+/* The primitive variables. The values may be non-finite or inadmissible. */
 void af_case_state(const af_case *c, af_state_source source, const af_place *place,
                    double primitive[AF_MAX_COMPONENTS]);
 bool af_case_has_state(const af_case *c, af_state_source source, int component);
@@ -115,7 +125,7 @@ double af_case_value(const af_case *c, af_place_formula formula, const af_place 
  * strictly from edge to edge, and to be 0 and 1 at the ends up to round-off. */
 double af_case_map(const af_case *c, int direction, double s);
 
-/* Only for equation = scalar. */
-double af_case_flux(const af_case *c, int direction, double u);
+/* Only if the equation's fluxes are formulas. */
+double af_case_flux(const af_case *c, int direction, double value);
 
 #endif

@@ -57,7 +57,7 @@ char *af_entries_text(const af_entries *entries) {
   FILE *stream = open_memstream(&text, &size);
   if (!stream) return NULL;
   const char *section = "";
-  for (const af_key *key = af_keys; key->section; key++) {
+  for (const af_key *key = af_keys(); key->section; key++) {
     for (const af_entry *entry = entries->list; entry < entries->list + entries->count; entry++) {
       if (entry->key != key) continue;
       if (strcmp(section, key->section) != 0) {

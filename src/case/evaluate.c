@@ -17,9 +17,9 @@ static bool uses(const af_formula *formula, unsigned variables) {
 }
 
 static af_formula *state_formula(const af_case *c, af_state_source source, int k) {
-  af_formula *const *slots = c->formulas->slots + AF_SLOT_STATE + k;
-  af_formula *own = slots[(size_t)source * AF_MAX_COMPONENTS];
-  return own || source != AF_STATE_INFLOW ? own : slots[0];
+  af_formula *const *slots = c->formulas->slots;
+  af_formula *own = slots[af_state_slot(source, k)];
+  return own || source != AF_STATE_INFLOW ? own : slots[af_state_slot(AF_STATE_INITIAL, k)];
 }
 
 bool af_bundle_states(af_case *c) {
@@ -93,7 +93,7 @@ double af_case_map(const af_case *c, int direction, double s) {
   return af_formula_value(c->formulas->slots[AF_SLOT_MAP + direction]);
 }
 
-double af_case_flux(const af_case *c, int direction, double u) {
-  c->formulas->scope.variables[AF_SEES_U] = u;
+double af_case_flux(const af_case *c, int direction, double value) {
+  c->formulas->scope.variables[AF_SEES_U] = value;
   return af_formula_value(c->formulas->slots[AF_SLOT_FLUX + direction]);
 }

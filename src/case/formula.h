@@ -22,7 +22,7 @@ typedef enum {
   AF_SEES_INFLOW,
   AF_SEES_DIODE,
   AF_VARIABLES
-} af_variable;
+} af_formula_variable;
 
 /* Sets of variables. */
 #define AF_SEES(name) (1U << AF_SEES_##name)

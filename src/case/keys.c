@@ -2,14 +2,8 @@
 
 #include <string.h>
 
-#include "base/error.h"
-#include "case/words.h"
+#include "equations/list.h"
 
-static const af_choice equations[] = {{"euler", AF_EULER},
-                                      {"advection", AF_ADVECTION},
-                                      {"burgers", AF_BURGERS},
-                                      {"scalar", AF_SCALAR},
-                                      {NULL, 0}};
 static const af_choice geometries[] = {
     {"planar", AF_PLANAR}, {"axisymmetric", AF_AXISYMMETRIC}, {NULL, 0}};
 static const af_choice sides[] = {
@@ -36,19 +30,14 @@ static const af_choice widths[] = {{"auto", AF_SIMD_AUTO},
 static const af_choice flags[] = {{"true", 1}, {"false", 0}, {"yes", 1}, {"no", 0}, {"on", 1},
                                   {"off", 0},  {"1", 1},     {"0", 0},   {NULL, 0}};
 
-#define ALL (~0U)
-#define EULER (1U << AF_EULER)
-#define ADVECTION (1U << AF_ADVECTION)
-#define SCALAR (1U << AF_SCALAR)
-#define SCALARS (~EULER)
+#define ALL false
+#define SOME true
 
 #define FIELD(type, field) AF_KEY_##type, offsetof(af_case, field), 0, NULL
 #define CHOICE(field, choices) AF_KEY_CHOICE, offsetof(af_case, field), 0, choices
 #define FLAG(field) AF_KEY_FLAG, offsetof(af_case, field), 0, flags
 #define FORMULA(slot, sees) AF_KEY_FORMULA, slot, sees, NULL
-#define STATE_SLOT(source, k) (AF_SLOT_STATE + AF_STATE_##source * AF_MAX_COMPONENTS + (k))
-#define STATE(source, k) FORMULA(STATE_SLOT(source, k), AF_SEES_EVENT)
-#define BACKGROUND(k) FORMULA(STATE_SLOT(BACKGROUND, k), AF_SEES_PLACE)
+#define STATE(source, sees) AF_KEY_STATE, AF_STATE_##source, AF_SEES_##sees, NULL
 #define PLACE(name) FORMULA(AF_SLOT_PLACE + AF_FORMULA_##name, AF_SEES_PLACE)
 #define MAP(d) FORMULA(AF_SLOT_MAP + (d), AF_SEES(S) | AF_SEES(GAMMA))
 #define FLUX(d) FORMULA(AF_SLOT_FLUX + (d), AF_SEES(U) | AF_SEES(GAMMA))
@@ -58,20 +47,21 @@ static const af_choice flags[] = {{"true", 1}, {"false", 0}, {"yes", 1}, {"no", 
 #define PRESET(value) value, NULL
 #define ELSE(words) NULL, words
 
-/* Keys are read in this order, so one whose default or validity depends on another follows it. */
-const af_key af_keys[] = {
-    {"problem", "equation", ALL, CHOICE(equation, equations), PRESET("euler"),
+/* Keys are read in this order, so one whose default or validity depends on another follows it. One
+ * with no name stands for each of the equations' variables. */
+static const af_key table[] = {
+    {"problem", "equation", ALL, AF_KEY_EQUATION, 0, 0, NULL, REQUIRED,
      "euler, advection, burgers, or scalar for fluxes of your own"},
-    {"problem", "gamma", EULER, FIELD(NUMBER, gamma), PRESET("1.4"),
+    {"problem", "gamma", SOME, FIELD(NUMBER, gamma), PRESET("1.4"),
      "Ratio of specific heats, above 1"},
-    {"problem", "speed_x", ADVECTION, FIELD(NUMBER, speed[0]), PRESET("1"), "Advection speed in x"},
-    {"problem", "speed_y", ADVECTION, FIELD(NUMBER, speed[1]), PRESET("1"), "Advection speed in y"},
-    {"problem", "flux_x", SCALAR, FLUX(AF_X), REQUIRED, "Flux in x, a formula in u"},
-    {"problem", "flux_y", SCALAR, FLUX(AF_Y), REQUIRED, "Flux in y, a formula in u"},
-    {"problem", "gravity_x", EULER, FIELD(NUMBER, gravity[0]), PRESET("0"), "Acceleration in x"},
-    {"problem", "gravity_y", EULER, FIELD(NUMBER, gravity[1]), PRESET("0"),
+    {"problem", "speed_x", SOME, FIELD(NUMBER, speed[0]), PRESET("1"), "Advection speed in x"},
+    {"problem", "speed_y", SOME, FIELD(NUMBER, speed[1]), PRESET("1"), "Advection speed in y"},
+    {"problem", "flux_x", SOME, FLUX(AF_X), REQUIRED, "Flux in x, a formula of the state"},
+    {"problem", "flux_y", SOME, FLUX(AF_Y), REQUIRED, "Flux in y, a formula of the state"},
+    {"problem", "gravity_x", SOME, FIELD(NUMBER, gravity[0]), PRESET("0"), "Acceleration in x"},
+    {"problem", "gravity_y", SOME, FIELD(NUMBER, gravity[1]), PRESET("0"),
      "Acceleration in y; planar only"},
-    {"problem", "geometry", EULER, CHOICE(geometry, geometries), PRESET("planar"),
+    {"problem", "geometry", SOME, CHOICE(geometry, geometries), PRESET("planar"),
      "planar, or axisymmetric with y as the radius"},
 
     {"grid", "nx", ALL, FIELD(COUNT, cells[0]), REQUIRED, "Cells in x"},
@@ -83,7 +73,7 @@ const af_key af_keys[] = {
     {"grid", "x_map", ALL, MAP(AF_X), ELSE("uniform"),
      "Stretching in x: a formula in s that increases from 0 to 1"},
     {"grid", "y_map", ALL, MAP(AF_Y), ELSE("uniform"), "The same in y"},
-    {"grid", "solid", EULER, PLACE(SOLID), ELSE("none"),
+    {"grid", "solid", SOME, PLACE(SOLID), ELSE("none"),
      "A formula that is true at the centres of solid cells"},
     {"grid", "ranks_x", ALL, FIELD(COUNT, ranks[0]), ELSE("chosen"), "Blocks in x"},
     {"grid", "ranks_y", ALL, FIELD(COUNT, ranks[1]), ELSE("chosen"), "Blocks in y"},
@@ -93,16 +83,10 @@ const af_key af_keys[] = {
 
     {"initial", "file", ALL, FIELD(PATH, initial_file), ELSE("none"),
      "An HDF5 file of cell averages, which takes the place of the formulas"},
-    {"initial", "density", EULER, STATE(INITIAL, 0), REQUIRED, "A formula in x and y"},
-    {"initial", "velocity_x", EULER, STATE(INITIAL, 1), PRESET("0"), "A formula in x and y"},
-    {"initial", "velocity_y", EULER, STATE(INITIAL, 2), PRESET("0"), "A formula in x and y"},
-    {"initial", "pressure", EULER, STATE(INITIAL, 3), REQUIRED, "A formula in x and y"},
-    {"initial", "u", SCALARS, STATE(INITIAL, 0), REQUIRED, "A formula in x and y"},
+    {"initial", NULL, ALL, STATE(INITIAL, EVENT), REQUIRED, "A formula in x and y"},
 
-    {"background", "density", EULER, BACKGROUND(0), ELSE("none"),
+    {"background", NULL, SOME, STATE(BACKGROUND, PLACE), ELSE("none"),
      "Of a hydrostatic state that is held exactly, a formula in x and y"},
-    {"background", "pressure", EULER, BACKGROUND(3), ELSE("none"),
-     "The same; it goes with density"},
 
     {"boundary", "left", ALL, SIDE(AF_LEFT), REQUIRED,
      "periodic, outflow, inflow, for Euler diode or wall, or a formula that chooses among the last "
@@ -112,20 +96,9 @@ const af_key af_keys[] = {
      "As left, or axis if axisymmetric with ymin = 0"},
     {"boundary", "top", ALL, SIDE(AF_TOP), REQUIRED, "As left"},
 
-    {"inflow", "density", EULER, STATE(INFLOW, 0), ELSE("as initial"), "A formula in x, y and t"},
-    {"inflow", "velocity_x", EULER, STATE(INFLOW, 1), ELSE("as initial"),
-     "A formula in x, y and t"},
-    {"inflow", "velocity_y", EULER, STATE(INFLOW, 2), ELSE("as initial"),
-     "A formula in x, y and t"},
-    {"inflow", "pressure", EULER, STATE(INFLOW, 3), ELSE("as initial"), "A formula in x, y and t"},
-    {"inflow", "u", SCALARS, STATE(INFLOW, 0), ELSE("as initial"), "A formula in x, y and t"},
+    {"inflow", NULL, ALL, STATE(INFLOW, EVENT), ELSE("as initial"), "A formula in x, y and t"},
 
-    {"exact", "density", EULER, STATE(EXACT, 0), ELSE("none"),
-     "The solution in x, y and t, for error norms"},
-    {"exact", "velocity_x", EULER, STATE(EXACT, 1), ELSE("0"), "The same"},
-    {"exact", "velocity_y", EULER, STATE(EXACT, 2), ELSE("0"), "The same"},
-    {"exact", "pressure", EULER, STATE(EXACT, 3), ELSE("none"), "The same; it goes with density"},
-    {"exact", "u", SCALARS, STATE(EXACT, 0), ELSE("none"),
+    {"exact", NULL, ALL, STATE(EXACT, EVENT), ELSE("none"),
      "The solution in x, y and t, for error norms"},
 
     {"scheme", "splitting", ALL, CHOICE(splitting, splittings), PRESET("llf"),
@@ -136,15 +109,15 @@ const af_key af_keys[] = {
      "local, bounds (the paper's) or none"},
     {"scheme", "order", ALL, CHOICE(order, orders), ELSE("4; 3 unless llf and local"),
      "4, or 3 for the paper's point update and SSP-RK3"},
-    {"scheme", "kappa", EULER, FIELD(NOT_NEGATIVE, kappa), PRESET("1"),
+    {"scheme", "kappa", SOME, FIELD(NOT_NEGATIVE, kappa), PRESET("1"),
      "Strength of the shock sensor; 0 turns it off"},
-    {"scheme", "kappa_x", EULER, PLACE(KAPPA_X), ELSE("kappa"),
+    {"scheme", "kappa_x", SOME, PLACE(KAPPA_X), ELSE("kappa"),
      "Its strength on faces normal to x, a formula in x and y"},
-    {"scheme", "kappa_y", EULER, PLACE(KAPPA_Y), ELSE("kappa"), "The same for y"},
-    {"scheme", "floor_kind", EULER, CHOICE(floor_kind, floors), PRESET("relative"),
+    {"scheme", "kappa_y", SOME, PLACE(KAPPA_Y), ELSE("kappa"), "The same for y"},
+    {"scheme", "floor_kind", SOME, CHOICE(floor_kind, floors), PRESET("relative"),
      "relative (to the low-order state) or absolute"},
-    {"scheme", "floor", EULER, FIELD(POSITIVE, floor), ELSE("0.1; 1e-13 if absolute"),
-     "What the limiters keep density and pressure above"},
+    {"scheme", "floor", SOME, FIELD(POSITIVE, floor), ELSE("0.1; 1e-13 if absolute"),
+     "What the limiters keep the positive variables above"},
     {"scheme", "simd", ALL, CHOICE(simd, widths), PRESET("auto"),
      "Vector width: auto, avx512, avx2 or generic"},
 
@@ -177,70 +150,64 @@ const af_key af_keys[] = {
      "Bytes in a stripe, on Lustre: a multiple of 65536"},
 
     {"probes", "NAME", ALL, AF_KEY_PROBE, 0, 0, NULL, ELSE("none"),
-     "x, y of a point whose state goes into probes.csv at every step"},
-    {0}};
+     "x, y of a point whose state goes into probes.csv at every step"}};
 
-const char *af_equation_word(af_equation equation) {
-  return equations[equation].word;
+enum { ROWS = sizeof table / sizeof *table };
+
+const char *const af_state_sections[AF_STATE_SOURCES] = {"initial", "inflow", "exact",
+                                                         "background"};
+const char *const af_side_names[AF_SIDES] = {"left", "right", "bottom", "top"};
+
+static bool is_listed(const af_key *key, const af_equation *equation) {
+  const size_t length = strlen(key->section);
+  for (const char *const *listed = equation->keys; *listed; listed++) {
+    if (strncmp(*listed, key->section, length) != 0) continue;
+    const char *rest = *listed + length;
+    if (!*rest || strcmp(rest + 1, key->name) == 0) return true;
+  }
+  return false;
 }
 
-af_status af_check_section(const char *section, af_error *error) {
-  af_suggestion suggestion = {.typed = section};
-  for (const af_key *key = af_keys; key->section; key++) {
-    if (strcmp(section, key->section) == 0) return AF_OK;
-    af_offer(&suggestion, key->section);
+int af_key_component(const af_key *key, const af_equation *equation) {
+  for (int k = 0; k < equation->components; k++) {
+    if (strcmp(key->name, equation->variables[k].primitive) == 0) return k;
   }
-  if (!suggestion.nearest) {
-    return af_fail(error, AF_BAD_INPUT, "unknown section [%.80s]; aflux keys lists them", section);
-  }
-  return af_fail(error, AF_BAD_INPUT, "unknown section [%.80s]; did you mean [%s]?", section,
-                 suggestion.nearest);
+  return -1;
 }
 
-static af_status refuse_key(const char *section, const char *name, af_error *error) {
-  af_suggestion suggestion = {.typed = name};
-  for (const af_key *key = af_keys; key->section; key++) {
-    if (strcmp(section, key->section) == 0) af_offer(&suggestion, key->name);
-    if (strcmp(name, key->name) != 0) continue;
-    return af_fail(error, AF_BAD_INPUT, "unknown key %s%s%s; did you mean %s in [%s]?", section,
-                   *section ? "." : "", name, name, key->section);
-  }
-  if (!suggestion.nearest) {
-    return af_fail(error, AF_BAD_INPUT, "unknown key %s.%.80s; aflux keys lists them", section,
-                   name);
-  }
-  return af_fail(error, AF_BAD_INPUT, "unknown key %s.%.80s; did you mean %s.%s?", section, name,
-                 section, suggestion.nearest);
+bool af_key_applies(const af_key *key, const af_equation *equation) {
+  if (key->type == AF_KEY_STATE && af_key_component(key, equation) < 0) return false;
+  return !key->selective || is_listed(key, equation);
 }
 
-af_status af_find_key(const char *section, const char *name, const af_key **key, af_error *error) {
-  for (*key = af_keys; (*key)->section; (*key)++) {
-    if (strcmp(section, (*key)->section) != 0) continue;
-    if (strcmp(name, (*key)->name) == 0) return AF_OK;
-    if (!af_takes_any_name(*key)) continue;
-    const int length = af_name_length(name);
-    if (length > 0 && length < AF_MAX_NAME && !name[length]) return AF_OK;
-    return af_fail(error, AF_BAD_INPUT,
-                   "%s.%.80s: a name is up to %d letters, digits and underscores, with no digit "
-                   "first",
-                   section, name, AF_MAX_NAME - 1);
+/* Puts the key of one variable at `end`, unless one from `first` on has its name. Returns the new
+ * end. A background is at rest, so it has no optional variables. */
+static af_key *add_variable(const af_key *first, af_key *end, af_key key,
+                            const af_equation *equation, const af_variable *variable) {
+  key.name = variable->primitive;
+  for (; first < end; first++) {
+    if (strcmp(first->name, key.name) == 0) return end;
   }
-  return refuse_key(section, name, error);
+  if (!af_key_applies(&key, equation)) return end;
+  if (variable->optional && key.target == AF_STATE_BACKGROUND) return end;
+  if (variable->optional && key.target == AF_STATE_INITIAL) key.preset = "0";
+  if (variable->optional && key.target == AF_STATE_EXACT) key.otherwise = "0";
+  *end = key;
+  return end + 1;
 }
 
-static const char *audience(const af_key *key) {
-  if (key->equations == ALL) return "";
-  if (key->equations == EULER) return " (euler)";
-  if (key->equations == SCALARS) return " (scalar laws)";
-  return key->equations == ADVECTION ? " (advection)" : " (scalar)";
-}
-
-void af_case_print_keys(FILE *stream) {
-  fprintf(stream, "%-28s  %-26s  %s\n", "Key", "Default", "Meaning");
-  for (const af_key *key = af_keys; key->section; key++) {
-    if (key == af_keys || strcmp(key->section, key[-1].section) != 0) fputc('\n', stream);
-    const char *fallback = key->preset ? key->preset : key->otherwise;
-    fprintf(stream, "%s.%-*s  %-26s  %s%s\n", key->section, 27 - (int)strlen(key->section),
-            key->name, fallback ? fallback : "required", key->meaning, audience(key));
+const af_key *af_keys(void) {
+  static af_key keys[ROWS + AF_STATE_SOURCES * AF_EQUATIONS * AF_MAX_COMPONENTS];
+  if (keys->section) return keys;
+  af_key *end = keys;
+  for (const af_key *row = table; row < table + ROWS; row++) {
+    const af_key *first = end;
+    if (row->name) *end++ = *row;
+    for (int n = 0; !row->name && n < AF_EQUATIONS; n++) {
+      for (int k = 0; k < af_equations[n]->components; k++)
+        end = add_variable(first, end, *row, af_equations[n], &af_equations[n]->variables[k]);
+    }
   }
+  keys->preset = af_equations[0]->name;
+  return keys;
 }

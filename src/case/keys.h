@@ -10,13 +10,16 @@
 /* The formulas of a case. A state takes one slot for each primitive variable. */
 enum {
   AF_SLOT_STATE = 0,
-  AF_STATE_SOURCES = AF_STATE_BACKGROUND + 1,
   AF_SLOT_SIDE = AF_SLOT_STATE + AF_STATE_SOURCES * AF_MAX_COMPONENTS,
   AF_SLOT_PLACE = AF_SLOT_SIDE + AF_SIDES,
   AF_SLOT_MAP = AF_SLOT_PLACE + 3,
   AF_SLOT_FLUX = AF_SLOT_MAP + 2,
   AF_SLOTS = AF_SLOT_FLUX + 2
 };
+
+static inline size_t af_state_slot(af_state_source source, int component) {
+  return AF_SLOT_STATE + (size_t)source * AF_MAX_COMPONENTS + component;
+}
 
 struct af_formulas {
   af_scope scope;
@@ -43,7 +46,9 @@ typedef enum {
   AF_KEY_CHOICE,
   AF_KEY_FLAG,
   AF_KEY_PATH,
+  AF_KEY_EQUATION,
   AF_KEY_FORMULA,
+  AF_KEY_STATE, /* a formula of one primitive variable; the target is an af_state_source */
   AF_KEY_SIDE,
   AF_KEY_DEFINITION, /* under any name */
   AF_KEY_PROBE       /* under any name */
@@ -56,7 +61,7 @@ typedef struct {
 
 typedef struct {
   const char *section, *name;
-  unsigned equations; /* bit e is set if the key applies to equation e */
+  bool selective; /* it applies only to the equations that list it, or its section */
   af_key_type type;
   size_t target;            /* an offset in af_case, or a formula's slot */
   unsigned sees;            /* the variables that a formula may use */
@@ -66,8 +71,13 @@ typedef struct {
   const char *meaning;
 } af_key;
 
-/* Grouped by section. Ends with a NULL section. */
-extern const af_key af_keys[];
+/* Those of all equations, grouped by section. The list ends with a NULL section. */
+const af_key *af_keys(void);
+
+bool af_key_applies(const af_key *key, const af_equation *equation);
+
+/* The component that a key of type AF_KEY_STATE gives, or -1 if the equation has none such. */
+int af_key_component(const af_key *key, const af_equation *equation);
 
 static inline bool af_takes_any_name(const af_key *key) {
   return key->type == AF_KEY_DEFINITION || key->type == AF_KEY_PROBE;
@@ -76,7 +86,5 @@ static inline bool af_takes_any_name(const af_key *key) {
 /* Both take lower case. A failure's message suggests what was meant, but names no file. */
 af_status af_check_section(const char *section, af_error *error);
 af_status af_find_key(const char *section, const char *name, const af_key **key, af_error *error);
-
-const char *af_equation_word(af_equation equation);
 
 #endif

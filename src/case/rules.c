@@ -8,11 +8,8 @@
 #define MOST_FRAMES 1e9
 enum { MOST_MAP_SAMPLES = 1 << 20, STRIPE_UNIT = 1 << 16 };
 
-static const char *const side_names[AF_SIDES] = {"left", "right", "bottom", "top"};
-
-/* (f ± |f'| u) / 2 doubles the speeds of Burgers' equation. */
 static bool doubles_speeds(const af_case *c) {
-  return c->splitting == AF_UPWIND && (c->equation == AF_BURGERS || c->equation == AF_SCALAR);
+  return c->splitting == AF_UPWIND && c->equation->doubles_speeds;
 }
 
 const char *af_default_order(const af_case *c) {
@@ -78,9 +75,9 @@ static af_status check_axis(const af_case *c, af_entries *entries, int d, af_err
   const bool periodic[2] = {af_case_side_may_be(c, near, AF_PERIODIC),
                             af_case_side_may_be(c, near + 1, AF_PERIODIC)};
   if (periodic[0] != periodic[1]) {
-    return af_refuse(entries, "boundary", side_names[near + periodic[1]], error,
+    return af_refuse(entries, "boundary", af_side_names[near + periodic[1]], error,
                      "is periodic, so boundary.%s must be periodic too",
-                     side_names[near + periodic[0]]);
+                     af_side_names[near + periodic[0]]);
   }
   return c->stretched[d] ? check_map(c, entries, d, error) : AF_OK;
 }
@@ -98,7 +95,7 @@ static af_status check_geometry(const af_case *c, af_entries *entries, af_error 
   for (af_side side = 0; side < AF_SIDES; side++) {
     const bool is_axis = round && side == AF_BOTTOM && c->lower[AF_Y] == 0;
     if (af_case_side_may_be(c, side, AF_AXIS) == is_axis) continue;
-    return af_refuse(entries, "boundary", side_names[side], error, "%s",
+    return af_refuse(entries, "boundary", af_side_names[side], error, "%s",
                      is_axis ? "must be axis, since the problem is axisymmetric and grid.ymin = 0"
                              : "only the bottom can be an axis, with problem.geometry = "
                                "axisymmetric and grid.ymin = 0");
@@ -107,7 +104,8 @@ static af_status check_geometry(const af_case *c, af_entries *entries, af_error 
   return af_refuse(entries, "boundary", "bottom", error, "a radius cannot be periodic");
 }
 
-static af_status check_euler(const af_case *c, af_entries *entries, af_error *error) {
+static af_status check_equation(const af_case *c, af_entries *entries, af_error *error) {
+  const af_equation *equation = c->equation;
   if (c->gamma <= 1) {
     return af_refuse(entries, "problem", "gamma", error, "must be above 1, not %g", c->gamma);
   }
@@ -115,33 +113,27 @@ static af_status check_euler(const af_case *c, af_entries *entries, af_error *er
     return af_refuse(entries, "scheme", "floor", error, "a relative floor must be below 1, not %g",
                      c->floor);
   }
-  if (c->average_limiter != AF_LIMITER_LOCAL) return AF_OK;
-  return af_refuse(entries, "scheme", "average_limiter", error,
-                   "local does not apply to equation = euler; use bounds or none");
-}
-
-static af_status check_scalar(const af_case *c, af_entries *entries, af_error *error) {
-  const char *equation = af_equation_word(c->equation);
-  for (af_side side = 0; side < AF_SIDES; side++) {
+  if (c->average_limiter == AF_LIMITER_LOCAL && !equation->is_bounded) {
+    return af_refuse(entries, "scheme", "average_limiter", error,
+                     "local does not apply to equation = %s; use bounds or none", equation->name);
+  }
+  for (af_side side = 0; !equation->has_walls && side < AF_SIDES; side++) {
     const bool is_wall = af_case_side_may_be(c, side, AF_WALL);
     if (!is_wall && !af_case_side_may_be(c, side, AF_DIODE)) continue;
-    return af_refuse(entries, "boundary", side_names[side], error,
+    return af_refuse(entries, "boundary", af_side_names[side], error,
                      "a %s does not apply to equation = %s, which has no velocity to reflect",
-                     is_wall ? "wall" : "diode", equation);
+                     is_wall ? "wall" : "diode", equation->name);
   }
-  if (c->splitting != AF_VAN_LEER_HANEL) return AF_OK;
-  return af_refuse(entries, "scheme", "splitting", error,
-                   "van-leer-hanel does not apply to equation = %s", equation);
+  if (equation->splittings >> c->splitting & 1) return AF_OK;
+  return af_refuse(entries, "scheme", "splitting", error, "%s does not apply to equation = %s",
+                   af_entries_find(entries, "scheme", "splitting")->value, equation->name);
 }
 
-/* Velocities are 0 by default, but nothing else is. */
 static af_status check_state(const af_case *c, af_entries *entries, af_state_source source,
                              const char *reason, af_error *error) {
-  static const char *const sections[] = {"initial", "inflow", "exact", "background"};
-  for (int k = 0; k < c->components; k += AF_ENERGY) {
-    if (af_case_has_state(c, source, k)) continue;
-    const char *name = k == 0 ? "density" : "pressure";
-    return af_refuse(entries, sections[source], c->equation == AF_EULER ? name : "u", error,
+  for (int k = 0; k < c->equation->components; k++) {
+    if (c->equation->variables[k].optional || af_case_has_state(c, source, k)) continue;
+    return af_refuse(entries, af_state_sections[source], af_primitive_name(c, k), error,
                      "is missing, and %s", reason);
   }
   return AF_OK;
@@ -151,7 +143,7 @@ af_status af_check_rules(af_case *c, af_entries *entries, af_error *error) {
   for (int d = 0; d < 2; d++)
     AF_TRY(check_axis(c, entries, d, error));
   AF_TRY(check_geometry(c, entries, error));
-  AF_TRY((c->equation == AF_EULER ? check_euler : check_scalar)(c, entries, error));
+  AF_TRY(check_equation(c, entries, error));
   if (c->order == 4 && c->splitting != AF_LLF) {
     return af_refuse(entries, "scheme", "order", error,
                      "4 needs scheme.splitting = llf; the other splittings are of order 3");

@@ -8,6 +8,7 @@
 
 #include "base/error.h"
 #include "case/words.h"
+#include "equations/list.h"
 
 static af_status number(af_case *c, const char *text, double *value, af_error *error) {
   const unsigned allowed = value == &c->gamma ? 0 : AF_SEES(GAMMA);
@@ -110,9 +111,19 @@ static af_status take_path(af_case *c, af_entry *entry, char **path, af_error *e
                  PATH_MAX - 2 * AF_MAX_NAME - 1);
 }
 
-static af_status take_formula(af_case *c, const af_entry *entry, af_error *error) {
+static af_status take_equation(af_case *c, const char *text, af_error *error) {
+  af_choice names[AF_EQUATIONS + 1] = {{NULL, 0}};
+  for (int n = 0; n < AF_EQUATIONS; n++)
+    names[n] = (af_choice){af_equations[n]->name, n};
+  int chosen = 0;
+  AF_TRY(choose(names, text, &chosen, error));
+  c->equation = af_equations[chosen];
+  return AF_OK;
+}
+
+static af_status take_formula(af_case *c, const af_entry *entry, size_t slot, af_error *error) {
   return af_formula_create(&c->formulas->scope, entry->value, entry->key->sees,
-                           &c->formulas->slots[entry->key->target], error);
+                           &c->formulas->slots[slot], error);
 }
 
 static af_status take_side(af_case *c, const af_entry *entry, af_error *error) {
@@ -122,7 +133,7 @@ static af_status take_side(af_case *c, const af_entry *entry, af_error *error) {
     c->formulas->sides[entry->key->target - AF_SLOT_SIDE] = kind;
     return AF_OK;
   }
-  AF_TRY(take_formula(c, entry, error));
+  AF_TRY(take_formula(c, entry, entry->key->target, error));
   if (af_formula_uses(c->formulas->slots[entry->key->target]) & ~AF_SEES_EVENT) return AF_OK;
   return af_fail(error, AF_BAD_INPUT,
                  "must be periodic, outflow, diode, wall or inflow, or a formula that chooses "
@@ -189,8 +200,13 @@ af_status af_take_value(af_case *c, af_entry *entry, af_error *error) {
     return AF_OK;
   case AF_KEY_PATH:
     return take_path(c, entry, field, error);
+  case AF_KEY_EQUATION:
+    return take_equation(c, entry->value, error);
   case AF_KEY_FORMULA:
-    return take_formula(c, entry, error);
+    return take_formula(c, entry, key->target, error);
+  case AF_KEY_STATE:
+    return take_formula(c, entry, af_state_slot(key->target, af_key_component(key, c->equation)),
+                        error);
   case AF_KEY_SIDE:
     return take_side(c, entry, error);
   case AF_KEY_DEFINITION:

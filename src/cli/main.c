@@ -5,10 +5,8 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "case/case.h"
-#include "cli/commands.h"
+#include "cli/run.h"
 #include "cli/signals.h"
-#include "io/hdf5_access.h"
 
 static const char help[] =
     "aflux solves conservation laws in two dimensions by the Active Flux method.\n"
@@ -130,7 +128,7 @@ static bool answer(char **words) {
   if (is_first_copy()) {
     if (wants_help) fputs(help, stdout);
     if (wants_version) puts("aflux " AF_VERSION);
-    if (wants_keys) af_case_print_keys(stdout);
+    if (wants_keys) af_command_keys(stdout);
   }
   return wants_help || wants_version || wants_keys;
 }
@@ -142,9 +140,7 @@ int main(int count, char **words) {
   const command *chosen = find_command(words[1]);
   if (chosen && chosen->stops_on_signals) af_signals_catch();
   int rank = 0;
-  af_hdf5_start_for_program();
-  int threading = 0;
-  MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading);
+  af_start_program();
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   af_error error = {""};
   const af_status status = dispatch(words + 1, rank == 0, &error);

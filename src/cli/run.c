@@ -1,8 +1,8 @@
-/* aflux run and aflux resume. */
+#include "cli/run.h"
+
 #include <stdio.h>
 #include <string.h>
 
-#include "cli/commands.h"
 #include "cli/progress.h"
 #include "cli/signals.h"
 

@@ -4,7 +4,7 @@
 #define AF_GRID_BLOCK_H
 
 #include "grid/conditions.h"
-#include "scheme/stage.h"
+#include "sweep/stage.h"
 
 typedef struct {
   af_block view;

@@ -6,8 +6,6 @@
 
 #include "base/error.h"
 
-static const char *const side_names[AF_SIDES] = {"left", "right", "bottom", "top"};
-
 enum { GIVEN_MARGIN = AF_GHOSTS * AF_MAX_COMPONENTS };
 
 /* A periodic axis of several blocks is left to the exchange. */
@@ -90,7 +88,7 @@ static af_status find_kinds(const af_grid *grid, af_side side, bool on_edge, dou
     status = af_fail(&conditions->error, AF_FAILED,
                      "%s: boundary.%s gives none of outflow, diode, wall and inflow at "
                      "x = %.9g, y = %.9g, t = %.9g",
-                     grid->c->source, side_names[side], place.x, place.y, time);
+                     grid->c->source, af_side_names[side], place.x, place.y, time);
   }
   return status;
 }
@@ -150,7 +148,7 @@ static bool takes_inflow(const af_grid *grid, const af_conditions *conditions, a
 
 static af_status refuse_inflow(const af_grid *grid, const af_physics *physics,
                                const af_bad_state *bad, af_conditions *conditions) {
-  return af_report_bad_state(grid, physics, af_state_name(conditions->source), bad, AF_FAILED,
+  return af_report_bad_state(grid, physics, af_state_name(conditions->source).text, bad, AF_FAILED,
                              &conditions->error);
 }
 

@@ -9,4 +9,7 @@
 af_status af_exchange_create(af_grid *grid, af_error *error);
 void af_exchange_destroy(af_exchange *exchange);
 
+/* Collective. Brings in the ghosts that other ranks own. */
+af_status af_grid_exchange(const af_grid *grid, double *state, af_error *error);
+
 #endif

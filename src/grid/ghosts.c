@@ -21,6 +21,8 @@ typedef struct {
   const signed char *boundaries; /* along it */
   int from, to;
   bool near;
+  unsigned mirrored; /* these two as in af_equation */
+  int normal;
   ptrdiff_t start;                /* the index of its first component at 0 */
   ptrdiff_t inwards[AF_AXIS + 1]; /* to the source, for each kind of boundary */
 } ghost_line;
@@ -34,6 +36,8 @@ static ghost_line line_of(const af_grid *grid, const af_conditions *conditions, 
   const int ghost = af_ghost_index(grid, side, kind, layer);
   ghost_line line = {.boundaries = conditions->kinds[side][af_on_edge(kind, 1 - d)],
                      .near = side % 2 == 0,
+                     .mirrored = grid->c->equation->mirrored[d],
+                     .normal = grid->c->equation->normal[d],
                      .from = af_read_from(kind),
                      .to = af_read_to(grid, kind, 1 - d),
                      .start = af_index(&grid->layout, kind, 0, 0, 0) + ghost * step};
@@ -60,17 +64,19 @@ static int list_lines(const af_grid *grid, const af_conditions *conditions, int 
   return count;
 }
 
-static bool turns_momentum(int boundary) {
+static bool turns_flow(int boundary) {
   return boundary == AF_WALL || boundary == AF_AXIS || boundary == AF_DIODE;
 }
 
-/* A mirror reverses the normal momentum, and a diode turns it outwards. */
-static void turn(const ghost_line *line, int boundary, double *momentum) {
-  if (boundary != AF_DIODE) {
-    *momentum *= -1;
-  } else {
-    *momentum = line->near ? 0.0 - fabs(*momentum) : fabs(*momentum);
+/* A mirror reverses some components of a ghost, and a diode turns the flow outwards. */
+static void turn(const ghost_line *line, int boundary, ptrdiff_t stride, double *ghost) {
+  if (boundary == AF_DIODE) {
+    double *flow = ghost + line->normal * stride;
+    *flow = line->near ? 0.0 - fabs(*flow) : fabs(*flow);
+    return;
   }
+  for (unsigned rest = line->mirrored; rest; rest &= rest - 1)
+    ghost[__builtin_ctz(rest) * stride] *= -1;
 }
 
 /* Down one line, for the rows from `from` up to `to`. */
@@ -88,7 +94,7 @@ static void copy_column(const af_layout *layout, const ghost_line *line, int fro
 #pragma GCC unroll 4
     for (ptrdiff_t k = 0; k < end; k += stride)
       ghost[k] = source[k];
-    if (turns_momentum(boundary)) turn(line, boundary, &ghost[AF_MOMENTUM_X * stride]);
+    if (turns_flow(boundary)) turn(line, boundary, stride, ghost);
   }
 }
 
@@ -111,8 +117,8 @@ static void copy_run(const af_layout *layout, const ghost_line *line, int from, 
     const ptrdiff_t first = k * layout->stride + from;
     memcpy(ghosts + first, sources + first, (size_t)(to - from) * sizeof *ghosts);
   }
-  for (int i = from; turns_momentum(line->boundaries[from]) && i < to; i++)
-    turn(line, line->boundaries[from], &ghosts[AF_MOMENTUM_Y * layout->stride + i]);
+  for (int i = from; turns_flow(line->boundaries[from]) && i < to; i++)
+    turn(line, line->boundaries[from], layout->stride, ghosts + i);
 }
 
 static void copy_rows(const af_grid *grid, const af_conditions *conditions, double *state) {

@@ -4,8 +4,6 @@
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "grid/exchange.h"
-#include "grid/memory.h"
 
 static int wrapped(int index, int cells) {
   // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a valid case has at least one cell
@@ -41,7 +39,7 @@ static void add_ghost_cells(af_axis *axis) {
   }
 }
 
-static af_status set_coordinates(af_axis *axis, const af_case *c, int d, af_error *error) {
+af_status af_set_coordinates(af_axis *axis, const af_case *c, int d, af_error *error) {
   const size_t length = (size_t)axis->cells + (size_t)2 * AF_GHOSTS + 1;
   double *both = calloc(2 * length, sizeof(double));
   if (!both) return af_fail(error, AF_FAILED, "out of memory for the grid's coordinates");
@@ -60,48 +58,6 @@ static af_status set_coordinates(af_axis *axis, const af_case *c, int d, af_erro
   }
   add_ghost_cells(axis);
   return AF_OK;
-}
-
-static af_status describe(af_grid *grid, MPI_Comm comm, const af_case *c, const af_plan *plan,
-                          af_error *error) {
-  if (!grid) return af_fail(error, AF_FAILED, "out of memory");
-  grid->comm = comm;
-  grid->c = c;
-  grid->axisymmetric = c->geometry == AF_AXISYMMETRIC;
-  MPI_Comm_rank(comm, &grid->rank);
-  MPI_Comm_size(comm, &grid->size);
-  for (int d = 0; d < 2; d++) {
-    grid->axis[d] =
-        (af_axis){.cells = c->cells[d], .ranks = plan->ranks[d], .periodic = c->periodic[d]};
-    AF_TRY(set_coordinates(&grid->axis[d], c, d, error));
-  }
-  return AF_OK;
-}
-
-af_status af_grid_create(MPI_Comm comm, const af_case *c, af_grid **created, af_error *error) {
-  int ranks = 1;
-  MPI_Comm_size(comm, &ranks);
-  af_plan plan;
-  AF_TRY(af_plan_blocks(c, ranks, &plan, error));
-  AF_TRY(af_check_memory(comm, c, &plan, error));
-  af_grid *grid = calloc(1, sizeof *grid);
-  af_status status = af_agree(comm, describe(grid, comm, c, &plan, error), error);
-  if (status == AF_OK) status = af_exchange_create(grid, error);
-  if (status != AF_OK) {
-    af_grid_destroy(grid);
-    return status;
-  }
-  *created = grid;
-  return AF_OK;
-}
-
-void af_grid_destroy(af_grid *grid) {
-  if (!grid) return;
-  af_exchange_destroy(grid->exchange);
-  for (int d = 0; d < 2; d++) {
-    if (grid->axis[d].edges) free(grid->axis[d].edges - AF_GHOSTS);
-  }
-  free(grid);
 }
 
 static void locate(const af_axis *axis, bool on_edge, int local, double *position, double *size) {

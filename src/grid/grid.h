@@ -6,7 +6,7 @@
 #include <stddef.h>
 
 #include "case/case.h"
-#include "scheme/layout.h"
+#include "sweep/layout.h"
 
 typedef struct {
   int cells;        /* of the whole grid */
@@ -41,10 +41,8 @@ typedef struct {
 /* Refuses more ranks than the grid can take, and a block past the index limit. */
 af_status af_plan_blocks(const af_case *c, int ranks, af_plan *plan, af_error *error);
 
-/* Collective. `comm` and `c` must outlive the grid. Also refuses a grid past a node's memory.
- * Starts PETSc if nobody has, and stops it again with the last grid. */
-af_status af_grid_create(MPI_Comm comm, const af_case *c, af_grid **created, af_error *error);
-void af_grid_destroy(af_grid *grid);
+/* Gives an axis that knows its cells its edges and sizes. Free `edges - AF_GHOSTS`. */
+af_status af_set_coordinates(af_axis *axis, const af_case *c, int d, af_error *error);
 
 /* How many unknowns of a kind this block holds of a frame's dataset, along a direction. The last
  * block has one more on the far edge, on periodic axes too. */
@@ -72,8 +70,5 @@ af_place af_grid_place(const af_grid *grid, af_kind kind, int i, int j, double t
 /* Whether the formula grid.solid holds in the cell with these local indices. Beyond a side that is
  * not periodic, it is asked of the nearest cell. */
 bool af_grid_is_solid(const af_grid *grid, int i, int j);
-
-/* Collective. Brings in the ghosts that other ranks own. */
-af_status af_grid_exchange(const af_grid *grid, double *state, af_error *error);
 
 #endif

@@ -93,15 +93,6 @@ static estimate estimate_point(const source *from, af_kind kind, int k, int i, i
   return e;
 }
 
-/* Whether a corrected Euler state keeps half the density and pressure of the plain mean. */
-static bool is_safe(const af_physics *physics, const double *corrected, const double *mean) {
-  double high[AF_MAX_COMPONENTS];
-  double low[AF_MAX_COMPONENTS];
-  af_to_primitive(physics, corrected, high);
-  af_to_primitive(physics, mean, low);
-  return high[AF_DENSITY] > 0.5 * low[AF_DENSITY] && high[AF_ENERGY] > 0.5 * low[AF_ENERGY];
-}
-
 static void range_of_averages(const af_grid *grid, const double *state, double range[2]) {
   double largest[2] = {-INFINITY, -INFINITY};
   for (int j = 0; j < grid->axis[AF_Y].count; j++) {
@@ -124,9 +115,9 @@ static void interpolate(const source *from, const double range[2], af_kind kind,
     mean[k] = e.mean;
     values[k] = e.mean + e.correction;
   }
-  if (from->physics->equation != AF_EULER) {
+  if (from->physics->equation->is_bounded) {
     values[0] = fmax(range[0], fmin(range[1], values[0])); /* the user's data set the bounds */
-  } else if (!is_safe(from->physics, values, mean)) {
+  } else if (!af_keeps_share(from->physics, values, 0.5, mean)) {
     memcpy(values, mean, sizeof mean);
   }
 }
@@ -139,9 +130,10 @@ void af_interpolate_points(const af_grid *grid, const af_block *block, const af_
   for (af_kind kind = AF_KIND_FACE_X; kind < AF_KINDS; kind++) {
     for (int j = 0; j < af_grid_owned(grid, kind, AF_Y); j++) {
       for (int i = 0; i < af_grid_owned(grid, kind, AF_X); i++) {
-        double values[AF_MAX_COMPONENTS] = {1, 0, 0, 1}; /* if frozen, for a viewer alone */
-        if (!af_is_frozen(block, kind, i, j)) interpolate(&from, range, kind, i, j, values);
-        af_put(&grid->layout, state, kind, i, j, values);
+        double values[AF_MAX_COMPONENTS] = {0};
+        const bool frozen = af_is_frozen(block, kind, i, j);
+        if (!frozen) interpolate(&from, range, kind, i, j, values);
+        af_put(&grid->layout, state, kind, i, j, frozen ? physics->equation->placeholder : values);
       }
     }
   }

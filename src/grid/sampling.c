@@ -12,9 +12,8 @@
 static bool convert(const af_physics *physics, const af_place *place, const double *primitive,
                     double *conserved, af_bad_state *bad) {
   af_to_conserved(physics, primitive, conserved);
-  const char *flaw = af_flaw(physics, primitive);
-  if (!flaw) return true;
-  *bad = (af_bad_state){.flaw = flaw, .place = *place};
+  if (af_flaw(physics, primitive) == AF_NO_FLAW) return true;
+  bad->place = *place;
   memcpy(bad->primitive, primitive, sizeof bad->primitive);
   return false;
 }
@@ -94,7 +93,7 @@ bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_s
     if (n == 1 && same_values(values[0], values[1]))
       return convert(physics, place, values[0], conserved, bad);
   }
-  bool jumps = af_flaw(physics, values[0]) != NULL;
+  bool jumps = af_flaw(physics, values[0]) != AF_NO_FLAW;
   for (int k = 0; k < grid->layout.components; k++) {
     const double round_off = 1e-12 * fabs(values[1][k]);
     jumps |= fabs(values[0][k] - values[1][k]) > 4 * fabs(values[1][k] - values[2][k]) + round_off;
@@ -102,15 +101,29 @@ bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_s
   return convert(physics, &places[jumps], values[jumps], conserved, bad);
 }
 
-const char *af_state_name(af_state_source source) {
-  static const char *const names[] = {"the [initial] state", "the [inflow] state",
-                                      "the [exact] state", "the [background] state"};
-  return names[source];
+af_state_text af_state_name(af_state_source source) {
+  af_state_text name;
+  (void)snprintf(name.text, sizeof name.text, "the [%s] state", af_state_sections[source]);
+  return name;
+}
+
+static af_state_text flaw_in_words(const af_case *c, const af_physics *physics,
+                                   const double *primitive) {
+  af_state_text words;
+  const int k = af_flaw(physics, primitive);
+  if (k == AF_NO_FLAW) {
+    (void)snprintf(words.text, sizeof words.text, "%s", c->equation->hidden_flaw);
+  } else {
+    (void)snprintf(words.text, sizeof words.text, "%s is not %s", af_primitive_name(c, k),
+                   isfinite(primitive[k]) ? "positive" : "finite");
+  }
+  return words;
 }
 
 af_status af_report_bad_state(const af_grid *grid, const af_physics *physics, const char *subject,
                               const af_bad_state *bad, af_status status, af_error *error) {
   return af_fail(error, status, "%s: %s is inadmissible at x = %.9g, y = %.9g, t = %.9g: %s (%s)",
-                 grid->c->source, subject, bad->place.x, bad->place.y, bad->place.t, bad->flaw,
+                 grid->c->source, subject, bad->place.x, bad->place.y, bad->place.t,
+                 flaw_in_words(grid->c, physics, bad->primitive).text,
                  af_state_in_words(physics, bad->primitive).text);
 }

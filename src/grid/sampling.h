@@ -7,7 +7,6 @@
 
 /* A state that is not admissible, and where it was met. */
 typedef struct {
-  const char *flaw; /* NULL if there is none */
   af_place place;
   double primitive[AF_MAX_COMPONENTS];
 } af_bad_state;
@@ -24,7 +23,7 @@ bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_s
                             af_bad_state *bad);
 
 /* For messages. */
-const char *af_state_name(af_state_source source);
+af_state_text af_state_name(af_state_source source);
 
 /* Says what is wrong, where and when, with the state that `subject` names, and yields `status`. */
 af_status af_report_bad_state(const af_grid *grid, const af_physics *physics, const char *subject,

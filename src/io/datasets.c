@@ -5,16 +5,6 @@
 #include "grid/sampling.h"
 #include "io/checksum.h"
 
-const char *af_conserved_name(const af_case *c, int component) {
-  static const char *const names[] = {"density", "momentum_x", "momentum_y", "energy"};
-  return c->equation == AF_EULER ? names[component] : "u";
-}
-
-const char *af_primitive_name(const af_case *c, int component) {
-  static const char *const names[] = {"density", "velocity_x", "velocity_y", "pressure"};
-  return c->equation == AF_EULER ? names[component] : "u";
-}
-
 static void add(af_datasets *list, const char *prefix, const char *name, af_dataset dataset) {
   (void)snprintf(dataset.name, sizeof dataset.name, "%s%s", prefix, name);
   list->entries[list->count++] = dataset;
@@ -41,8 +31,8 @@ af_datasets af_datasets_of(const af_case *c) {
       add(&list, groups[kind], af_conserved_name(c, k),
           (af_dataset){"", AF_ROLE_CONSERVED, kind, k});
   }
-  /* The first primitive variable is a conserved one. */
-  for (int k = 1; k < c->components; k++) {
+  for (int k = 0; k < c->equation->components; k++) {
+    if (strcmp(af_primitive_name(c, k), af_conserved_name(c, k)) == 0) continue;
     add(&list, groups[AF_KIND_AVERAGE], af_primitive_name(c, k),
         (af_dataset){"", AF_ROLE_PRIMITIVE, AF_KIND_AVERAGE, k});
   }
@@ -79,7 +69,7 @@ static void gather_row(const af_arrays *arrays, const af_dataset *dataset, int j
     for (int i = 0; i < count; i++)
       row[i] = af_grid_is_solid(grid, i, j);
   } else if (dataset->role == AF_ROLE_PRIMITIVE) {
-    const af_physics physics = {.equation = grid->c->equation, .gamma = grid->c->gamma};
+    const af_physics physics = af_case_physics(grid->c);
     for (int i = 0; i < count; i++) {
       double conserved[AF_MAX_COMPONENTS], primitive[AF_MAX_COMPONENTS];
       af_get(&grid->layout, arrays->state, dataset->kind, i, j, conserved);

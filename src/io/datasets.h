@@ -34,9 +34,6 @@ typedef struct {
   af_dataset entries[AF_MAX_DATASETS];
 } af_datasets;
 
-const char *af_conserved_name(const af_case *c, int component);
-const char *af_primitive_name(const af_case *c, int component);
-
 af_datasets af_datasets_of(const af_case *c);
 
 /* The block's part of a dataset, without values. Every block has all of the edges. */

@@ -10,7 +10,7 @@
 /* Which datasets hold the state. */
 typedef struct {
   bool primitive;
-  char names[AF_MAX_COMPONENTS][32]; /* empty for a velocity that is left out */
+  char names[AF_MAX_COMPONENTS][32]; /* empty for a variable that is left out */
 } contents;
 
 typedef struct {
@@ -24,11 +24,30 @@ static bool has(const source *s, const char *name) {
   return H5Lexists(s->group, name, H5P_DEFAULT) > 0;
 }
 
+/* Such as: a, b and c. */
+static void list_names(FILE *stream, const af_case *c, bool primitive, bool optional) {
+  const char *names[AF_MAX_COMPONENTS];
+  int count = 0;
+  for (int k = 0; k < c->equation->components; k++) {
+    if (primitive && c->equation->variables[k].optional != optional) continue;
+    names[count++] = primitive ? af_primitive_name(c, k) : af_conserved_name(c, k);
+  }
+  for (int n = 0; n < count; n++)
+    fprintf(stream, "%s%s", n == 0 ? "" : n + 1 < count ? ", " : " and ", names[n]);
+}
+
 static af_status refuse_missing(const source *s, const char *name, af_error *error) {
-  const char *needs = s->c->equation == AF_EULER
-                          ? "density, momentum_x, momentum_y and energy, or density, pressure and "
-                            "optional velocity_x and velocity_y"
-                          : "u";
+  char needs[512] = "";
+  FILE *stream = fmemopen(needs, sizeof needs, "w");
+  if (!stream) return af_fail(error, AF_FAILED, "out of memory");
+  list_names(stream, s->c, false, false);
+  if (s->c->equation->components > 1) {
+    fputs(", or ", stream);
+    list_names(stream, s->c, true, false);
+    fputs(" with optional ", stream);
+    list_names(stream, s->c, true, true);
+  }
+  (void)fclose(stream);
   return af_fail(error, AF_BAD_INPUT,
                  "%s: initial.file has no dataset %s; it needs %s, at its root or under average/",
                  s->c->initial_file, name, needs);
@@ -65,8 +84,8 @@ static af_status find_component(const source *s, int k, af_error *error) {
     af_hdf5_release(dataset);
     return status;
   }
-  if (!primitive || k == AF_DENSITY || k == AF_ENERGY) return refuse_missing(s, name, error);
-  /* A momentum beside a pressure must not pass for gas at rest. */
+  if (!primitive || !s->c->equation->variables[k].optional) return refuse_missing(s, name, error);
+  /* A conserved variable among primitive ones must not pass for zero. */
   return has(s, conserved) ? refuse_missing(s, name, error) : AF_OK;
 }
 
@@ -78,7 +97,7 @@ static af_status find_components(const af_case *c, hid_t file, contents *found, 
   }
   const char *group = H5Lexists(file, "average", H5P_DEFAULT) > 0 ? "average/" : "/";
   const source s = {c, H5Gopen2(file, group, H5P_DEFAULT), group, found};
-  found->primitive = c->equation == AF_EULER && !has(&s, af_conserved_name(c, AF_ENERGY));
+  found->primitive = !has(&s, af_conserved_name(c, c->equation->support));
   af_status status = AF_OK;
   for (int k = 0; status == AF_OK && k < c->components; k++)
     status = find_component(&s, k, error);
@@ -103,7 +122,7 @@ static af_status survey(const af_case *c, contents *found, af_error *error) {
 
 static void convert(const af_arrays *arrays) {
   const af_grid *grid = arrays->grid;
-  const af_physics physics = {.equation = grid->c->equation, .gamma = grid->c->gamma};
+  const af_physics physics = af_case_physics(grid->c);
   for (int j = 0; j < grid->axis[AF_Y].count; j++) {
     for (int i = 0; i < grid->axis[AF_X].count; i++) {
       double primitive[AF_MAX_COMPONENTS], conserved[AF_MAX_COMPONENTS];

@@ -2,8 +2,8 @@
 #ifndef AF_PHYSICS_STATE_H
 #define AF_PHYSICS_STATE_H
 
+#include "base/vector.h"
 #include "physics/physics.h"
-#include "physics/vector.h"
 
 /* Unrolled, so that states live in registers. */
 #define UNROLLED _Pragma("GCC unroll 16")

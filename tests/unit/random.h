@@ -9,7 +9,7 @@
 
 #include <cmocka.h>
 
-#include "physics/vector.h"
+#include "base/vector.h"
 
 /* A linear congruential generator; its top 53 bits are good enough here. */
 static inline real uniform(uint64_t *seed, double from, double to) {

@@ -1,7 +1,7 @@
 /* Properties of the Euler limiters and splittings, over 20 decades of density and pressure. */
 #define AF_ORDER 4
-#define AF_PHYSICS "physics/euler.h"
-#include "scheme/euler_limiters.h"
+#define AF_PHYSICS "equations/euler/physics.h"
+#include "equations/euler/limiters.h"
 
 #include "random.h"
 

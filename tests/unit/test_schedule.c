@@ -8,7 +8,7 @@
 
 #include <cmocka.h>
 
-#include "solver/schedule.h"
+#include "job/schedule.h"
 
 static void decimal_intervals_give_decimal_times(void **state) {
   (void)state;

@@ -1,5 +1,5 @@
 /* The vector exponential and logarithm, and the flux tables, against the C library. */
-#include "physics/scalar.h"
+#include "equations/scalar/physics.h"
 
 #include "random.h"
 
@@ -71,7 +71,7 @@ static double straight(double u) {
 static void speeds_bound_every_chord(void **unused) {
   (void)unused;
   double (*const fluxes[])(double) = {buckley_leverett, kinked, wiggly, straight};
-  const af_physics physics = {.equation = AF_SCALAR, .tables = &table};
+  const af_physics physics = {.law = AF_TABULATED, .tables = &table};
   uint64_t seed = 3;
   for (int n = 0; n < 4; n++) {
     tabulate(fluxes[n], 0, 1);

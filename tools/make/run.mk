@@ -22,7 +22,7 @@ bench:
 	@$(MAKE) $(ALL_CORES) all $(BUILD)/machine_limits
 	@$(call python) -m aflux.benchmark $(OPTIONS)
 
-$(BUILD)/machine_limits: tools/machine_limits.c src/physics/vector.h $(SETTINGS)
+$(BUILD)/machine_limits: tools/machine_limits.c src/base/vector.h $(SETTINGS)
 	$(call show,CC) $(MPICC) $(ALL_CFLAGS) -O2 -march=native -o $@ $< -lm
 
 test: test-programs

@@ -1,0 +1,67 @@
+/* The terms of axisymmetric geometry, for the Euler equations. */
+#ifndef AF_EULER_AXISYMMETRY_H
+#define AF_EULER_AXISYMMETRY_H
+
+#include "method/candidates.h"
+
+INLINE real radial_velocity(const double *place) {
+  return slot_at(place, AF_MOMENTUM_Y) / slot_at(place, AF_DENSITY);
+}
+
+/* v / r at a point. On the axis it is dv/dr, of a parabola times r. */
+INLINE real expansion_rate(const sweep *s, af_kind kind, ptrdiff_t i) {
+  const offset point = position_of(kind);
+  const bool on_edge = af_on_edge(kind, AF_Y);
+  if (!on_edge || !RARELY(s->ring.on_axis))
+    return radial_velocity(lattice_at(s, i, point)) * s->ring.inverse_radius[on_edge];
+  return (8 * radial_velocity(lattice_at(s, i, (offset){point.x, 1})) -
+          radial_velocity(lattice_at(s, i, (offset){point.x, 2}))) *
+         (1 / (3 * s->block.sizes[AF_Y][s->j]));
+}
+
+/* Adds dt times the source -(v / r) (rho, m, E + p) to a point's update. */
+INLINE state with_expansion(const sweep *s, const double *place, real rate, state updated) {
+  state u = state_at(place);
+  u.of[AF_ENERGY] += slot_at(place, SLOT_PRESSURE);
+  return minus(updated, times(s->flux_dt * rate, u));
+}
+
+/* The same as an isentropic expansion, which keeps a state admissible. */
+INLINE state after_expansion(const sweep *s, af_kind kind, ptrdiff_t i, state u) {
+  const af_physics *physics = &s->scheme.physics;
+  const real growth = s->stage.dt * expansion_rate(s, kind, i);
+  const real heat = gas_of(physics, u).pressure * physics->inverse_gamma_less_one;
+  const real thinning = exponential(-growth);
+  u = times(thinning, u);
+  u.of[AF_ENERGY] += heat * (exponential(-physics->gamma * growth) - thinning);
+  return u;
+}
+
+/* By how much Simpson's mean of the pressure over the cell exceeds `pressure`. */
+INLINE real mean_pressure_above(const sweep *s, ptrdiff_t i, real pressure) {
+  real rows[3];
+  UNROLLED for (int y = 0; y < 3; y++) {
+    real excess[3];
+    UNROLLED for (int x = 0; x < 3; x++) {
+      excess[x] = slot_at(lattice_at(s, i, (offset){x, y}), SLOT_PRESSURE) - pressure;
+    }
+    rows[y] = simpson_sum(excess[0], excess[1], excess[2]);
+  }
+  return simpson_sum(rows[0], rows[1], rows[2]) * (1.0 / 36);
+}
+
+/* Turns a planar update into that of a ring: the outer face is larger than the inner one, and the
+ * pressure pushes outwards. The candidates differ in radial momentum only, so limiting them
+ * conserves mass and energy. */
+INLINE candidates with_ring_geometry(const sweep *s, ptrdiff_t i, state planar) {
+  const real pressure = slot_at(average_at(s, i, (offset){0, 0}), SLOT_PRESSURE);
+  const real ratio = splat(s->ring.ratio);
+  state through = plus(state_at(s->flux_y[0] + i), state_at(s->flux_y[1] + i));
+  through.of[AF_MOMENTUM_Y] -= 12 * pressure;
+  const state low = minus(planar, times(ratio * (1.0 / 12), through));
+  state high = low;
+  high.of[AF_MOMENTUM_Y] += ratio * mean_pressure_above(s, i, pressure);
+  return (candidates){high, low};
+}
+
+#endif

@@ -1,0 +1,64 @@
+/* Holding a hydrostatic [background] exactly, for the Euler equations.
+ *
+ * Where the gas is calm, that is close to the background, the background's weight and the rate at
+ * which the fluxes change it are both left out, and the limiters rest. Far from it they would only
+ * be an error of the background's size, so there the scheme is the usual one. */
+#ifndef AF_EULER_BACKGROUND_H
+#define AF_EULER_BACKGROUND_H
+
+#include "method/local_bounds.h"
+
+/* A departure in density or pressure: a cell is calm below it, and not at all from twice it. */
+#define CALM_DEPARTURE 0.02
+
+INLINE real background_at(const sweep *s, af_kind kind, ptrdiff_t i, offset cell, int k) {
+  return load(s->block.background + index_of(s, kind, i + cell.x, cell.y) +
+              k * s->block.layout.stride);
+}
+
+/* For row j + 1. Its faces count too, since a jump in the background may lie on one of them. */
+OUT_OF_LINE void keep_calm(const sweep *restrict s) {
+  const offset cell = {0, 1};
+  EACH_VECTOR(i, columns(-1, s->cells)) {
+    const double *average = average_at(s, i, cell);
+    const real density = background_at(s, AF_KIND_AVERAGE, i, cell, AF_DENSITY);
+    const real heat = background_at(s, AF_KIND_AVERAGE, i, cell, AF_ENERGY);
+    real apart = magnitude(slot_at(average, AF_DENSITY) - density);
+    UNROLLED for (int n = 0; n < 4; n++) {
+      const int d = n / 2;
+      const real midpoint =
+          background_at(s, AF_KIND_FACE_X + d, i, moved(cell, d, n % 2), AF_DENSITY);
+      apart = larger(apart, magnitude(face_above(s, i, d, n % 2, AF_DENSITY) - midpoint));
+    }
+    const real warmed =
+        slot_at(average, SLOT_PRESSURE) * s->scheme.physics.inverse_gamma_less_one - heat;
+    const real departure = larger(apart / density, magnitude(warmed) / heat);
+    real calm = clamp(2 - departure * (1 / CALM_DEPARTURE), splat(0), splat(1));
+    if (s->block.has_solids)
+      calm = choose(has_flag(s, i, 1, af_frozen_flag(AF_KIND_AVERAGE)), splat(1), calm);
+    store(s->calm[2] + i, calm);
+  }
+}
+
+/* The range of a figure among the cells that an unknown of row j touches. `rows` start at j - 1. */
+INLINE range touched_values(double *const *rows, af_kind kind, ptrdiff_t i) {
+  const int before = af_on_edge(kind, AF_X);
+  const double *own = rows[1] + i;
+  const double *other = rows[!af_on_edge(kind, AF_Y)] + i;
+  const range r = including((range){load(own), load(own)}, load(own - before));
+  return including(including(r, load(other)), load(other - before));
+}
+
+/* That of the least calm cell which an unknown of row j touches. */
+INLINE real calm_at(const sweep *s, af_kind kind, ptrdiff_t i) {
+  return touched_values(s->calm, kind, i).lowest;
+}
+
+/* The update of the state `old`, from its rate of change less the background's. */
+INLINE state balanced_update(const sweep *s, af_kind kind, ptrdiff_t i, state old, state rate,
+                             real calm) {
+  const state drift = read_state(s, s->block.drift + index_of(s, kind, i, 0));
+  return plus(old, times(splat(s->stage.dt), minus(rate, times(calm, drift))));
+}
+
+#endif

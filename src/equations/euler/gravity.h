@@ -1,0 +1,103 @@
+/* Uniform gravity, for the Euler equations.
+ *
+ * As a source it leaves a steady state steady, whatever the step. But each forward Euler stage then
+ * takes rho (g dt)^2 / 2 of internal energy, which cold gas does not have. So at order 4 the stages
+ * leave it out in such gas, and their results fall exactly from the time of the input to that of
+ * the output. That is Lawson's form of the Runge-Kutta method. It has the same order for any share
+ * of gravity that stays fixed during the step. */
+#ifndef AF_EULER_GRAVITY_H
+#define AF_EULER_GRAVITY_H
+
+#include "equations/euler/background.h"
+
+/* Gas falls, in part, once the squares of its velocity and of a stage's gain in it exceed p / rho
+ * with these weights, and wholly from twice that. */
+#define FALLING_VELOCITY 0.25
+#define FALLING_GAIN 16
+
+/* Adds time (0, rho g, m . g) of the state u to `updated`. */
+INLINE state with_gravity(const sweep *s, real time, state u, state updated) {
+  const real kick[2] = {time * s->scheme.gravity[AF_X], time * s->scheme.gravity[AF_Y]};
+  UNROLLED for (int d = 0; d < 2; d++) updated.of[AF_MOMENTUM_X + d] += u.of[AF_DENSITY] * kick[d];
+  updated.of[AF_ENERGY] += momentum_dot(u, kick);
+  return updated;
+}
+
+/* Free fall, exactly: the internal energy does not change. */
+INLINE state after_free_fall(const sweep *s, real time, state u) {
+  state midway = u;
+  UNROLLED for (int d = 0; d < 2; d++) midway.of[AF_MOMENTUM_X + d] +=
+      0.5 * (u.of[AF_DENSITY] * (time * s->scheme.gravity[d]));
+  return with_gravity(s, time, midway, u);
+}
+
+/* The share of gravity by which each cell of row j + 1 falls. Calm gas is held up. */
+OUT_OF_LINE void keep_falling(sweep *restrict s) {
+  if (ORDER == 3 || s->stage.measures_drift) return;
+  const double gains[2] = {s->stage.dt * s->scheme.gravity[AF_X],
+                           s->stage.dt * s->scheme.gravity[AF_Y]};
+  const double gain = FALLING_GAIN * (gains[AF_X] * gains[AF_X] + gains[AF_Y] * gains[AF_Y]);
+  const double *base = s->stage.base + index_of(s, AF_KIND_AVERAGE, 0, 1);
+  marks falling = {0};
+  EACH_VECTOR(i, columns(-1, s->cells)) {
+    const state u = read_state(s, column(base, i));
+    const real warmth = s->scheme.physics.half_gamma_less_one * heat_form(u);
+    const real motion = FALLING_VELOCITY * momentum_dot(u, &u.of[AF_MOMENTUM_X]) +
+                        gain * (u.of[AF_DENSITY] * u.of[AF_DENSITY]);
+    mask falls = below(warmth, motion);
+    real share = splat(0);
+    if (RARELY(any(falls))) {
+      if (s->block.has_solids) falls &= others(has_flag(s, i, 1, af_frozen_flag(AF_KIND_AVERAGE)));
+      share = choose(falls, smaller(motion / warmth - 1, splat(1)), share);
+      if (s->balanced) share *= 1 - load(s->calm[2] + i);
+      mark(&falling, i, bits_beside_strip(s, i, below(splat(0), share)));
+    }
+    store(s->falling[2] + i, share);
+  }
+  s->verdicts[2].falling = falling;
+}
+
+/* The vectors of row j in which an unknown touches a falling cell. */
+INLINE vector_set falling_vectors(const sweep *s, af_kind kind) {
+  return ORDER == 3 ? 0 : touching(kind, s->verdicts[1].falling, s->verdicts[0].falling);
+}
+
+INLINE real falling_at(const sweep *s, af_kind kind, ptrdiff_t i) {
+  if (!RARELY(falling_vectors(s, kind) & just(i))) return splat(0);
+  return touched_values(s->falling, kind, i).highest;
+}
+
+/* Adds the source of the state `old` to its update. */
+INLINE state with_weight(const sweep *s, af_kind kind, ptrdiff_t i, state old, state updated) {
+  const real time = ORDER == 3 ? splat(s->stage.dt) : s->stage.dt * (1 - falling_at(s, kind, i));
+  return with_gravity(s, time, old, updated);
+}
+
+/* The update of the state `old` from its rate of change, with the source less the weight of the
+ * background. */
+INLINE state with_buoyancy(const sweep *s, af_kind kind, ptrdiff_t i, state old, state rate) {
+  const real calm = calm_at(s, kind, i);
+  state heavy = times(1 - falling_at(s, kind, i), old);
+  heavy.of[AF_DENSITY] -= calm * background_at(s, kind, i, (offset){0, 0}, AF_DENSITY);
+  return with_gravity(s, splat(s->stage.dt), heavy, balanced_update(s, kind, i, old, rate, calm));
+}
+
+/* The Runge-Kutta combination and the fall, in the vectors that it returns. */
+OUT_OF_LINE vector_set mix_under_forces(const sweep *restrict s, af_kind kind) {
+  const vector_set falling = active_in(s, kind) & falling_vectors(s, kind);
+  EACH_VECTOR(i, falling) {
+    const real share = falling_at(s, kind, i);
+    const mask falls = below(splat(0), share); /* the others keep even the sign of a zero */
+    state u = result_at(s, kind, i);
+    if (s->stage.weight != 1) {
+      const state base = read_state(s, column(s->base[kind], i));
+      const state fallen = after_free_fall(s, share * s->stage.input_time, base);
+      u = blend(choose_state(falls, fallen, base), splat(s->stage.weight), u);
+    }
+    const real time = share * (s->stage.output_time - s->stage.input_time);
+    set_result(s, kind, i, choose_state(falls, after_free_fall(s, time, u), u));
+  }
+  return falling;
+}
+
+#endif

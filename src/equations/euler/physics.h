@@ -1,0 +1,212 @@
+/* The Euler equations of a perfect gas.
+ *
+ * Sums over the two directions are written as one commutative pair, and the two acoustic waves
+ * likewise, so that mirrored or transposed states give exactly mirrored or transposed results. */
+#ifndef AF_EULER_PHYSICS_H
+#define AF_EULER_PHYSICS_H
+
+#include "equations/euler/variables.h"
+
+enum {
+  COMPONENTS = 4,
+  SLOT_NORMAL_STRESS = COMPONENTS, /* slots that come in pairs are indexed by direction */
+  SLOT_SHEAR_STRESS = SLOT_NORMAL_STRESS + 2,
+  SLOT_ENERGY_FLUX,
+  SLOT_SPEED = SLOT_ENERGY_FLUX + 2,
+  POINT_SLOTS = SLOT_SPEED + 2, /* the rest are kept for points only if a term needs them */
+  SLOT_PRESSURE = POINT_SLOTS,
+  LATTICE_SLOTS, /* and these for averages only */
+  SLOT_VELOCITY = LATTICE_SLOTS,
+  SLOTS = SLOT_VELOCITY + 2
+};
+
+#include "physics/state.h"
+
+INLINE af_physics prepared(af_physics physics) {
+  physics.half_gamma_less_one = 0.5 * (physics.gamma - 1);
+  physics.inverse_gamma_less_one = 1 / (physics.gamma - 1);
+  physics.fragile_share = 0.15 * (physics.gamma - 1); /* of pressure in the total energy */
+  return physics;
+}
+
+/* The slots whose extremes a run reports. */
+enum { WATCHED = 2 };
+INLINE int watched_slot(int n) {
+  return n == 0 ? AF_DENSITY : SLOT_PRESSURE;
+}
+
+/* The conserved components that stand in for them. */
+INLINE int watched_component(int n) {
+  return n == 0 ? AF_DENSITY : AF_ENERGY;
+}
+
+INLINE int flux_slot(int d, int k) {
+  if (k == AF_DENSITY) return AF_MOMENTUM_X + d;
+  if (k == AF_ENERGY) return SLOT_ENERGY_FLUX + d;
+  return k == AF_MOMENTUM_X + d ? SLOT_NORMAL_STRESS + d : SLOT_SHEAR_STRESS;
+}
+
+typedef struct {
+  real density, volume, velocity[2], pressure, sound;
+} gas;
+
+INLINE real momentum_dot(state a, const real *b) {
+  return a.of[AF_MOMENTUM_X] * b[AF_X] + a.of[AF_MOMENTUM_Y] * b[AF_Y];
+}
+
+/* 2 rho E - |m|^2 = 2 rho (rho e): has the sign of the pressure, and needs no division. */
+INLINE real heat_form(state u) {
+  const real momentum_squared = momentum_dot(u, &u.of[AF_MOMENTUM_X]);
+  return multiple_less(2, u.of[AF_DENSITY] * u.of[AF_ENERGY], momentum_squared);
+}
+
+/* The square root does not wait for the division, so the two overlap. */
+INLINE gas gas_of(const af_physics *physics, state u) {
+  gas g;
+  g.density = u.of[AF_DENSITY];
+  g.volume = 1 / g.density;
+  const real density_times_pressure = physics->half_gamma_less_one * heat_form(u);
+  g.sound = root(physics->gamma * density_times_pressure) * g.volume;
+  g.velocity[AF_X] = u.of[AF_MOMENTUM_X] * g.volume;
+  g.velocity[AF_Y] = u.of[AF_MOMENTUM_Y] * g.volume;
+  g.pressure = density_times_pressure * g.volume;
+  return g;
+}
+
+INLINE evaluated evaluate(const af_physics *physics, state u) {
+  const gas g = gas_of(physics, u);
+  evaluated e;
+  EACH_COMPONENT(k) e.slot[k] = u.of[k];
+  UNROLLED for (int d = 0; d < 2; d++) {
+    e.slot[SLOT_NORMAL_STRESS + d] = u.of[AF_MOMENTUM_X + d] * g.velocity[d] + g.pressure;
+    e.slot[SLOT_ENERGY_FLUX + d] = (u.of[AF_ENERGY] + g.pressure) * g.velocity[d];
+    e.slot[SLOT_SPEED + d] = magnitude(g.velocity[d]) + g.sound;
+    e.slot[SLOT_VELOCITY + d] = g.velocity[d];
+  }
+  e.slot[SLOT_SHEAR_STRESS] = (u.of[AF_MOMENTUM_X] * u.of[AF_MOMENTUM_Y]) * g.volume;
+  e.slot[SLOT_PRESSURE] = g.pressure;
+  return e;
+}
+
+/* A bound on the wave speeds among `count` samples, at least two, along direction d. */
+INLINE real speed_among(const af_physics *physics, int d, const sample *samples, int count) {
+  (void)physics, (void)d;
+  real speed = samples[0].speed;
+  UNROLLED for (int n = 1; n < count; n++) speed = larger(speed, samples[n].speed);
+  return speed;
+}
+
+/* The part of an evaluated state's speeds that is the same in every direction. */
+INLINE real isotropic_speed(evaluated e) {
+  return 0.5 * ((e.slot[SLOT_SPEED] - magnitude(e.slot[SLOT_VELOCITY])) +
+                (e.slot[SLOT_SPEED + 1] - magnitude(e.slot[SLOT_VELOCITY + 1])));
+}
+
+INLINE mask admissible(state u) {
+  return below(splat(0), u.of[AF_DENSITY]) & below(splat(0), heat_form(u));
+}
+
+/* What differences in a density or pressure near `value` are measured against. */
+INLINE real yardstick(const af_physics *physics, real value) {
+  (void)physics;
+  return value;
+}
+
+/* The size of a step's change to a state, relative to the state. */
+INLINE real relative_change(const af_physics *physics, state before, state after) {
+  (void)physics;
+  const state change = minus(after, before);
+  return larger(magnitude(change.of[AF_DENSITY]) * (1 / after.of[AF_DENSITY]),
+                magnitude(change.of[AF_ENERGY]) / after.of[AF_ENERGY]);
+}
+
+/* The same with the momentum too, relative to `about`. */
+INLINE real relative_size(const af_physics *physics, state change, state about) {
+  (void)physics;
+  const real density = about.of[AF_DENSITY];
+  const real energy = about.of[AF_ENERGY];
+  const real motion = root(momentum_dot(change, &change.of[AF_MOMENTUM_X]) / (density * energy));
+  return larger(motion, larger(magnitude(change.of[AF_DENSITY]) / density,
+                               magnitude(change.of[AF_ENERGY]) / energy));
+}
+
+/* Whether a component changes sign in a wall normal to direction d. */
+INLINE bool is_reflected(int k, int d) {
+  return k == AF_MOMENTUM_X + d;
+}
+
+/* The image in a wall normal to direction d. */
+INLINE sample mirrored(sample a, int d) {
+  EACH_COMPONENT(k) {
+    if (is_reflected(k, d)) {
+      a.u.of[k] = -a.u.of[k];
+    } else {
+      a.flux.of[k] = -a.flux.of[k];
+    }
+  }
+  return a;
+}
+
+/* Nothing but momentum passes a wall. */
+INLINE bool passes_wall(int k) {
+  return k == AF_MOMENTUM_X || k == AF_MOMENTUM_Y;
+}
+
+/* The part of the Jacobian at u with the given heading, times w. `sound_waves` holds the strengths
+ * in w of the waves with speeds v - c and v + c; the rest of w moves with the gas. */
+INLINE state carried_by_waves(state u, gas g, int d, heading way, state w,
+                              const real sound_waves[2]) {
+  const real flow = part_heading(way, g.velocity[d]);
+  const real back = (part_heading(way, g.velocity[d] - g.sound) - flow) * sound_waves[0];
+  const real ahead = (part_heading(way, g.velocity[d] + g.sound) - flow) * sound_waves[1];
+  const real both = back + ahead;
+  const real push = g.sound * (ahead - back);
+  const real enthalpy = (u.of[AF_ENERGY] + g.pressure) * g.volume;
+  state acoustic;
+  acoustic.of[AF_DENSITY] = both;
+  acoustic.of[AF_MOMENTUM_X + d] = both * g.velocity[d] + push;
+  acoustic.of[AF_MOMENTUM_Y - d] = both * g.velocity[1 - d];
+  acoustic.of[AF_ENERGY] = both * enthalpy + push * g.velocity[d];
+  return plus(times(flow, w), acoustic);
+}
+
+INLINE state jacobian_times(const af_physics *physics, state u, int d, heading way, state w) {
+  const gas g = gas_of(physics, u);
+  const real half_speed_squared =
+      0.5 * (g.velocity[AF_X] * g.velocity[AF_X] + g.velocity[AF_Y] * g.velocity[AF_Y]);
+  const real pressure = (physics->gamma - 1) * (w.of[AF_ENERGY] - momentum_dot(w, g.velocity) +
+                                                half_speed_squared * w.of[AF_DENSITY]);
+  const real impulse = g.sound * (w.of[AF_MOMENTUM_X + d] - g.velocity[d] * w.of[AF_DENSITY]);
+  const real scale = 0.5 / (g.sound * g.sound);
+  const real sound_waves[2] = {(pressure - impulse) * scale, (pressure + impulse) * scale};
+  return carried_by_waves(u, g, d, way, w, sound_waves);
+}
+
+/* The flux is the Jacobian times the state, in which each sound wave has strength rho / 2 gamma. */
+INLINE state steger_warming_flux(const af_physics *physics, sample a, int d, heading way) {
+  const real strength = a.u.of[AF_DENSITY] * (0.5 / physics->gamma);
+  const real sound_waves[2] = {strength, strength};
+  return carried_by_waves(a.u, gas_of(physics, a.u), d, way, a.u, sound_waves);
+}
+
+INLINE state van_leer_hanel_flux(const af_physics *physics, sample a, int d, heading way) {
+  const gas g = gas_of(physics, a.u);
+  const real mach = (double)way * g.velocity[d] / g.sound; /* positive along the heading */
+  const real weight = 0.25 * ((mach + 1) * (mach + 1));
+  state carried = a.u;
+  carried.of[AF_ENERGY] += g.pressure;
+  state subsonic = times((double)way * g.sound * weight, carried);
+  subsonic.of[AF_MOMENTUM_X + d] += g.pressure * weight * (2 - mach);
+  const state none = {0};
+  const state supersonic = choose_state(below(splat(0), mach), a.flux, none);
+  return choose_state(below(splat(1), magnitude(mach)), supersonic, subsonic);
+}
+
+/* F+ or F- of a splitting other than LLF, which is the same for every equation. */
+INLINE state split_flux(const af_physics *physics, af_splitting splitting, sample a, int d,
+                        heading way) {
+  return splitting == AF_UPWIND ? steger_warming_flux(physics, a, d, way)
+                                : van_leer_hanel_flux(physics, a, d, way);
+}
+
+#endif

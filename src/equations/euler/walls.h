@@ -1,0 +1,71 @@
+/* Mirror images in a wall that holds gas up. A plain mirror would leave no pressure gradient there.
+ */
+#ifndef AF_EULER_WALLS_H
+#define AF_EULER_WALLS_H
+
+#include "method/surroundings.h"
+
+INLINE real bounded_growth(real power) {
+  return exponential(clamp(power, splat(-1), splat(1)));
+}
+
+/* By how much rho / p rises inwards over the cell beside a wall: from the first two averages, in
+ * the one or two columns that the point touches. The cell's own parabola would be more accurate,
+ * but would leave the point on the wall undamped, and unstable. */
+INLINE real cooling_inwards(surroundings at, int d, int side) {
+  real rises[2];
+  real count = splat(0);
+  UNROLLED for (unsigned n = 0; n < 2; n++) {
+    const offset first = touched(at, d == AF_X ? side + 2 * n : 2 * side + n);
+    const offset second = moved(first, d, 1 - 2 * side);
+    const mask unknown =
+        solid_at(at, first) | blocked(at.s, at.i + first.x, first.y, AF_KIND_AVERAGE, d, !side);
+    const real size = size_at(at.s, d, at.i, first);
+    const real rise = mean_at(at, second, AF_DENSITY) / mean_at(at, second, SLOT_PRESSURE) -
+                      mean_at(at, first, AF_DENSITY) / mean_at(at, first, SLOT_PRESSURE);
+    rises[n] = zero_where(unknown, rise * (size + size) / (size + size_at(at.s, d, at.i, second)));
+    count += zero_where(unknown, splat(1));
+  }
+  return (rises[0] + rises[1]) / larger(count, splat(1));
+}
+
+/* The image of the state at `place`. Its pressure continues hydrostatically over that many scale
+ * heights, and its rho / p is less by `warming`. Its normal velocity keeps p dv/dn even, as the
+ * equations demand at a wall. Continuing the other velocity too would make gravity waves grow. */
+INLINE sample stratified_image(const sweep *s, const double *place, int d, real heights,
+                               real warming) {
+  const af_physics *physics = &s->scheme.physics;
+  const gas g = gas_of(physics, state_at(place));
+  const real coldness = g.density / g.pressure;
+  const real faster = bounded_growth(-0.5 * heights);
+  const real pressure = g.pressure / (faster * faster);
+  const real cooled = clamp(coldness - warming, 0.5 * coldness, 2 * coldness);
+  real velocity[2] = {g.velocity[AF_X], g.velocity[AF_Y]};
+  velocity[d] *= -faster;
+  state u;
+  u.of[AF_DENSITY] = pressure * cooled;
+  UNROLLED for (int e = 0; e < 2; e++) u.of[AF_MOMENTUM_X + e] = u.of[AF_DENSITY] * velocity[e];
+  u.of[AF_ENERGY] = pressure * physics->inverse_gamma_less_one + 0.5 * momentum_dot(u, velocity);
+  const evaluated e = evaluate(physics, u);
+  sample image = {.u = u, .speed = e.slot[SLOT_SPEED + d]};
+  EACH_COMPONENT(k) image.flux.of[k] = e.slot[flux_slot(d, k)];
+  return image;
+}
+
+/* The image of the sample n half cells inside a wall, which lies on that side of a point along d.
+ * Order 3 scales the whole state, as in an isothermal atmosphere. */
+INLINE sample wall_image(surroundings at, int d, int side, const double *wall, const double *inside,
+                         int n) {
+  const sweep *s = at.s;
+  const sample a = mirrored(sample_at(inside, d), d);
+  if (s->scheme.gravity[d] == 0) return a;
+  const gas g = gas_of(&s->scheme.physics, state_at(wall));
+  const real size = size_at(s, d, at.i, touched(at, (unsigned)side << (unsigned)d));
+  const real distance = (0.5 * (1 - 2 * side) * n) * size;
+  const real heights = (-2 * s->scheme.gravity[d]) * distance * g.density / g.pressure;
+  if (ORDER == 4) return stratified_image(s, inside, d, heights, n * cooling_inwards(at, d, side));
+  const real factor = bounded_growth(heights);
+  return (sample){times(factor, a.u), times(factor, a.flux), a.speed};
+}
+
+#endif

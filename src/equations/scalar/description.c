@@ -1,0 +1,82 @@
+/* The scalar laws, as the rest of the program sees them. */
+#include <math.h>
+#include <stdio.h>
+
+#include "base/error.h"
+#include "equations/scalar/flux_table.h"
+#include "equations/scalar/laws.h"
+#include "sweep/stage.h"
+
+static const af_variable variable = {.conserved = "u", .primitive = "u", .total = "total"};
+
+/* Adding zero turns -0 into +0, which keeps equal states equal bit for bit. */
+static void to_conserved(const af_physics *physics, const double *primitive, double *conserved) {
+  (void)physics;
+  conserved[0] = primitive[0] + 0.0;
+}
+
+static void to_primitive(const af_physics *physics, const double *conserved, double *primitive) {
+  (void)physics;
+  primitive[0] = conserved[0];
+}
+
+static double rate(const af_physics *physics, const double *primitive, double dx, double dy) {
+  if (physics->law == AF_TABULATED) return 0; /* a table bounds its own speeds, over all the data */
+  const bool linear = physics->law == AF_ADVECTION;
+  return af_joint_rate(physics, fabs(linear ? physics->speed[AF_X] : primitive[0]) / dx,
+                       fabs(linear ? physics->speed[AF_Y] : primitive[0]) / dy);
+}
+
+static void put_in_words(const double *primitive, char *text, size_t size) {
+  (void)snprintf(text, size, "u = %.15g", primitive[0]);
+}
+
+static af_status tabulate(void *tables, const double range[2], af_flux_formula *flux,
+                          const void *context, af_error *error) {
+  double samples[AF_TABLE_PIECES + 1];
+  for (int d = 0; d < 2; d++) {
+    for (int n = 0; n <= AF_TABLE_PIECES; n++) {
+      const double u = fmin(range[1], range[0] + (range[1] - range[0]) * n / AF_TABLE_PIECES);
+      samples[n] = flux(context, d, u);
+      if (isfinite(samples[n])) continue;
+      return af_fail(error, AF_FAILED,
+                     "problem.flux_%c is not finite at u = %.9g, within the range [%g, %g] of the "
+                     "initial and inflow data",
+                     'x' + d, u, range[0], range[1]);
+    }
+    af_flux_table_build((af_flux_table *)tables + d, samples, range[0], range[1]);
+  }
+  return AF_OK;
+}
+
+static double top_speed(const void *tables, int direction) {
+  return ((const af_flux_table *)tables)[direction].top_speed;
+}
+
+AF_DECLARE_KERNELS(scalar3);
+AF_DECLARE_KERNELS(scalar4);
+
+#define SCALAR_LAW                                                                       \
+  .family = "scalar laws", .splittings = ~(1U << AF_VAN_LEER_HANEL), .is_bounded = true, \
+  .components = 1, .variables = &variable, .watched_count = 1, .placeholder = {1},       \
+  .to_conserved = to_conserved, .to_primitive = to_primitive, .rate = rate,              \
+  .put_in_words = put_in_words, .hidden_flaw = "u is outside the range of the data",     \
+  .kernels = {AF_KERNELS(scalar3), AF_KERNELS(scalar4)}
+
+const af_equation af_advection = {
+    SCALAR_LAW, .name = "advection", .law = AF_ADVECTION,
+    .keys = (const char *const[]){"problem.speed_x", "problem.speed_y", NULL}};
+
+/* (f ± |f'| u) / 2 doubles the speeds of a flux that is not linear. */
+const af_equation af_burgers = {SCALAR_LAW, .name = "burgers", .law = AF_BURGERS,
+                                .keys = (const char *const[]){NULL}, .doubles_speeds = true};
+
+const af_equation af_scalar = {SCALAR_LAW,
+                               .name = "scalar",
+                               .law = AF_TABULATED,
+                               .keys =
+                                   (const char *const[]){"problem.flux_x", "problem.flux_y", NULL},
+                               .doubles_speeds = true,
+                               .table_bytes = 2 * sizeof(af_flux_table),
+                               .tabulate = tabulate,
+                               .top_speed = top_speed};

@@ -1,0 +1,182 @@
+/* Scalar laws: linear advection, Burgers' equation, and a tabulated flux. */
+#ifndef AF_SCALAR_PHYSICS_H
+#define AF_SCALAR_PHYSICS_H
+
+#include <stddef.h>
+
+#include "equations/scalar/flux_table.h"
+#include "equations/scalar/laws.h"
+
+enum {
+  COMPONENTS = 1,
+  SLOT_FLUX = COMPONENTS, /* slots that come in pairs are indexed by direction */
+  SLOT_SPEED = SLOT_FLUX + 2,
+  POINT_SLOTS = SLOT_SPEED + 2,
+  LATTICE_SLOTS = POINT_SLOTS,
+  SLOTS = POINT_SLOTS
+};
+
+#include "physics/state.h"
+
+INLINE af_physics prepared(af_physics physics) {
+  return physics;
+}
+
+INLINE const af_flux_table *table_of(const af_physics *physics, int d) {
+  return (const af_flux_table *)physics->tables + d;
+}
+
+enum { WATCHED = 1 };
+INLINE int watched_slot(int n) {
+  return n;
+}
+
+INLINE int watched_component(int n) {
+  return n;
+}
+
+INLINE int flux_slot(int d, int k) {
+  return SLOT_FLUX + d + k;
+}
+
+typedef struct {
+  real value, slope;
+} tangent;
+
+/* Beyond the table the flux goes on along its tangent: only overshoots get there. */
+INLINE tangent tabulated_flux(const af_flux_table *table, real u) {
+  const real position = (u - table->lowest) * table->pieces_per_unit;
+  const real inside = smaller(larger(position, splat(0)), splat(AF_TABLE_PIECES)); /* never NaN */
+  double gathered[4][LANES];
+  double start[LANES];
+  UNROLLED for (int lane = 0; lane < LANES; lane++) {
+    const int piece = (int)inside[lane] - (inside[lane] == AF_TABLE_PIECES);
+    start[lane] = piece;
+    UNROLLED for (int n = 0; n < 4; n++) gathered[n][lane] = table->cubics[piece][n];
+  }
+  const real c[4] = {load(gathered[0]), load(gathered[1]), load(gathered[2]), load(gathered[3])};
+  const real t = inside - load(start);
+  const real slope = c[1] + t * (2 * c[2] + t * (3 * c[3]));
+  const real value = c[0] + t * (c[1] + t * (c[2] + t * c[3]));
+  return (tangent){value + slope * (position - inside), slope * table->pieces_per_unit};
+}
+
+INLINE tangent flux_of(const af_physics *physics, real u, int d) {
+  if (physics->law == AF_BURGERS) return (tangent){0.5 * (u * u), u};
+  if (physics->law == AF_TABULATED) return tabulated_flux(table_of(physics, d), u);
+  return (tangent){physics->speed[d] * u, splat(physics->speed[d])};
+}
+
+INLINE evaluated evaluate(const af_physics *physics, state u) {
+  evaluated e;
+  e.slot[0] = u.of[0];
+  UNROLLED for (int d = 0; d < 2; d++) {
+    const tangent flux = flux_of(physics, u.of[0], d);
+    e.slot[SLOT_FLUX + d] = flux.value;
+    e.slot[SLOT_SPEED + d] = magnitude(flux.slope);
+  }
+  return e;
+}
+
+/* A bound on |f'| over the whole interval that the samples span. Their own speeds are enough only
+ * if the flux is convex or concave. */
+INLINE real speed_among(const af_physics *physics, int d, const sample *samples, int count) {
+  real speed = samples[0].speed;
+  real lowest = samples[0].u.of[0];
+  real highest = lowest;
+  UNROLLED for (int n = 1; n < count; n++) {
+    speed = larger(speed, samples[n].speed);
+    lowest = smaller(lowest, samples[n].u.of[0]);
+    highest = larger(highest, samples[n].u.of[0]);
+  }
+  if (physics->law != AF_TABULATED) return speed;
+  speed *= AF_TABLE_SPEED_MARGIN;
+  const af_flux_table *table = table_of(physics, d);
+  for (int n = 0; n < table->peak_count; n++) {
+    const af_speed_peak *peak = &table->peaks[n];
+    const mask spanned = at_most(lowest, splat(peak->to)) & at_most(splat(peak->from), highest);
+    speed = choose(spanned, larger(speed, splat(peak->speed)), speed);
+  }
+  return speed;
+}
+
+INLINE real isotropic_speed(evaluated e) {
+  (void)e;
+  return splat(0);
+}
+
+INLINE mask admissible(state u) {
+  return below(magnitude(u.of[0]), splat(INFINITY));
+}
+
+/* What differences near `value` are measured against: u has no natural zero. */
+INLINE real yardstick(const af_physics *physics, real value) {
+  (void)value;
+  return splat(physics->bounds[1] - physics->bounds[0]);
+}
+
+/* The size of a change to a state, relative to the range of the data. */
+INLINE real relative_size(const af_physics *physics, state change, state about) {
+  (void)about;
+  const double range = physics->bounds[1] - physics->bounds[0];
+  return magnitude(change.of[0]) * (range > 0 ? 1 / range : 1);
+}
+
+INLINE real relative_change(const af_physics *physics, state before, state after) {
+  return relative_size(physics, minus(after, before), after);
+}
+
+/* The state on a side normal to d in the Riemann problem, by Osher's formula: of all between the
+ * two, that with the least inward flux if u rises inwards, and else that with the largest. */
+INLINE state riemann_state(const af_physics *physics, int d, double inwards, state outside,
+                           state inside, mask wanted) {
+  (void)wanted;
+  const real ends[2] = {outside.of[0], inside.of[0]};
+  const real sign = choose(below(ends[0], ends[1]), splat(inwards), splat(-inwards));
+  const af_flux_table *table = physics->law == AF_TABULATED ? table_of(physics, d) : NULL;
+  const int turns = table ? table->turn_count : physics->law == AF_BURGERS;
+  real best = ends[0];
+  real least = sign * flux_of(physics, best, d).value;
+  for (int n = 0; n <= turns; n++) {
+    const real u = n == turns ? ends[1]
+                              : clamp(splat(table ? table->turns[n][0] : 0),
+                                      smaller(ends[0], ends[1]), larger(ends[0], ends[1]));
+    const real flux = sign * flux_of(physics, u, d).value;
+    best = choose(below(flux, least), u, best);
+    least = smaller(flux, least);
+  }
+  return (state){{best}};
+}
+
+/* Scalar laws have no diode. */
+INLINE state moving_outwards(state u, int d, double inwards) {
+  (void)d, (void)inwards;
+  return u;
+}
+
+INLINE bool is_reflected(int k, int d) {
+  (void)k, (void)d;
+  return false;
+}
+
+INLINE sample mirrored(sample a, int d) {
+  (void)d;
+  return a;
+}
+
+INLINE bool passes_wall(int k) {
+  return k < 0;
+}
+
+INLINE state jacobian_times(const af_physics *physics, state u, int d, heading way, state w) {
+  return times(part_heading(way, flux_of(physics, u.of[0], d).slope), w);
+}
+
+/* The upwind splitting (f +- |f'| u) / 2, the only one here besides LLF. */
+INLINE state split_flux(const af_physics *physics, af_splitting splitting, sample a, int d,
+                        heading way) {
+  (void)physics, (void)splitting, (void)d;
+  return times(splat(0.5), plus(a.flux, times((double)way * a.speed, a.u)));
+}
+
+#endif

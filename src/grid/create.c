@@ -1,0 +1,49 @@
+#include "grid/create.h"
+
+#include <stdlib.h>
+
+#include "base/error.h"
+#include "grid/exchange.h"
+#include "grid/memory.h"
+
+static af_status describe(af_grid *grid, MPI_Comm comm, const af_case *c, const af_plan *plan,
+                          af_error *error) {
+  if (!grid) return af_fail(error, AF_FAILED, "out of memory");
+  grid->comm = comm;
+  grid->c = c;
+  grid->axisymmetric = c->geometry == AF_AXISYMMETRIC;
+  MPI_Comm_rank(comm, &grid->rank);
+  MPI_Comm_size(comm, &grid->size);
+  for (int d = 0; d < 2; d++) {
+    grid->axis[d] =
+        (af_axis){.cells = c->cells[d], .ranks = plan->ranks[d], .periodic = c->periodic[d]};
+    AF_TRY(af_set_coordinates(&grid->axis[d], c, d, error));
+  }
+  return AF_OK;
+}
+
+af_status af_grid_create(MPI_Comm comm, const af_case *c, af_grid **created, af_error *error) {
+  int ranks = 1;
+  MPI_Comm_size(comm, &ranks);
+  af_plan plan;
+  AF_TRY(af_plan_blocks(c, ranks, &plan, error));
+  AF_TRY(af_check_memory(comm, c, &plan, error));
+  af_grid *grid = calloc(1, sizeof *grid);
+  af_status status = af_agree(comm, describe(grid, comm, c, &plan, error), error);
+  if (status == AF_OK) status = af_exchange_create(grid, error);
+  if (status != AF_OK) {
+    af_grid_destroy(grid);
+    return status;
+  }
+  *created = grid;
+  return AF_OK;
+}
+
+void af_grid_destroy(af_grid *grid) {
+  if (!grid) return;
+  af_exchange_destroy(grid->exchange);
+  for (int d = 0; d < 2; d++) {
+    if (grid->axis[d].edges) free(grid->axis[d].edges - AF_GHOSTS);
+  }
+  free(grid);
+}

@@ -1,0 +1,132 @@
+/* aflux check. What it prints is itself a case file. */
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "grid/memory.h"
+#include "io/initial_file.h"
+#include "job/commands.h"
+#include "job/solver.h"
+
+/* About a second and half a gibibyte. */
+#define MOST_TRIAL_CELLS_PER_RANK 0x1p21
+
+/* The case itself, or if that is too large the same on a coarser grid. */
+static af_case trial_of(const af_case *c, int ranks) {
+  af_case trial = *c;
+  trial.ranks[AF_X] = trial.ranks[AF_Y] = 0;
+  while ((double)trial.cells[AF_X] * trial.cells[AF_Y] > MOST_TRIAL_CELLS_PER_RANK * ranks)
+    trial.cells[trial.cells[AF_Y] > trial.cells[AF_X]] /= 2;
+  return trial;
+}
+
+static bool is_coarser(const af_case *trial, const af_case *c) {
+  return trial->cells[AF_X] < c->cells[AF_X] || trial->cells[AF_Y] < c->cells[AF_Y];
+}
+
+static af_status try_to_start(const af_case *c, const af_case *trial, af_error *error) {
+  if (c->initial_file && is_coarser(trial, c)) {
+    return af_agree(MPI_COMM_WORLD, af_initial_file_check(c, error), error);
+  }
+  af_stepper *stepper = NULL;
+  const af_status status = af_start_case(MPI_COMM_WORLD, trial, &stepper, error);
+  af_stepper_destroy(stepper);
+  return status;
+}
+
+static void print_memory(double bytes) {
+  const bool large = bytes >= 0x1p30;
+  printf("%.1f %s", bytes / (large ? 0x1p30 : 0x1p20), large ? "GiB" : "MiB");
+}
+
+static void print_plan(const af_plan *plan) {
+  const int ranks = plan->ranks[AF_X] * plan->ranks[AF_Y];
+  printf("# blocks: %d x %d on %d rank%s, the largest of %d x %d cells\n# memory: ",
+         plan->ranks[AF_X], plan->ranks[AF_Y], ranks, ranks == 1 ? "" : "s",
+         plan->largest_block[AF_X], plan->largest_block[AF_Y]);
+  print_memory(plan->bytes_per_rank);
+  fputs(" a rank and ", stdout);
+  print_memory(plan->bytes_per_rank * ranks);
+  puts(" in all, besides MPI's own");
+}
+
+static void print_trial(const af_case *c, const af_case *trial) {
+  if (!is_coarser(trial, c)) {
+    puts("# initial state: admissible");
+  } else if (c->initial_file) {
+    puts("# initial state: the file has the right shapes; too large to read here");
+  } else {
+    printf("# initial state: admissible on a coarser grid of %d x %d cells\n", trial->cells[AF_X],
+           trial->cells[AF_Y]);
+  }
+}
+
+static void warn(const af_case *c, const char *home) {
+  (void)fflush(stdout);
+  if (c->warning[0]) fprintf(stderr, "aflux: warning: %s\n", c->warning);
+  /* The folder is no fault of the case, and may be free by the time that a job starts. */
+  const bool may_hold_output = c->overwrite || af_is_same_folder(home, c->directory);
+  af_error warning;
+  if (af_folder_check(c->directory, may_hold_output, &warning) != AF_OK) {
+    fprintf(stderr, "aflux: warning: %s\n", warning.message);
+  }
+}
+
+static int own_ranks(void) {
+  int ranks = 1;
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  return ranks;
+}
+
+static af_status make_plan(const af_case *c, int planned_ranks, af_plan *plan, af_error *error) {
+  if (planned_ranks == AF_ANY_RANKS) return AF_OK;
+  if (planned_ranks > 0) return af_plan_blocks(c, planned_ranks, plan, error);
+  AF_TRY(af_plan_blocks(c, own_ranks(), plan, error));
+  return af_check_memory(MPI_COMM_WORLD, c, plan, error);
+}
+
+/* `resumed` is NULL for a new run. */
+static af_status check(const af_case *c, const af_solver *resumed, const af_arguments *arguments,
+                       af_error *error) {
+  af_plan plan = {0};
+  AF_TRY(make_plan(c, arguments->planned_ranks, &plan, error));
+  const af_case trial = trial_of(c, own_ranks());
+  if (!resumed) AF_TRY(try_to_start(c, &trial, error));
+  if (!arguments->speaks) return AF_OK;
+  puts(c->text);
+  if (arguments->planned_ranks != AF_ANY_RANKS) print_plan(&plan);
+  if (resumed) {
+    printf("# resumes from %s, whose values were not read\n",
+           af_path_name(resumed->origin.file.text));
+  } else {
+    print_trial(c, &trial);
+  }
+  warn(c, resumed ? resumed->home.text : "");
+  return AF_OK;
+}
+
+static bool is_earlier_output(const char *path) {
+  const char *ending = strrchr(path, '.');
+  int earlier = af_is_folder(path) || (ending && strcmp(ending, ".h5") == 0);
+  MPI_Bcast(&earlier, 1, MPI_INT, 0, MPI_COMM_WORLD);
+  return earlier;
+}
+
+static af_status check_resume(const af_arguments *arguments, af_error *error) {
+  af_solver *solver = NULL;
+  AF_TRY(af_solver_preview(MPI_COMM_WORLD, arguments->path, arguments->overrides, &solver, error));
+  const af_status status = check(solver->c, solver, arguments, error);
+  af_solver_destroy(solver);
+  return status;
+}
+
+af_status af_command_check(const af_arguments *arguments, af_error *error) {
+  if (is_earlier_output(arguments->path)) return check_resume(arguments, error);
+  af_case *c = NULL;
+  af_status status =
+      af_share_case(MPI_COMM_WORLD, arguments->path, NULL, arguments->overrides, &c, error);
+  if (status == AF_OK) status = check(c, NULL, arguments, error);
+  af_case_destroy(c);
+  return status;
+}

@@ -1,0 +1,115 @@
+/* A solver from a frame, a checkpoint, or the newest sound one of a folder. */
+#include <stdlib.h>
+
+#include "base/error.h"
+#include "io/frame.h"
+#include "job/resumed_case.h"
+#include "job/solver.h"
+
+typedef struct {
+  const char *path;
+  const char *const *overrides;
+  bool case_only;
+} resume_request;
+
+/* Collective. Rank 0 looks, and all learn what it saw. */
+static af_status share_listing(af_solver *solver, const char *folder, af_error *error) {
+  af_listing *listing = &solver->origin.listing;
+  const bool first = solver->rank == 0;
+  AF_TRY(af_agree(solver->comm, first ? af_folder_list(folder, listing, error) : AF_OK, error));
+  MPI_Bcast(&listing->count, 1, MPI_INT, 0, solver->comm);
+  if (listing->count == 0) {
+    return af_fail(error, AF_BAD_INPUT, "%s: holds no frame or checkpoint to resume from", folder);
+  }
+  if (!first) listing->entries = calloc(listing->count, sizeof *listing->entries);
+  AF_TRY(af_agree(solver->comm,
+                  listing->entries ? AF_OK : af_fail(error, AF_FAILED, "out of memory"), error));
+  MPI_Bcast(listing->entries, listing->count * (int)sizeof *listing->entries, MPI_BYTE, 0,
+            solver->comm);
+  return AF_OK;
+}
+
+/* Of a frame and a checkpoint of one step this takes the frame, so that it is tested. */
+static af_saved *newest_sound(const af_listing *listing) {
+  af_saved *newest = NULL;
+  for (int n = 0; n < listing->count; n++) {
+    af_saved *entry = &listing->entries[n];
+    if (!entry->damaged && (!newest || entry->step >= newest->step)) newest = entry;
+  }
+  return newest;
+}
+
+static af_status start(af_stepper *stepper, const af_frame_header *header, af_error *error) {
+  stepper->clock = (af_clock){.time = header->time,
+                              .step = header->step,
+                              .repeated_steps = header->repeated_steps,
+                              .bounds = {header->bounds[0], header->bounds[1]}};
+  AF_TRY(af_stepper_start(stepper, error));
+  stepper->diagnostics.step_size = header->dt;
+  stepper->diagnostics.residual = header->residual;
+  stepper->diagnostics.limited_share = header->limited_share;
+  return AF_OK;
+}
+
+/* Passes on the status of a reading. To the caller, a damaged file is bad input. */
+static af_status note_damage(af_status status, bool *damaged) {
+  *damaged = status == AF_FAILED;
+  return *damaged ? AF_BAD_INPUT : status;
+}
+
+static af_status load(af_solver *solver, const af_frame *frame, bool *damaged, af_error *error) {
+  AF_TRY(af_stepper_create(solver->comm, solver->c, &solver->stepper, error));
+  const af_arrays arrays = af_arrays_of(solver->stepper);
+  AF_TRY(note_damage(af_frame_load(frame, &arrays, error), damaged));
+  return start(solver->stepper, &frame->header, error);
+}
+
+static af_status restore(af_solver *solver, const resume_request *r, bool *damaged,
+                         af_error *error) {
+  const char *path = solver->origin.file.text;
+  af_frame frame;
+  AF_TRY(note_damage(af_frame_open(solver->comm, path, &frame, error), damaged));
+  solver->home = af_path_folder(path);
+  af_status status = af_resumed_case(path, frame.header.case_text, r->overrides, &solver->c, error);
+  status = af_agree(solver->comm, status, error);
+  if (status == AF_OK && !r->case_only) status = load(solver, &frame, damaged, error);
+  af_frame_close(&frame);
+  return status;
+}
+
+static af_status restore_newest(af_solver *solver, const resume_request *r, af_error *error) {
+  af_origin *origin = &solver->origin;
+  AF_TRY(share_listing(solver, r->path, error));
+  for (af_saved *entry; (entry = newest_sound(&origin->listing));) {
+    origin->file = af_saved_path(r->path, entry->number);
+    const af_status status = restore(solver, r, &entry->damaged, error);
+    if (!entry->damaged) return status;
+    af_stepper_destroy(solver->stepper);
+    af_case_destroy(solver->c);
+    solver->stepper = NULL;
+    solver->c = NULL;
+  }
+  return af_fail(error, AF_BAD_INPUT, "%s: every frame and checkpoint in it is damaged", r->path);
+}
+
+static af_status build_from_frame(af_solver *solver, const void *request, af_error *error) {
+  const resume_request *r = request;
+  if (!r->path) return af_fail(error, AF_BAD_INPUT, "the path to resume from is NULL");
+  int is_folder = solver->rank == 0 && af_is_folder(r->path);
+  MPI_Bcast(&is_folder, 1, MPI_INT, 0, solver->comm);
+  if (is_folder) return restore_newest(solver, r, error);
+  solver->origin.file = af_path_of("%s", r->path);
+  return restore(solver, r, &(bool){false}, error);
+}
+
+af_status af_solver_resume(MPI_Comm comm, const char *path, const char *const *overrides,
+                           af_solver **created, af_error *error) {
+  return af_solver_build(comm, build_from_frame, &(resume_request){path, overrides, false}, created,
+                         error);
+}
+
+af_status af_solver_preview(MPI_Comm comm, const char *path, const char *const *overrides,
+                            af_solver **created, af_error *error) {
+  return af_solver_build(comm, build_from_frame, &(resume_request){path, overrides, true}, created,
+                         error);
+}

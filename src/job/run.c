@@ -1,0 +1,253 @@
+/* A whole run: frames on their times, checkpoints, and the reasons to stop. */
+#include <locale.h>
+#include <math.h>
+#include <stdarg.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "job/deadline.h"
+#include "job/output.h"
+#include "job/schedule.h"
+#include "job/summary.h"
+
+#define FLUSH_SECONDS 1.0
+
+/* What one rank asks of all, through the step's reduction. The largest wins. */
+typedef enum { GO_ON, CHECKPOINT, WALL_LIMIT, JOB_LIMIT, INTERRUPTED, ROWS_LOST } request;
+
+typedef struct {
+  af_solver *solver;
+  af_stepper *stepper;
+  af_monitor *monitor;
+  void *context;
+  locale_t own_locale, callers_locale;
+  af_schedule schedule;
+  af_deadline deadline;
+  af_output output;
+  af_outcome outcome;
+  bool interrupted;
+  double last_step_seconds, write_seconds, checkpointed_at, flushed_at;
+} run;
+
+static void call_monitor(run *r, const char *news) {
+  if (!r->monitor) return;
+  (void)uselocale(r->callers_locale);
+  if (r->monitor(r->solver, news, r->context)) r->interrupted = true;
+  (void)uselocale(r->own_locale);
+}
+
+__attribute__((format(printf, 2, 3))) static void tell(run *r, const char *format, ...) {
+  char news[2 * PATH_MAX];
+  va_list arguments;
+  va_start(arguments, format);
+  (void)vsnprintf(news, sizeof news, format, arguments);
+  va_end(arguments);
+  call_monitor(r, news);
+}
+
+static af_status save(run *r, bool as_frame, af_error *error) {
+  const double start = MPI_Wtime();
+  const af_status status =
+      as_frame ? af_output_frame(&r->output, error) : af_output_checkpoint(&r->output, error);
+  const double now = MPI_Wtime();
+  r->outcome.output_seconds += now - start;
+  r->write_seconds = fmax(r->write_seconds, now - start);
+  if (!as_frame) r->checkpointed_at = now;
+  AF_TRY(status);
+  tell(r, "wrote %s at t = %g, step %lld",
+       af_saved_name(as_frame ? r->output.last_frame.number : AF_CHECKPOINT).text,
+       r->stepper->clock.time, (long long)r->stepper->clock.step);
+  return AF_OK;
+}
+
+static af_status save_frame(run *r, af_error *error) {
+  return r->output.last_frame.step == r->stepper->clock.step ? AF_OK : save(r, true, error);
+}
+
+static bool end_with(run *r, const char *status, const char *reason) {
+  r->outcome.status = status;
+  r->outcome.reason = reason;
+  return true;
+}
+
+static bool is_done(run *r) {
+  const af_case *c = r->solver->c;
+  const af_clock *clock = &r->stepper->clock;
+  if (c->steady_tolerance > 0 && clock->step > 0 &&
+      r->stepper->diagnostics.residual <= c->steady_tolerance) {
+    return end_with(r, "steady", "the residual fell to time.steady_tolerance");
+  }
+  if (af_has_ended(r->schedule, clock->time)) return end_with(r, "finished", "reached time.end");
+  return c->max_steps >= 0 && clock->step >= c->max_steps &&
+         end_with(r, "finished", "reached time.max_steps");
+}
+
+/* Only rank 0 has rows to lose, and only its clock counts. */
+static request next_request(run *r, double now) {
+  const double interval = r->solver->c->checkpoint_interval;
+  if (r->solver->rank == 0 && now - r->flushed_at >= FLUSH_SECONDS) {
+    af_error ignored; /* the next flush fails the same way, on all ranks */
+    r->flushed_at = now;
+    if (af_records_flush(&r->output.records, false, &ignored) != AF_OK) return ROWS_LOST;
+  }
+  if (r->interrupted) return INTERRUPTED;
+  if (r->solver->rank != 0) return GO_ON;
+  if (af_deadline_is_near(&r->deadline, now, r->last_step_seconds, r->write_seconds)) {
+    return r->deadline.from_job ? JOB_LIMIT : WALL_LIMIT;
+  }
+  return interval > 0 && now - r->checkpointed_at >= interval ? CHECKPOINT : GO_ON;
+}
+
+static af_status save_last_good_state(run *r, af_error *error) {
+  const af_error fault = *error;
+  af_error cause;
+  if (save(r, false, &cause) != AF_OK) {
+    return af_fail(error, AF_FAILED, "%s\nThe last good state could not be saved: %s",
+                   fault.message, cause.message);
+  }
+  return af_fail(error, AF_FAILED, "%s\nThe last good state, at t = %.9g, is in %s", fault.message,
+                 r->stepper->clock.time,
+                 af_saved_path(r->solver->c->directory, AF_CHECKPOINT).text);
+}
+
+static af_status take_step(run *r, double target, af_error *error) {
+  call_monitor(r, NULL);
+  const double start = MPI_Wtime();
+  const af_status status = af_stepper_step(r->stepper, target, next_request(r, start), error);
+  const double end = MPI_Wtime();
+  r->last_step_seconds = end - start;
+  r->outcome.step_seconds += end - start;
+  if (status != AF_OK) return save_last_good_state(r, error);
+  af_records_add(&r->output.records, r->stepper);
+  r->outcome.output_seconds += MPI_Wtime() - end;
+  return AF_OK;
+}
+
+static af_status march(run *r, af_error *error) {
+  static const char *const reasons[] = {[WALL_LIMIT] = "time.wall_limit is near",
+                                        [JOB_LIMIT] = "the job's time limit is near",
+                                        [INTERRUPTED] = "a signal, or the caller, asked for it",
+                                        [ROWS_LOST] = "the history cannot be written"};
+  const af_clock *clock = &r->stepper->clock;
+  const af_diagnostics *found = &r->stepper->diagnostics;
+  double target = clock->time;
+  for (request agreed = GO_ON; !is_done(r); agreed = found->stop_request) {
+    if (agreed != GO_ON) AF_TRY(save(r, false, error));
+    if (agreed > CHECKPOINT) {
+      end_with(r, "stopped", reasons[agreed]);
+      return AF_STOPPED;
+    }
+    if (clock->time >= target) {
+      target = af_next_frame_time(r->schedule, clock->time, found->step_size);
+    }
+    AF_TRY(take_step(r, target, error));
+    if (clock->time >= target) AF_TRY(save_frame(r, error));
+  }
+  return save_frame(r, error);
+}
+
+static void introduce(run *r) {
+  const af_origin *origin = &r->solver->origin;
+  const af_grid *grid = r->stepper->grid;
+  for (int n = 0; n < origin->listing.count; n++) {
+    const af_saved *entry = &origin->listing.entries[n];
+    if (!entry->damaged) continue;
+    tell(r, "warning: %s is damaged; falling back to the newest sound file",
+         af_saved_path(r->solver->home.text, entry->number).text);
+  }
+  if (r->solver->c->warning[0]) tell(r, "warning: %s", r->solver->c->warning);
+  if (origin->file.text[0]) tell(r, "resuming from %s", origin->file.text);
+  tell(r, "%d x %d cells on %d rank%s, from t = %g to %g, into %s", grid->axis[AF_X].cells,
+       grid->axis[AF_Y].cells, grid->size, grid->size == 1 ? "" : "s", r->stepper->clock.time,
+       r->schedule.end, r->solver->c->directory);
+}
+
+static af_status begin(run *r, af_error *error) {
+  af_solver *solver = r->solver;
+  AF_TRY(af_output_open(&r->output, solver, error));
+  introduce(r);
+  solver->home = af_path_of("%s", solver->c->directory);
+  solver->origin.file.text[0] = '\0';
+  solver->origin.listing.count = 0;
+  if (r->output.last_frame.number < 0 || af_is_frame_time(r->schedule, r->stepper->clock.time)) {
+    AF_TRY(save_frame(r, error));
+  }
+  return af_output_record(&r->output, error);
+}
+
+static void tell_outcome(run *r, const af_summary *summary) {
+  const af_case *c = r->solver->c;
+  tell(r, "%s at t = %g, step %lld: %s; %.3g million cell-steps a second", r->outcome.status,
+       r->stepper->clock.time, (long long)r->stepper->clock.step, r->outcome.reason,
+       1e-6 * summary->cell_steps_per_second);
+  for (int k = 0; c->has_exact && k < c->components; k++) {
+    tell(r, "error of %-10s  l1 %.4e  l2 %.4e  linf %.4e", af_conserved_name(c, k),
+         summary->norms.l1[k], summary->norms.l2[k], summary->norms.linf[k]);
+  }
+}
+
+/* A failure of the run is the one to report, even if the summary cannot be written either. */
+static af_status conclude(run *r, af_status status, af_error *error) {
+  const af_solver *solver = r->solver;
+  af_error cause;
+  if (af_output_end_records(&r->output, &cause) != AF_OK && status != AF_FAILED) {
+    status = af_fail(error, AF_FAILED, "%s", cause.message);
+  }
+  if (status == AF_FAILED) end_with(r, "failed", error->message);
+  const af_summary summary = af_summary_gather(solver, &r->outcome);
+  const af_status written = af_agree(
+      solver->comm, solver->rank == 0 ? af_summary_write(&summary, &cause) : AF_OK, &cause);
+  if (status == AF_FAILED) return status;
+  if (written != AF_OK) return af_fail(error, AF_FAILED, "%s", cause.message);
+  tell_outcome(r, &summary);
+  if (status == AF_STOPPED) tell(r, "to go on: aflux resume %s", solver->c->directory);
+  return status;
+}
+
+/* Resuming a run that is over must not replace the timings in its summary. */
+static bool is_over(run *r) {
+  int over = is_done(r) && r->output.last_frame.step == r->stepper->clock.step &&
+             r->solver->rank == 0 && af_summary_says(r->solver->c, r->outcome.status);
+  MPI_Bcast(&over, 1, MPI_INT, 0, r->solver->comm);
+  if (over) tell(r, "nothing to do: the run has already ended (%s)", r->outcome.reason);
+  return over;
+}
+
+static af_status carry_out(run *r, af_error *error) {
+  AF_TRY(begin(r, error));
+  if (is_over(r)) return AF_OK;
+  /* If the run is killed, an old summary must not speak for it. */
+  if (r->solver->rank == 0) {
+    (void)unlink(af_path_join(r->solver->c->directory, AF_SUMMARY_FILE).text);
+  }
+  r->checkpointed_at = r->flushed_at = MPI_Wtime();
+  return conclude(r, march(r, error), error);
+}
+
+af_status af_solver_run(af_solver *solver, af_monitor *monitor, void *context, af_error *error) {
+  const af_case *c = solver->c;
+  af_stepper *stepper = solver->stepper;
+  const af_schedule so_far = {.end = stepper->clock.time};
+  if (!af_has_ended(so_far, c->end)) {
+    return af_fail(error, AF_BAD_INPUT, "%s: time.end = %g is before the state's time, t = %.17g",
+                   c->source, c->end, stepper->clock.time);
+  }
+  run r = {.solver = solver,
+           .stepper = stepper,
+           .monitor = monitor,
+           .context = context,
+           .schedule = {c->end, c->interval},
+           .deadline = af_deadline_of(solver->created_at, c->wall_limit),
+           .outcome.first_step = stepper->clock.step,
+           /* Until a write has been timed, loading the state is the best guess. */
+           .write_seconds = solver->origin.file.text[0] ? solver->setup_seconds : 0,
+           /* Our files have decimal points, whatever the caller's language. */
+           .own_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0)};
+  r.callers_locale = uselocale(r.own_locale);
+  stepper->timers = (af_timers){0};
+  const af_status status = carry_out(&r, error);
+  af_output_close(&r.output);
+  (void)uselocale(r.callers_locale);
+  if (r.own_locale) freelocale(r.own_locale);
+  return status;
+}

@@ -1,0 +1,56 @@
+/* What stands behind the public af_solver. */
+#ifndef AF_JOB_SOLVER_H
+#define AF_JOB_SOLVER_H
+
+#include "io/datasets.h"
+#include "io/folder.h"
+#include "step/stepper.h"
+
+/* Where a resumed state came from. */
+typedef struct {
+  af_path file;
+  af_listing listing; /* of a resumed folder, with the damage that was found */
+} af_origin;
+
+struct af_solver {
+  MPI_Comm comm;
+  int rank;
+  af_case *c;
+  af_stepper *stepper;
+  af_origin origin;
+  af_path home; /* the folder of the run that this state continues, or empty */
+  double created_at, setup_seconds;
+};
+
+/* Gives a solver that has only its communicator a case and a state. Collective. */
+typedef af_status af_builder(af_solver *solver, const void *request, af_error *error);
+
+/* Collective. Leaves `*created` NULL on failure. */
+af_status af_solver_build(MPI_Comm comm, af_builder *build, const void *request,
+                          af_solver **created, af_error *error);
+
+/* Collective. Like af_solver_resume, but reads only the case, and gives a solver with no stepper.
+ */
+af_status af_solver_preview(MPI_Comm comm, const char *path, const char *const *overrides,
+                            af_solver **created, af_error *error);
+
+/* Collective. Parses a case on every rank. If `text` is NULL, rank 0 reads it from `path`. */
+af_status af_share_case(MPI_Comm comm, const char *path, const char *text,
+                        const char *const *overrides, af_case **c, af_error *error);
+
+/* Collective. Makes a stepper that holds the case's initial state; destroy it even on failure. */
+af_status af_start_case(MPI_Comm comm, const af_case *c, af_stepper **stepper, af_error *error);
+
+static inline int af_count_overrides(const char *const *overrides) {
+  int count = 0;
+  while (overrides && overrides[count])
+    count++;
+  return count;
+}
+
+static inline af_arrays af_arrays_of(const af_stepper *stepper) {
+  return (af_arrays){stepper->grid, stepper->state, stepper->scratch, stepper->blends,
+                     stepper->blend_layout};
+}
+
+#endif

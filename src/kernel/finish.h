@@ -1,0 +1,48 @@
+/* The end of a row's update: solids, the Runge-Kutta combination, and the checks. */
+#ifndef AF_KERNEL_FINISH_H
+#define AF_KERNEL_FINISH_H
+
+#include "kernel/survey.h"
+#include "method/rules.h"
+
+/* Gives their old values to the unknowns of row j that are frozen or were not worked on. */
+OUT_OF_LINE void keep_old_values(const sweep *restrict s, af_kind kind) {
+  const double *old = kind == AF_KIND_AVERAGE ? average_at(s, 0, (offset){0, 0})
+                                              : lattice_at(s, 0, position_of(kind));
+  EACH_VECTOR(i, whole_row(s, kind) & ~s->active)
+    set_result(s, kind, i, state_at(old + i));
+  EACH_VECTOR(i, s->block.has_solids ? active_in(s, kind) & s->walls[0] : 0)
+    set_result(s, kind, i,
+               choose_state(live(s, kind, i, 0), result_at(s, kind, i), state_at(old + i)));
+}
+
+OUT_OF_LINE void mix_with_base(const sweep *restrict s, af_kind kind, vector_set vectors) {
+  const real weight = splat(s->stage.weight);
+  EACH_VECTOR(i, vectors) {
+    const state base = read_state(s, column(s->base[kind], i));
+    set_result(s, kind, i, blend(base, weight, result_at(s, kind, i)));
+  }
+}
+
+OUT_OF_LINE void check_row(sweep *restrict s, af_kind kind, vector_set doubtful) {
+  const double *row = s->output[kind];
+  EACH_VECTOR(i, doubtful) {
+    const mask sound = acceptable(s, kind, read_state(s, column(row, i)));
+    if (RARELY(!all(sound))) record_fault(s, kind, i, row + i, sound);
+  }
+}
+
+/* Completes a row of forward Euler updates. All but the doubtful ones are known to be admissible.
+ */
+INLINE void finish_row(sweep *s, af_kind kind, vector_set doubtful) {
+  keep_old_values(s, kind);
+  const vector_set fallen = s->has_gravity ? mix_under_forces(s, kind) : 0;
+  if (s->stage.weight != 1) mix_with_base(s, kind, whole_row(s, kind) & ~fallen);
+  settle_row(s, kind);
+  if (doubtful) check_row(s, kind, doubtful);
+  if (!s->stage.surveyed) return;
+  survey_row(s, kind, s->output[kind]);
+  if (kind == AF_KIND_AVERAGE) measure_residual(s);
+}
+
+#endif

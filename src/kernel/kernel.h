@@ -1,0 +1,103 @@
+/* One stage on one block. An equation's kernel file names an order, its physics and its rules,
+ * includes this, and calls AF_DEFINE_KERNEL. */
+#ifndef AF_KERNEL_KERNEL_H
+#define AF_KERNEL_KERNEL_H
+
+#include "method/rules.h"
+
+#include AF_RULES
+
+#include "kernel/strips.h"
+#include "sweep/subnormals.h"
+
+INLINE void choose_paths(sweep *s) {
+  const af_scheme *scheme = &s->scheme;
+  s->has_gravity = scheme->gravity[AF_X] != 0 || scheme->gravity[AF_Y] != 0;
+  s->balanced = s->block.background != NULL;
+  s->flux_dt = s->balanced ? 1 : s->stage.dt;
+  s->rates_only = first_lanes(s->balanced ? LANES : 0);
+  s->has_forces = s->has_gravity || s->balanced || scheme->axisymmetric;
+  s->extras = scheme->axisymmetric;
+  s->stretched = scheme->stretched[AF_X] || scheme->stretched[AF_Y];
+  s->makes_images = ORDER == 3 || s->has_gravity || s->block.has_solids;
+  s->local = scheme->point_limiter == AF_LIMITER_LOCAL;
+  s->relative_floors = scheme->physics.floor_kind == AF_FLOOR_RELATIVE;
+  s->low_floors = s->relative_floors && scheme->physics.floor <= 0.1;
+  s->trusting = s->local && !s->stage.careful && s->low_floors;
+  real inverse_sizes[2];
+  for (int d = 0; d < 2; d++) {
+    inverse_sizes[d] = splat(s->block.inverse_sizes[d][0]);
+    s->sixth_ratio[d] = (1.0 / 6) * (s->flux_dt * inverse_sizes[d]);
+    s->quarter_ratio[d] = 0.25 * (s->flux_dt * inverse_sizes[d]);
+  }
+  s->uniform_overlap = overlap_of(inverse_sizes);
+}
+
+/* The local limiter keeps contacts in equilibrium, and the speeds at a cell centre, which the
+ * time step does not see, near those of its average. */
+INLINE void choose_floors(sweep *s) {
+  s->scheme.physics = prepared(s->scheme.physics);
+  s->scheme.physics.whole_states = s->local;
+  s->centre_physics = s->scheme.physics;
+  if (!s->local) return;
+  s->centre_physics.floor_kind = AF_FLOOR_RELATIVE;
+  s->centre_physics.floor = 0.5;
+}
+
+static af_findings run_stage(const af_scheme *scheme, const af_block *block, const af_stage *stage,
+                             double *workspace) {
+  const float_mode callers_mode = flush_subnormals();
+  sweep s = {.scheme = *scheme, .block = *block, .stage = *stage, .tally = empty_tally()};
+  choose_paths(&s);
+  choose_floors(&s);
+  divide_workspace(&s, workspace);
+  const bool in_place = stage->output + AF_MAX_LANES == stage->input;
+  s.other = stage->weight != 1 ? stage->base : in_place ? NULL : stage->output;
+  const int cells = block->cells[AF_X];
+  const int widest = widest_strip(block);
+  const int strips = (cells + widest - 1) / widest;
+  const int width = ((cells - 1) / (strips * AF_MAX_LANES) + 1) * AF_MAX_LANES;
+  for (s.first = 0; s.first < cells; s.first += width) {
+    const bool last = s.first + width >= cells;
+    s.cells = last ? cells - s.first : width;
+    s.points = last ? block->points[AF_X] - s.first : width;
+    sweep_strip(&s);
+  }
+  restore_float_mode(callers_mode);
+  return findings_of(&s);
+}
+
+static af_findings survey_state(const af_scheme *scheme, const af_block *block,
+                                const double *surveyed) {
+  const float_mode callers_mode = flush_subnormals();
+  sweep s = {.scheme = *scheme, .block = *block, .tally = empty_tally()};
+  choose_paths(&s);
+  choose_floors(&s);
+  s.walls[0] = ~(vector_set)0;
+  s.cells = block->cells[AF_X];
+  s.points = block->points[AF_X];
+  for (af_kind kind = 0; kind < AF_KINDS; kind++) {
+    const int rows = af_on_edge(kind, AF_Y) ? block->points[AF_Y] : block->cells[AF_Y];
+    for (s.j = 0; s.j < rows; s.j++) {
+      if (scheme->axisymmetric) s.ring = ring_of_row(&s);
+      const double *row = surveyed + index_of(&s, kind, 0, 0);
+      for (ptrdiff_t i = 0; i < count_of(&s, kind); i += LANES)
+        record_fault(&s, kind, i, row + i, admissible(read_state(&s, row + i)));
+      survey_row(&s, kind, row);
+      collect_totals(&s);
+    }
+  }
+  restore_float_mode(callers_mode);
+  return findings_of(&s);
+}
+
+#ifndef AF_WIDTH
+#define AF_WIDTH generic
+#endif
+#define AF_KERNEL_NAME_(equation, width) af_##equation##_##width
+#define AF_KERNEL_NAME(equation, width) AF_KERNEL_NAME_(equation, width)
+#define AF_DEFINE_KERNEL(equation)                                                          \
+  const af_kernel AF_KERNEL_NAME(equation, AF_WIDTH) = {run_stage, survey_state, open_side, \
+                                                        sizeof(double) * WORKSPACE_ROWS * PITCH}
+
+#endif

@@ -1,0 +1,150 @@
+/* What a stage finds among the unknowns that it wrote: faults, the rate that gives the next step
+ * its size, and the figures of the history. */
+#ifndef AF_KERNEL_SURVEY_H
+#define AF_KERNEL_SURVEY_H
+
+#include "method/candidates.h"
+
+INLINE tally empty_tally(void) {
+  tally t = {0};
+  for (int n = 0; n < WATCHED; n++) {
+    t.minimum[n] = splat(INFINITY);
+    t.maximum[n] = splat(-INFINITY);
+  }
+  return t;
+}
+
+/* Records the first live lane that is not sound, of the state at `written`. */
+OUT_OF_LINE void record_fault(sweep *s, af_kind kind, ptrdiff_t i, const double *written,
+                              mask sound) {
+  af_findings *found = &s->findings;
+  const mask faulty = others(sound) & live(s, kind, i, 0);
+  if (found->faulty || !any(faulty)) return;
+  const int lane = __builtin_ctz(lane_bits(faulty));
+  found->faulty = true;
+  found->fault_kind = kind;
+  found->fault_index[AF_X] = s->first + (int)i + lane;
+  found->fault_index[AF_Y] = s->j;
+  EACH_COMPONENT(k) found->fault_state[k] = written[k * s->block.layout.stride + lane];
+}
+
+/* By how much the sum of two inverse sizes exceeds their diagonal. */
+INLINE real overlap_of(const real inverse_sizes[2]) {
+  const real *a = inverse_sizes;
+  return (a[AF_X] + a[AF_Y]) - root(a[AF_X] * a[AF_X] + a[AF_Y] * a[AF_Y]);
+}
+
+/* The larger of the inverse sizes of the cells that an unknown touches, along d. */
+INLINE real finest_beside(const sweep *s, af_kind kind, ptrdiff_t i, int d) {
+  const offset cell = {0, 0};
+  const real own = along(s, s->block.inverse_sizes, d, i, cell);
+  if (!af_on_edge(kind, d)) return own;
+  return larger(own, along(s, s->block.inverse_sizes, d, i, moved(cell, d, -1)));
+}
+
+/* Along the diagonal of a cell, a wave that spreads alike in all directions needs less than the
+ * sum of its rates in x and in y. */
+INLINE real rate_of(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool stretched) {
+  real finest[2] = {splat(s->block.inverse_sizes[AF_X][0]), splat(s->block.inverse_sizes[AF_Y][0])};
+  real overlap = s->uniform_overlap;
+  if (stretched) {
+    UNROLLED for (int d = 0; d < 2; d++) finest[d] = finest_beside(s, kind, i, d);
+    overlap = overlap_of(finest);
+  }
+  const real rates[2] = {e.slot[SLOT_SPEED] * finest[AF_X], e.slot[SLOT_SPEED + 1] * finest[AF_Y]};
+  if (s->scheme.physics.rate_rule == AF_RATE_FASTEST) return larger(rates[AF_X], rates[AF_Y]);
+  return (rates[AF_X] + rates[AF_Y]) - isotropic_speed(e) * overlap;
+}
+
+/* `whole` promises that every lane is live. Returns the lanes whose wave speed is finite. */
+INLINE mask survey(const sweep *s, af_kind kind, ptrdiff_t i, const double *row, tally *t,
+                   bool whole, bool stretched) {
+  const mask counted = whole ? first_lanes(LANES) : live(s, kind, i, 0);
+  const evaluated e = evaluate(&s->scheme.physics, read_state(s, column(row, i)));
+  const real rate = larger(t->rate, rate_of(s, kind, i, e, stretched));
+  t->rate = whole ? rate : choose(counted, rate, t->rate);
+  UNROLLED for (int n = 0; n < WATCHED; n++) {
+    const real value = e.slot[watched_slot(n)];
+    t->minimum[n] = smaller(t->minimum[n], whole ? value : choose(counted, value, t->minimum[n]));
+    t->maximum[n] = larger(t->maximum[n], whole ? value : choose(counted, value, t->maximum[n]));
+  }
+  return below(e.slot[SLOT_SPEED], splat(INFINITY));
+}
+
+/* The end of the columns of row j that are all live, in whole vectors. */
+INLINE int end_of_whole(const sweep *s, af_kind kind) {
+  return s->walls[0] && s->block.has_solids ? 0 : count_of(s, kind) / LANES * LANES;
+}
+
+OUT_OF_LINE void add_to_totals(sweep *restrict s, const double *row) {
+  const offset cell = {0, 0};
+  state totals = s->tally.totals;
+  for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
+    state u = read_state(s, column(row, i));
+    if (s->stretched) u = times(size_at(s, AF_X, i, cell) * size_at(s, AF_Y, i, cell), u);
+    if (s->scheme.axisymmetric) u = times(splat(s->ring.radius), u);
+    totals = choose_state(live(s, AF_KIND_AVERAGE, i, 0), plus(totals, u), totals);
+  }
+  s->tally.totals = totals;
+}
+
+OUT_OF_LINE void survey_row(sweep *restrict s, af_kind kind, const double *row) {
+  tally t = s->tally;
+  const int end = end_of_whole(s, kind);
+  mask finite = first_lanes(LANES);
+  for (ptrdiff_t i = 0; s->stretched && i < end; i += LANES)
+    finite &= survey(s, kind, i, row, &t, true, true);
+  for (ptrdiff_t i = 0; !s->stretched && i < end; i += LANES)
+    finite &= survey(s, kind, i, row, &t, true, false);
+  for (ptrdiff_t i = all(finite) ? end : 0; i < count_of(s, kind); i += LANES) {
+    finite = survey(s, kind, i, row, &t, false, s->stretched);
+    if (RARELY(!all(finite))) record_fault(s, kind, i, row + i, finite);
+  }
+  s->tally = t;
+  if (kind == AF_KIND_AVERAGE) add_to_totals(s, row);
+}
+
+OUT_OF_LINE void measure_residual(sweep *restrict s) {
+  real residual = s->tally.residual;
+  for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
+    const state base = read_state(s, column(s->base[AF_KIND_AVERAGE], i));
+    const real change = relative_change(&s->scheme.physics, base, result_at(s, AF_KIND_AVERAGE, i));
+    residual = choose(live(s, AF_KIND_AVERAGE, i, 0), larger(residual, change), residual);
+  }
+  s->tally.residual = residual;
+}
+
+/* Moves the running totals out of the lanes, often enough that round-off does not pile up. */
+INLINE void collect_totals(sweep *s) {
+  EACH_COMPONENT(k) {
+    double sum = 0;
+    for (int lane = 0; lane < LANES; lane++)
+      sum += s->tally.totals.of[k][lane];
+    s->findings.totals[k] += sum;
+    s->tally.totals.of[k] = splat(0);
+  }
+}
+
+INLINE af_findings findings_of(sweep *s) {
+  collect_totals(s);
+  af_findings found = s->findings;
+  const tally *t = &s->tally;
+  for (int n = 0; n < WATCHED; n++) {
+    found.minimum[n] = INFINITY;
+    found.maximum[n] = -INFINITY;
+  }
+  for (int lane = 0; lane < LANES; lane++) {
+    found.rate = fmax(found.rate, t->rate[lane]);
+    for (int n = 0; n < WATCHED; n++) {
+      found.minimum[n] = fmin(found.minimum[n], t->minimum[n][lane]);
+      found.maximum[n] = fmax(found.maximum[n], t->maximum[n][lane]);
+    }
+    found.residual = fmax(found.residual, t->residual[lane]);
+  }
+  if (!s->stretched) {
+    EACH_COMPONENT(k) found.totals[k] *= s->block.sizes[AF_X][0] * s->block.sizes[AF_Y][0];
+  }
+  return found;
+}
+
+#endif

@@ -1,0 +1,44 @@
+/* What the limiters work on: a high-order candidate, and the first-order one behind it. */
+#ifndef AF_METHOD_CANDIDATES_H
+#define AF_METHOD_CANDIDATES_H
+
+#include "sweep/arrays.h"
+
+/* Six times Simpson's rule. */
+INLINE real simpson_sum(real first, real middle, real last) {
+  return add_multiple(first + last, 4, middle);
+}
+
+/* A limited state or flux, and its blending coefficient. */
+typedef struct {
+  state value;
+  real theta;
+} limited;
+
+/* A high-order update, and the first-order one to fall back towards. */
+typedef struct {
+  state high, low;
+} candidates;
+
+/* A face between two averages. Sums are kept undivided, which saves multiplications. */
+typedef struct {
+  real alpha;
+  state bar;           /* 2 alpha times the bar state */
+  state antidiffusion; /* 6 times the high-order flux less the low-order one */
+} face;
+
+/* 2 alpha times the bar state: (U_L + U_R) / 2 - (F_R - F_L) / 2 alpha. */
+INLINE real bar_state(const double *left, const double *right, int d, int k, real alpha) {
+  return alpha * (slot_at(left, k) + slot_at(right, k)) -
+         (flux_at(right, d, k) - flux_at(left, d, k));
+}
+
+/* A bound on the wave speeds among the states at `count` places. */
+INLINE real speed_across(const sweep *s, int d, const double *const *places, int count) {
+  sample samples[5];
+  samples[0] = sample_at(places[0], d);
+  UNROLLED for (int n = 1; n < count; n++) samples[n] = sample_at(places[n], d);
+  return speed_among(&s->scheme.physics, d, samples, count);
+}
+
+#endif

@@ -1,0 +1,65 @@
+/* The description of an equation: all that the code outside its folder knows of it. */
+#ifndef AF_PHYSICS_EQUATION_H
+#define AF_PHYSICS_EQUATION_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "aflux.h"
+#include "physics/choices.h"
+
+typedef struct af_physics af_physics;
+
+/* The names of one component of the state. */
+typedef struct {
+  const char *conserved; /* in frames */
+  const char *primitive; /* in formulas, probes and messages */
+  const char *total;     /* its volume integral, in the history */
+  bool positive;         /* in both forms */
+  bool optional;         /* its primitive form is 0 unless a case gives it */
+} af_variable;
+
+/* A flux that a case gives as a formula of the state. */
+typedef double af_flux_formula(const void *context, int direction, double value);
+
+typedef struct {
+  const char *name;   /* the value of problem.equation */
+  const char *family; /* what `aflux keys` calls the equations of its folder together */
+  int law;            /* which of those it is */
+  /* Of the keys that apply to some equations only, those that it takes. Ends with NULL. */
+  const char *const *keys;
+  unsigned splittings; /* a bit for each af_splitting that it has */
+  bool doubles_speeds; /* its upwind splitting does */
+  bool has_walls;      /* and diodes */
+  bool is_bounded;     /* its only component keeps to the range of the data */
+  const char *sample;  /* a smooth periodic case for aflux bench, or NULL */
+
+  int components;
+  const af_variable *variables;
+  int watched_count, watched[2]; /* the primitive variables whose extremes a run reports */
+  int carrier, support;          /* what gravity pulls on, and what holds that up */
+  /* By direction: a bit for each component that a mirror reverses, and the one that a diode turns
+   * outwards. */
+  unsigned mirrored[2];
+  int normal[2];
+  double placeholder[AF_MAX_COMPONENTS]; /* an admissible state, for unknowns inside solids */
+
+  void (*to_conserved)(const af_physics *physics, const double *primitive, double *conserved);
+  void (*to_primitive)(const af_physics *physics, const double *conserved, double *primitive);
+  /* The rate of a primitive state in a cell of dx by dy. */
+  double (*rate)(const af_physics *physics, const double *primitive, double dx, double dy);
+  void (*put_in_words)(const double *primitive, char *text, size_t size);
+  /* Why the kernel may refuse a state whose variables all look right. */
+  const char *hidden_flaw;
+
+  /* If its fluxes are formulas, else 0 and NULL: the size of its tables, how to fill them for a
+   * range of states, and the fastest wave in them. The message names a key but no file. */
+  size_t table_bytes;
+  af_status (*tabulate)(void *tables, const double range[2], af_flux_formula *flux,
+                        const void *context, af_error *error);
+  double (*top_speed)(const void *tables, int direction);
+
+  const struct af_kernel *kernels[2][AF_WIDTHS]; /* of order 3 and of order 4 */
+} af_equation;
+
+#endif

@@ -1,0 +1,137 @@
+/* Setting up a hydrostatic [background]. */
+#include <math.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "grid/ghosts.h"
+#include "grid/interpolation.h"
+#include "step/workspace.h"
+
+#define PROBE_LENGTH 0x1p-10 /* in cells */
+#define IMBALANCE 0.01       /* of the weight: rounded constants pass */
+
+/* The slope of the supporting variable along d and what it must be, just before (way -1) or after a
+ * place. */
+typedef struct {
+  double found, needed;
+  bool holds;
+} gradient;
+
+static gradient gradient_beside(const af_case *c, af_place place, int d, int way) {
+  double *position = d == AF_X ? &place.x : &place.y;
+  const double start = *position;
+  const double step = way * PROBE_LENGTH * (d == AF_X ? place.dx : place.dy);
+  double states[2][AF_MAX_COMPONENTS];
+  for (int n = 0; n < 2; n++) {
+    *position = start + n * step;
+    af_case_state(c, AF_STATE_BACKGROUND, &place, states[n]);
+  }
+  const double length = *position - start;
+  const int support = c->equation->support;
+  const double load = 0.5 * (states[0][c->equation->carrier] + states[1][c->equation->carrier]);
+  gradient g = {(states[1][support] - states[0][support]) / length, load * c->gravity[d], false};
+  const double allowed = IMBALANCE * load * hypot(c->gravity[AF_X], c->gravity[AF_Y]) +
+                         1e-13 * states[0][support] / fabs(length);
+  g.holds = fabs(g.found - g.needed) <= allowed;
+  return g;
+}
+
+/* The scheme would hold any state at all, so a mistake would go unseen. One side of each centre is
+ * enough, since the weight may jump there. */
+static af_status check_balance(const af_stepper *stepper, af_error *error) {
+  const af_grid *grid = stepper->grid;
+  for (int j = 0; j < grid->axis[AF_Y].count; j++) {
+    for (int i = 0; i < grid->axis[AF_X].count; i++) {
+      if (af_is_frozen(&stepper->workspace->block.view, AF_KIND_AVERAGE, i, j)) continue;
+      const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, i, j, 0);
+      for (int d = 0; d < 2; d++) {
+        const gradient g = gradient_beside(grid->c, centre, d, 1);
+        if (g.holds || gradient_beside(grid->c, centre, d, -1).holds) continue;
+        return af_fail(error, AF_BAD_INPUT,
+                       "%s: [background] is not hydrostatic at x = %.9g, y = %.9g: the slope of "
+                       "background.%s in %c is %.6g, but background.%s times "
+                       "problem.gravity_%c is %.6g",
+                       grid->c->source, centre.x, centre.y,
+                       af_primitive_name(grid->c, grid->c->equation->support), 'x' + d, g.found,
+                       af_primitive_name(grid->c, grid->c->equation->carrier), 'x' + d, g.needed);
+      }
+    }
+  }
+  return AF_OK;
+}
+
+static void measure_drift(af_stepper *stepper) {
+  af_workspace *w = stepper->workspace;
+  af_block_mark_walls(stepper->grid, &w->background_sides, &w->block);
+  af_fill_sides(stepper, &w->background_sides, w->background);
+  w->sides_are_current = false;
+  af_scheme unlimited = w->scheme; /* so that no mass drifts */
+  unlimited.average_limiter = AF_LIMITER_NONE;
+  const af_stage stage = {
+      .input = w->background, .output = w->drift, .weight = 1, .measures_drift = true};
+  (void)w->kernel->run(&unlimited, &w->block.view, &stage, w->kernel_rows);
+}
+
+af_status af_start_background(af_stepper *stepper, af_error *error) {
+  af_workspace *w = stepper->workspace;
+  const af_grid *grid = stepper->grid;
+  af_status status = af_sample_block(stepper, AF_STATE_BACKGROUND, w->background, error);
+  if (status == AF_OK) status = check_balance(stepper, error);
+  af_conditions_evaluate(grid, &w->scheme.physics, stepper->clock.time, &w->background_sides);
+  if (status == AF_OK && w->background_sides.status != AF_OK) {
+    *error = w->background_sides.error;
+    status = AF_BAD_INPUT;
+  }
+  AF_TRY(af_agree(grid->comm, status, error));
+  AF_TRY(af_grid_exchange(grid, w->background, error));
+  w->block.view.background = w->background;
+  w->block.view.drift = w->drift;
+  measure_drift(stepper);
+  return AF_OK;
+}
+
+/* The scratch array has the background as interpolation makes it. */
+static void correct_point(const af_stepper *stepper, af_kind kind, int i, int j) {
+  const af_layout *layout = &stepper->grid->layout;
+  const af_physics *physics = &stepper->workspace->scheme.physics;
+  double found[AF_MAX_COMPONENTS];
+  double interpolated[AF_MAX_COMPONENTS] = {0};
+  double corrected[AF_MAX_COMPONENTS];
+  af_get(layout, stepper->state, kind, i, j, found);
+  af_get(layout, stepper->scratch, kind, i, j, interpolated);
+  af_get(layout, stepper->workspace->background, kind, i, j, corrected);
+  for (int k = 0; k < layout->components; k++)
+    corrected[k] += found[k] - interpolated[k];
+  /* Gas that is much thinner than the background has nothing to do with it. */
+  if (!af_keeps_share(physics, found, 0.9, interpolated)) return;
+  double primitive[AF_MAX_COMPONENTS];
+  af_to_primitive(physics, corrected, primitive);
+  if (af_flaw(physics, primitive) == AF_NO_FLAW)
+    af_put(layout, stepper->state, kind, i, j, corrected);
+}
+
+af_status af_correct_points(af_stepper *stepper, af_error *error) {
+  af_workspace *w = stepper->workspace;
+  const af_grid *grid = stepper->grid;
+  AF_TRY(af_agree(grid->comm, af_sample_block(stepper, AF_STATE_BACKGROUND, w->background, error),
+                  error));
+  memcpy(stepper->scratch, w->background, sizeof(double) * (size_t)grid->layout.length);
+  AF_TRY(af_grid_exchange(grid, stepper->scratch, error));
+  af_copy_ghosts(grid, &w->conditions[w->now], stepper->scratch);
+  af_interpolate_points(grid, &w->block.view, &w->scheme.physics, stepper->scratch);
+  for (af_kind kind = AF_KIND_FACE_X; kind < AF_KINDS; kind++) {
+    for (int j = 0; j < af_grid_owned(grid, kind, AF_Y); j++) {
+      for (int i = 0; i < af_grid_owned(grid, kind, AF_X); i++)
+        correct_point(stepper, kind, i, j);
+    }
+  }
+  return AF_OK;
+}
+
+void af_follow_sides(af_stepper *stepper) {
+  af_workspace *w = stepper->workspace;
+  if (af_same_kinds(stepper->grid, &w->conditions[w->now], &w->background_sides)) return;
+  af_conditions_evaluate(stepper->grid, &w->scheme.physics, stepper->clock.time,
+                         &w->background_sides);
+  measure_drift(stepper);
+}

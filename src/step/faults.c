@@ -1,0 +1,64 @@
+/* Saying where and when a run went wrong. */
+#include <math.h>
+
+#include "base/error.h"
+#include "step/workspace.h"
+
+void af_describe_fault(const af_stepper *stepper, const af_findings *found, double time,
+                       const char *subject, af_error *error) {
+  const af_physics *physics = &stepper->workspace->scheme.physics;
+  af_bad_state bad = {.place =
+                          af_grid_place(stepper->grid, found->fault_kind, found->fault_index[AF_X],
+                                        found->fault_index[AF_Y], time)};
+  af_to_primitive(physics, found->fault_state, bad.primitive);
+  (void)af_report_bad_state(stepper->grid, physics, subject, &bad, AF_FAILED, error);
+}
+
+typedef struct {
+  double rate;
+  af_place place;
+  double primitive[AF_MAX_COMPONENTS];
+} fastest;
+
+static void consider(const af_physics *physics, af_place place, const double *conserved,
+                     fastest *best) {
+  fastest here = {.place = place};
+  af_to_primitive(physics, conserved, here.primitive);
+  here.rate = af_rate(physics, here.primitive, place.dx, place.dy);
+  if (here.rate > best->rate) *best = here;
+}
+
+static fastest find_fastest(const af_stepper *stepper, int times) {
+  const af_workspace *w = stepper->workspace;
+  const af_grid *grid = stepper->grid;
+  fastest best = {.rate = -1};
+  for (af_kind kind = 0; kind < AF_KINDS; kind++) {
+    for (int j = 0; j < af_grid_owned(grid, kind, AF_Y); j++) {
+      for (int i = 0; i < af_grid_owned(grid, kind, AF_X); i++) {
+        if (af_is_frozen(&w->block.view, kind, i, j)) continue;
+        double values[AF_MAX_COMPONENTS];
+        af_get(&grid->layout, stepper->state, kind, i, j, values);
+        consider(&w->scheme.physics, af_grid_place(grid, kind, i, j, 0), values, &best);
+      }
+    }
+  }
+  for (int n = 0; n < times; n++) {
+    const af_conditions *conditions = &w->conditions[(w->now + n) % AF_STEP_TIMES];
+    if (conditions->rate == 0) continue;
+    consider(&w->scheme.physics, conditions->fastest_place, conditions->fastest_values, &best);
+  }
+  return best;
+}
+
+af_status af_report_collapse(const af_stepper *stepper, int times, double dt, af_error *error) {
+  const fastest best = find_fastest(stepper, times);
+  double rate = best.rate;
+  MPI_Allreduce(MPI_IN_PLACE, &rate, 1, MPI_DOUBLE, MPI_MAX, stepper->grid->comm);
+  af_describe(error,
+              "%s: the time step collapsed to %.3g at t = %.9g, in step %lld; the fastest wave is "
+              "at x = %.9g, y = %.9g (%s)",
+              stepper->c->source, dt, stepper->clock.time, (long long)stepper->clock.step + 1,
+              best.place.x, best.place.y,
+              af_state_in_words(&stepper->workspace->scheme.physics, best.primitive).text);
+  return af_agree(stepper->grid->comm, best.rate == rate ? AF_FAILED : AF_OK, error);
+}

@@ -1,0 +1,153 @@
+/* Making and unmaking a stepper. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/error.h"
+#include "grid/create.h"
+#include "grid/memory.h"
+#include "step/workspace.h"
+#include "sweep/simd.h"
+
+/* Of the combined rate. Fourier analysis puts the limit at 0.94 or more, whatever the Mach number,
+ * the direction of the flow and the shape of the cells. */
+#define SAFE_COURANT 0.93
+
+static af_scheme scheme_of(const af_case *c) {
+  return (af_scheme){.physics = af_case_physics(c),
+                     .splitting = c->splitting,
+                     .average_limiter = c->average_limiter,
+                     .point_limiter = c->point_limiter,
+                     .kappa = c->kappa,
+                     .gravity = {c->gravity[AF_X], c->gravity[AF_Y]},
+                     .axisymmetric = c->geometry == AF_AXISYMMETRIC,
+                     .stretched = {c->stretched[AF_X], c->stretched[AF_Y]}};
+}
+
+static bool allocate_blends(af_stepper *stepper) {
+  const af_axis *axis = stepper->grid->axis;
+  stepper->blend_layout = af_layout_of(AF_BLENDS, axis[AF_X].count, axis[AF_Y].count);
+  stepper->blends = af_allocate(sizeof(double) * (size_t)stepper->blend_layout.length);
+  if (!stepper->blends) return false;
+  for (ptrdiff_t n = 0; n < stepper->blend_layout.length; n++)
+    stepper->blends[n] = 1;
+  return true;
+}
+
+static bool allocate_arrays(af_stepper *stepper) {
+  af_workspace *w = stepper->workspace;
+  /* Each stage after the first moves the state back by a vector. */
+  const size_t length =
+      (size_t)stepper->grid->layout.length + (size_t)AF_MOST_STAGES * AF_MAX_LANES;
+  stepper->state = w->arrays[0] = af_allocate(sizeof(double) * length);
+  stepper->scratch = w->arrays[1] = af_allocate(sizeof(double) * length);
+  w->kernel_rows = af_allocate(w->kernel->workspace_bytes);
+  bool complete = stepper->state && stepper->scratch && w->kernel_rows;
+  for (int n = 0; n < AF_STEP_TIMES; n++) {
+    complete = complete && af_conditions_create(stepper->grid, &w->conditions[n]);
+  }
+  if (stepper->c->has_background) {
+    w->background = af_allocate(sizeof(double) * length);
+    w->drift = af_allocate(sizeof(double) * length);
+    complete = complete && w->background && w->drift &&
+               af_conditions_create(stepper->grid, &w->background_sides);
+    w->background_sides.source = AF_STATE_BACKGROUND;
+  }
+  if (stepper->c->equation->tabulate) {
+    w->scheme.physics.tables = w->tables = calloc(1, stepper->c->equation->table_bytes);
+    complete = complete && w->tables;
+  }
+  return complete && (!stepper->c->write_limiters || allocate_blends(stepper));
+}
+
+static af_status equip(af_stepper *stepper, af_error *error) {
+  const af_case *c = stepper->c;
+  if (!af_simd_available(c->simd)) {
+    return af_fail(error, AF_BAD_INPUT,
+                   "%s: scheme.simd = %s, but this processor has no more than %s", c->source,
+                   af_simd_name(c->simd), af_simd_name(af_simd_widest()));
+  }
+  stepper->simd = c->simd == AF_SIMD_AUTO ? af_simd_widest() : c->simd;
+  af_workspace *w = stepper->workspace = calloc(1, sizeof *w);
+  if (!w) return af_fail(error, AF_FAILED, "out of memory");
+  w->reduction = af_tally_reduction_create(c->probe_count);
+  w->scheme = scheme_of(c);
+  w->method = af_runge_kutta_for(c->order);
+  w->courant = c->cfl > 0 ? c->cfl : SAFE_COURANT;
+  w->kernel = c->equation->kernels[c->order == 4][stepper->simd];
+  w->moving = af_conditions_vary(c);
+  w->walls_move = af_boundary_kinds_vary(c);
+  for (int d = 0; d < 2; d++) {
+    const af_axis *axis = &stepper->grid->axis[d];
+    w->smallest_size[d] = INFINITY;
+    for (int n = 0; n < axis->cells; n++) {
+      w->smallest_size[d] = fmin(w->smallest_size[d], axis->sizes[n]);
+    }
+  }
+  if (!allocate_arrays(stepper)) {
+    return af_fail(error, AF_BAD_INPUT,
+                   "%s: a grid of %d x %d cells (grid.nx, grid.ny) needs more memory than this "
+                   "process may have",
+                   c->source, c->cells[AF_X], c->cells[AF_Y]);
+  }
+  return af_block_create(stepper->grid, &w->block, error);
+}
+
+af_status af_stepper_create(MPI_Comm comm, const af_case *c, af_stepper **created,
+                            af_error *error) {
+  af_grid *grid = NULL;
+  AF_TRY(af_grid_create(comm, c, &grid, error));
+  af_stepper *stepper = malloc(sizeof *stepper);
+  if (!stepper) {
+    const af_status status = af_agree(comm, af_fail(error, AF_FAILED, "out of memory"), error);
+    af_grid_destroy(grid);
+    return status;
+  }
+  *stepper = (af_stepper){.c = c, .grid = grid, .clock.bounds = {INFINITY, -INFINITY}};
+  const af_status status = af_agree(comm, equip(stepper, error), error);
+  if (status != AF_OK) {
+    af_stepper_destroy(stepper);
+    return status;
+  }
+  *created = stepper;
+  return AF_OK;
+}
+
+void af_stepper_destroy(af_stepper *stepper) {
+  if (!stepper) return;
+  af_workspace *w = stepper->workspace;
+  if (w) {
+    af_tally_reduction_destroy(&w->reduction);
+    for (int n = 0; n < AF_STEP_TIMES; n++)
+      af_conditions_destroy(&w->conditions[n]);
+    af_conditions_destroy(&w->background_sides);
+    af_block_destroy(&w->block);
+    free(w->background);
+    free(w->drift);
+    free(w->tables);
+    free(w->kernel_rows);
+    free(w->arrays[0]);
+    free(w->arrays[1]);
+    free(w);
+  }
+  free(stepper->blends);
+  af_grid_destroy(stepper->grid);
+  free(stepper);
+}
+
+static double flux_of(const void *c, int direction, double value) {
+  return af_case_flux(c, direction, value);
+}
+
+af_status af_set_bounds(af_stepper *stepper, const double bounds[2], af_error *error) {
+  af_workspace *w = stepper->workspace;
+  double *current = w->scheme.physics.bounds;
+  if (current[0] == bounds[0] && current[1] == bounds[1]) return AF_OK;
+  current[0] = NAN; /* until the tables are whole */
+  const af_case *c = stepper->c;
+  af_error cause;
+  if (w->tables && c->equation->tabulate(w->tables, bounds, flux_of, c, &cause) != AF_OK)
+    return af_fail(error, AF_FAILED, "%s: %s", c->source, cause.message);
+  current[0] = bounds[0];
+  current[1] = bounds[1];
+  return AF_OK;
+}

@@ -1,0 +1,305 @@
+/* A time step: its size, its stages, and its repeats. */
+#include <math.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "grid/ghosts.h"
+#include "step/workspace.h"
+
+enum {
+  MOST_HALVINGS = 10, /* for inadmissible states */
+  MOST_REPEATS = 60   /* for any cause */
+};
+
+/* A step this much shorter than the time so far means that the run will never end. */
+#define COLLAPSED 1e-10
+
+/* The ranks keep the largest, which is the cause of the others: bad conditions come before any
+ * stage, and stage n is TROUBLE_FIRST_STAGE - n. */
+enum { TROUBLE_NONE, TROUBLE_FIRST_STAGE = AF_MOST_STAGES, TROUBLE_CONDITIONS };
+
+/* One try at a step. */
+typedef struct {
+  double dt;
+  bool repeated;
+  const af_conditions *conditions[AF_STEP_TIMES];
+  double bounds[2];
+  af_tally tally;
+  int trouble; /* on this rank, as `error` says */
+  af_error error;
+} attempt;
+
+static void charge(double *timer, double *since) {
+  const double now = MPI_Wtime();
+  *timer += now - *since;
+  *since = now;
+}
+
+void af_fill_sides(const af_stepper *stepper, const af_conditions *conditions, double *state) {
+  const af_workspace *w = stepper->workspace;
+  const af_grid *grid = stepper->grid;
+  af_write_inflow(grid, conditions, state);
+  for (af_side side = 0; side < AF_SIDES; side++) {
+    if (!conditions->given[side][0]) continue;
+    const af_axis *along = &grid->axis[1 - side / 2];
+    const af_open_side data = {.kinds = {conditions->kinds[side][0], conditions->kinds[side][1]},
+                               .given = {conditions->given[side][0], conditions->given[side][1]},
+                               .wraps = along->periodic && along->ranks == 1};
+    w->kernel->open(&w->scheme, &w->block.view, side, &data, state);
+  }
+  af_copy_ghosts(grid, conditions, state);
+}
+
+static af_status complete_ghosts(af_stepper *stepper, const af_conditions *conditions,
+                                 double *state, af_error *error) {
+  double since = MPI_Wtime();
+  AF_TRY(af_grid_exchange(stepper->grid, state, error));
+  charge(&stepper->timers.exchange, &since);
+  af_fill_sides(stepper, conditions, state);
+  charge(&stepper->timers.boundary, &since);
+  return AF_OK;
+}
+
+/* Speeds that no single state shows: a tabulated flux's over its whole range, and that which
+ * gravity gives over one cell. */
+static double rate_of_laws(const af_stepper *stepper) {
+  const af_workspace *w = stepper->workspace;
+  double rates[2];
+  for (int d = 0; d < 2; d++) {
+    rates[d] = sqrt(fabs(w->scheme.gravity[d]) / w->smallest_size[d]);
+    if (w->tables)
+      rates[d] =
+          fmax(rates[d], stepper->c->equation->top_speed(w->tables, d) / w->smallest_size[d]);
+  }
+  return af_joint_rate(&w->scheme.physics, rates[AF_X], rates[AF_Y]);
+}
+
+static void tally_findings(const af_stepper *stepper, const af_findings *found, const double *state,
+                           const af_conditions *conditions, af_tally *tally) {
+  tally->largest.rate = fmax(found->rate, conditions->rate);
+  tally->largest.residual = found->residual;
+  for (int n = 0; n < 2; n++) {
+    tally->largest.minus_minimum[n] = -found->minimum[n];
+    tally->largest.maximum[n] = found->maximum[n];
+  }
+  memcpy(tally->summed.totals, found->totals, sizeof found->totals);
+  tally->summed.limited = (double)found->limited;
+  af_measure_probes(stepper, state, tally);
+}
+
+static void publish(af_stepper *stepper, const af_tally *tally) {
+  const af_case *c = stepper->c;
+  af_diagnostics *out = &stepper->diagnostics;
+  for (int k = 0; k < c->components; k++) {
+    out->totals[k] = tally->summed.totals[k] * (stepper->grid->axisymmetric ? 2 * M_PI : 1);
+  }
+  for (int n = 0; n < 2; n++) {
+    out->minimum[n] = -tally->largest.minus_minimum[n];
+    out->maximum[n] = tally->largest.maximum[n];
+  }
+  const double faces = 2.0 * c->cells[AF_X] * c->cells[AF_Y] +
+                       (c->periodic[AF_X] ? 0 : c->cells[AF_Y]) +
+                       (c->periodic[AF_Y] ? 0 : c->cells[AF_X]);
+  const double nodes =
+      ((double)c->cells[AF_X] + !c->periodic[AF_X]) * (c->cells[AF_Y] + !c->periodic[AF_Y]);
+  out->limited_share = tally->summed.limited / (2 * faces + nodes);
+  memcpy(out->probes, tally->summed.probes, (size_t)c->probe_count * sizeof out->probes[0]);
+  out->stop_request = (int)tally->largest.stop_request;
+  stepper->workspace->rate = tally->largest.rate;
+}
+
+/* Collective. Widens `bounds` to hold every rank's `range`. */
+static void widen(MPI_Comm comm, const double range[2], double bounds[2]) {
+  double largest[2] = {-fmin(bounds[0], range[0]), fmax(bounds[1], range[1])};
+  MPI_Allreduce(MPI_IN_PLACE, largest, 2, MPI_DOUBLE, MPI_MAX, comm);
+  bounds[0] = 0.0 - largest[0];
+  bounds[1] = largest[1];
+}
+
+/* The bounds of a scalar law start as the range of the initial and inflow data. */
+static af_status start_bounds(af_stepper *stepper, const af_conditions *conditions,
+                              af_error *error) {
+  const af_grid *grid = stepper->grid;
+  double *bounds = stepper->clock.bounds;
+  double range[2] = {conditions->range[0], conditions->range[1]};
+  for (af_kind kind = 0; stepper->clock.step == 0 && kind < AF_KINDS; kind++) {
+    for (int j = 0; j < af_grid_owned(grid, kind, AF_Y); j++) {
+      const double *row = stepper->state + af_index(&grid->layout, kind, 0, 0, j);
+      for (int i = 0; i < af_grid_owned(grid, kind, AF_X); i++) {
+        range[0] = fmin(range[0], row[i]);
+        range[1] = fmax(range[1], row[i]);
+      }
+    }
+  }
+  widen(grid->comm, range, bounds);
+  return af_set_bounds(stepper, bounds, error) == AF_OK ? AF_OK : AF_BAD_INPUT;
+}
+
+af_status af_stepper_start(af_stepper *stepper, af_error *error) {
+  af_workspace *w = stepper->workspace;
+  const af_grid *grid = stepper->grid;
+  af_conditions *conditions = &w->conditions[w->now];
+  af_conditions_evaluate(grid, &w->scheme.physics, stepper->clock.time, conditions);
+  *error = conditions->error;
+  AF_TRY(af_agree(grid->comm, conditions->status == AF_OK ? AF_OK : AF_BAD_INPUT, error));
+  af_block_mark_walls(grid, conditions, &w->block);
+  if (stepper->c->has_background) AF_TRY(af_start_background(stepper, error));
+  if (stepper->c->equation->is_bounded) AF_TRY(start_bounds(stepper, conditions, error));
+  AF_TRY(complete_ghosts(stepper, conditions, stepper->state, error));
+  w->sides_are_current = true;
+
+  const af_findings found = w->kernel->survey(&w->scheme, &w->block.view, stepper->state);
+  if (found.faulty)
+    af_describe_fault(stepper, &found, stepper->clock.time, "the initial state", error);
+  AF_TRY(af_agree(grid->comm, found.faulty ? AF_BAD_INPUT : AF_OK, error));
+  af_tally tally = {0};
+  tally_findings(stepper, &found, stepper->state, conditions, &tally);
+  af_tally_reduce(&w->reduction, grid->comm, &tally);
+  if (tally.largest.maximum[0] == -INFINITY) {
+    return af_fail(error, AF_BAD_INPUT, "%s: grid.solid is true in every cell", stepper->c->source);
+  }
+  stepper->diagnostics = (af_diagnostics){0};
+  stepper->timers = (af_timers){0};
+  publish(stepper, &tally);
+  return AF_OK;
+}
+
+/* Evaluates the boundary conditions of the later stages, if they move. */
+static af_status look_ahead(af_stepper *stepper, double end_time, attempt *a, af_error *error) {
+  af_workspace *w = stepper->workspace;
+  for (int n = 0; n < AF_STEP_TIMES; n++)
+    a->conditions[n] = &w->conditions[w->now];
+  memcpy(a->bounds, stepper->clock.bounds, sizeof a->bounds);
+  if (!w->moving) return AF_OK;
+  double since = MPI_Wtime();
+  const double times[AF_STEP_TIMES] = {
+      [AF_STEP_END] = end_time, [AF_STEP_MIDDLE] = stepper->clock.time + 0.5 * a->dt};
+  double range[2] = {INFINITY, -INFINITY};
+  for (int n = AF_STEP_END; n < AF_STEP_TIMES; n++) {
+    af_conditions *later = &w->conditions[(w->now + n) % AF_STEP_TIMES];
+    af_conditions_evaluate(stepper->grid, &w->scheme.physics, times[n], later);
+    a->conditions[n] = later;
+    a->tally.largest.inflow_rate = fmax(a->tally.largest.inflow_rate, later->rate);
+    range[0] = fmin(range[0], later->range[0]);
+    range[1] = fmax(range[1], later->range[1]);
+    if (later->status == AF_OK) continue;
+    a->trouble = TROUBLE_CONDITIONS;
+    a->error = later->error;
+  }
+  charge(&stepper->timers.boundary, &since);
+  if (!stepper->c->equation->is_bounded) return AF_OK;
+  /* The limiters must know of new extremes in the inflow before the stages that let them in. */
+  widen(stepper->grid->comm, range, a->bounds);
+  charge(&stepper->timers.reduction, &since);
+  AF_TRY(af_set_bounds(stepper, a->bounds, error));
+  a->tally.largest.inflow_rate = fmax(a->tally.largest.inflow_rate, rate_of_laws(stepper));
+  return AF_OK;
+}
+
+/* Leaves the new state in the scratch array, and the old one untouched. A rank in trouble goes on
+ * exchanging, so that nobody waits for it. */
+static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_error *error) {
+  af_workspace *w = stepper->workspace;
+  const af_runge_kutta *method = &w->method;
+  AF_TRY(look_ahead(stepper, end_time, a, error));
+  if (w->walls_move && w->background) af_follow_sides(stepper);
+  if (!w->sides_are_current) af_fill_sides(stepper, a->conditions[AF_STEP_START], stepper->state);
+  w->sides_are_current = false;
+  const double *input = stepper->state;
+  af_findings found = {0};
+  for (int n = 0; n < method->stages; n++) {
+    const int stages_left = method->stages - 1 - n;
+    const bool last = stages_left == 0;
+    const af_stage stage = {.input = input,
+                            .base = stepper->state,
+                            .output = stepper->scratch + (ptrdiff_t)stages_left * AF_MAX_LANES,
+                            .dt = method->stage_length * a->dt,
+                            .weight = method->weights[n],
+                            .input_time = af_share_of_step(method->times[n]) * a->dt,
+                            .output_time = af_share_of_step(method->times[n + 1]) * a->dt,
+                            .surveyed = last,
+                            .careful = a->repeated,
+                            .blends = last ? stepper->blends : NULL,
+                            .blend_layout = stepper->blend_layout};
+    double since = MPI_Wtime();
+    if (w->walls_move)
+      af_block_mark_walls(stepper->grid, a->conditions[method->times[n]], &w->block);
+    if (!a->trouble) found = w->kernel->run(&w->scheme, &w->block.view, &stage, w->kernel_rows);
+    charge(&stepper->timers.kernel, &since);
+    if (found.faulty && !a->trouble) {
+      a->trouble = TROUBLE_FIRST_STAGE - n;
+      af_describe_fault(stepper, &found, stepper->clock.time, "the state", &a->error);
+    }
+    AF_TRY(complete_ghosts(stepper, a->conditions[method->times[n + 1]], stage.output, error));
+    input = stage.output;
+  }
+  tally_findings(stepper, &found, stepper->scratch, a->conditions[AF_STEP_END], &a->tally);
+  a->tally.largest.trouble = a->trouble;
+  double since = MPI_Wtime();
+  af_tally_reduce(&w->reduction, stepper->grid->comm, &a->tally);
+  charge(&stepper->timers.reduction, &since);
+  return AF_OK;
+}
+
+static void accept(af_stepper *stepper, const attempt *a, double end_time, double full_step) {
+  af_workspace *w = stepper->workspace;
+  double *old = stepper->state;
+  stepper->state = stepper->scratch;
+  stepper->scratch = old;
+  w->now = (int)(a->conditions[AF_STEP_END] - w->conditions);
+  w->sides_are_current = true;
+  stepper->clock.time = end_time;
+  stepper->clock.step++;
+  memcpy(stepper->clock.bounds, a->bounds, sizeof a->bounds);
+  publish(stepper, &a->tally);
+  stepper->diagnostics.step_size = a->dt;
+  stepper->diagnostics.residual =
+      a->tally.largest.residual * (isfinite(full_step) ? full_step / a->dt : 1);
+}
+
+/* Collective. Gives all ranks the message of one that met the earliest trouble. */
+static af_status give_up(const af_stepper *stepper, attempt *a, int halvings, af_error *error) {
+  const bool speaks = a->trouble == (int)a->tally.largest.trouble;
+  (void)af_agree(stepper->grid->comm, speaks ? AF_FAILED : AF_OK, &a->error);
+  if (a->tally.largest.trouble == TROUBLE_CONDITIONS) {
+    *error = a->error;
+    return AF_FAILED;
+  }
+  const af_case *c = stepper->c;
+  const bool unlimited =
+      c->average_limiter == AF_LIMITER_NONE || c->point_limiter == AF_LIMITER_NONE;
+  return af_fail(error, AF_FAILED, "%s, in step %lld, even after halving the step %d times%s",
+                 a->error.message, (long long)stepper->clock.step + 1, halvings,
+                 unlimited ? "; a limiter is off" : "");
+}
+
+af_status af_stepper_step(af_stepper *stepper, double target, int stop_request, af_error *error) {
+  const af_case *c = stepper->c;
+  const double time = stepper->clock.time;
+  const double courant = stepper->workspace->courant;
+  const double left = target - time;
+  const double rate = fmax(stepper->workspace->rate, rate_of_laws(stepper));
+  /* If nothing moves yet, short steps keep an eye on the inflow. */
+  const double full_step = rate == 0 && stepper->workspace->moving ? 1e-3 * c->end : courant / rate;
+  if (!(full_step > COLLAPSED * time)) return af_report_collapse(stepper, 1, full_step, error);
+  double dt = left <= full_step ? left : fmin(full_step, 0.5 * left);
+  int halvings = 0;
+  for (int repeats = 0;; repeats++) {
+    attempt a = {.dt = dt, .repeated = repeats > 0, .tally.largest.stop_request = stop_request};
+    const double end_time = dt == left ? target : time + dt;
+    AF_TRY(try_step(stepper, end_time, &a, error));
+    const bool outrun = dt * a.tally.largest.inflow_rate > 2 * courant;
+    if (a.tally.largest.trouble == TROUBLE_NONE && !outrun) {
+      accept(stepper, &a, end_time, full_step);
+      stepper->clock.repeated_steps += repeats;
+      return AF_OK;
+    }
+    dt *= 0.5;
+    const bool collapsed = dt <= COLLAPSED * time || repeats == MOST_REPEATS;
+    if (a.tally.largest.trouble == TROUBLE_CONDITIONS) return give_up(stepper, &a, halvings, error);
+    if (outrun && collapsed) return af_report_collapse(stepper, AF_STEP_TIMES, dt, error);
+    if (outrun) continue;
+    if (collapsed || halvings == MOST_HALVINGS) return give_up(stepper, &a, halvings, error);
+    halvings++;
+  }
+}

@@ -1,0 +1,71 @@
+/* Time stepping of one case: the stages, the step size and repeated steps. It touches no files.
+ * Every call that returns a status is collective and returns the same on all ranks. */
+#ifndef AF_STEP_STEPPER_H
+#define AF_STEP_STEPPER_H
+
+#include "grid/grid.h"
+
+/* Of the whole grid without its solids, after a step or af_stepper_start. */
+typedef struct {
+  double step_size;
+  double totals[AF_MAX_COMPONENTS]; /* volume integrals of the conserved variables */
+  double minimum[2], maximum[2];    /* of the watched variables; averages and points together */
+  double residual;      /* largest relative change of an average, scaled to a full step */
+  double limited_share; /* of fluxes and point values that a bound changed in the last stage */
+  double probes[AF_MAX_PROBES][AF_MAX_COMPONENTS]; /* primitive variables */
+  int stop_request;                                /* the largest that any rank passed in */
+} af_diagnostics;
+
+/* Seconds spent by this rank. */
+typedef struct {
+  double kernel, exchange, boundary, reduction;
+} af_timers;
+
+/* With the state, all that a run needs to go on. */
+typedef struct {
+  double time;
+  int64_t step, repeated_steps;
+  double bounds[2]; /* scalar laws: the range of the initial data and of all inflow so far */
+} af_clock;
+
+typedef struct {
+  const af_case *c;
+  af_grid *grid;
+  af_simd simd; /* the one in use, never AF_SIMD_AUTO */
+  af_clock clock;
+  double *state;   /* in grid->layout; ghosts are valid between steps. A step moves the pointer */
+  double *scratch; /* as long as the state, and free for any use between steps */
+  double *blends;  /* of the last stage, in blend_layout; NULL unless output.limiters is set */
+  af_layout blend_layout;
+  af_diagnostics diagnostics;
+  af_timers timers;
+  struct af_workspace *workspace;
+} af_stepper;
+
+/* Makes the grid and the arrays. `comm` and `c` must outlive the stepper. */
+af_status af_stepper_create(MPI_Comm comm, const af_case *c, af_stepper **created, af_error *error);
+void af_stepper_destroy(af_stepper *stepper);
+
+/* There are three ways to get a state; call af_stepper_start after any of them:
+ *   - af_stepper_set_initial evaluates the formulas;
+ *   - write the block's averages, then call af_stepper_derive_points;
+ *   - write every kind of unknown (af_grid_extent) and the clock.
+ * The first two refuse inadmissible data, with its coordinates. */
+af_status af_stepper_set_initial(af_stepper *stepper, af_error *error);
+af_status af_stepper_derive_points(af_stepper *stepper, af_error *error);
+af_status af_stepper_start(af_stepper *stepper, af_error *error);
+
+/* One step towards `target`, which is later than the clock. Steps land on it exactly, and the
+ * last two share what is left, so that none is a sliver. After AF_FAILED the state, the clock and
+ * the diagnostics are those of the last good step. */
+af_status af_stepper_step(af_stepper *stepper, double target, int stop_request, af_error *error);
+
+/* Norms of the error of the conserved averages against [exact]; l1 and l2 are volume means. */
+typedef struct {
+  double l1[AF_MAX_COMPONENTS], l2[AF_MAX_COMPONENTS], linf[AF_MAX_COMPONENTS];
+} af_norms;
+
+/* Collective. Only if the case has [exact]. */
+af_norms af_stepper_error_norms(const af_stepper *stepper);
+
+#endif

@@ -1,0 +1,67 @@
+/* What the stepper's own files share. */
+#ifndef AF_STEP_WORKSPACE_H
+#define AF_STEP_WORKSPACE_H
+
+#include "grid/block.h"
+#include "grid/exchange.h"
+#include "step/runge_kutta.h"
+#include "step/stepper.h"
+#include "step/tally.h"
+
+typedef struct af_workspace {
+  af_scheme scheme;
+  af_runge_kutta method;
+  double courant; /* a full step times the rate */
+  af_block_data block;
+  const af_kernel *kernel;
+  double *kernel_rows;
+  double *arrays[2]; /* what the state and the scratch lie in */
+  void *tables;
+  double *background, *drift;     /* or NULL; see af_block */
+  af_conditions background_sides; /* with the background in place of any inflow */
+
+  af_conditions conditions[AF_STEP_TIMES];
+  int now;     /* the conditions at the clock's time */
+  bool moving; /* they depend on the time */
+  bool walls_move;
+  bool sides_are_current; /* the block's side fluxes are those of the state, not of a later stage */
+  double smallest_size[2]; /* of any cell of the whole grid */
+
+  af_tally_reduction reduction;
+  double rate; /* of the state and its inflow: the largest wave speed over cell size */
+} af_workspace;
+
+/* After the exchange: the ghosts beyond the domain, and the fluxes through its open sides. */
+void af_fill_sides(const af_stepper *stepper, const af_conditions *conditions, double *state);
+
+/* Not collective. Gives the block's own unknowns of `state` the values of a section's formulas, and
+ * refuses inadmissible ones. */
+af_status af_sample_block(const af_stepper *stepper, af_state_source source, double *state,
+                          af_error *error);
+
+/* Collective. Evaluates [background] and its drift, and refuses one that is not hydrostatic. */
+af_status af_start_background(af_stepper *stepper, af_error *error);
+
+/* Collective. After points were interpolated from the averages: takes from them the error that this
+ * makes in the background. */
+af_status af_correct_points(af_stepper *stepper, af_error *error);
+
+/* Measures the drift anew, if the sides have changed their kinds since. */
+void af_follow_sides(af_stepper *stepper);
+
+/* Adds the probes that lie in this block to a tally. The state needs its ghosts. */
+void af_measure_probes(const af_stepper *stepper, const double *state, af_tally *tally);
+
+/* Makes the maximum principle and the flux tables of a scalar law those of `bounds`. Gives the
+ * same status on all ranks. */
+af_status af_set_bounds(af_stepper *stepper, const double bounds[2], af_error *error);
+
+/* Words the inadmissible state that a stage found. */
+void af_describe_fault(const af_stepper *stepper, const af_findings *found, double time,
+                       const char *subject, af_error *error);
+
+/* Collective. Fails, naming the fastest wave in the state and in the inflow at the first `times`
+ * of a step's times. */
+af_status af_report_collapse(const af_stepper *stepper, int times, double dt, af_error *error);
+
+#endif
