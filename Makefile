@@ -70,6 +70,8 @@ show = $(if $(V),,@echo '  $1 $@';) mkdir -p $(@D) &&
 WIDTHS := generic $(if $(filter x86_64%,$(shell $(MPICC) -dumpmachine 2>/dev/null)),avx2 avx512)
 FLAGS_avx2 := -mavx2 -mfma
 FLAGS_avx512 := -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma
+# Tracking every variable through the inlined code would take a third of the build's time.
+KERNEL_DEBUG := $(if $(filter -g,$(CFLAGS)),-g1)
 KERNELS := $(wildcard src/equations/*/kernel*.c)
 KERNEL_OBJECTS := $(foreach w,$(WIDTHS),$(KERNELS:src/equations/%.c=$(BUILD)/kernels/$w/%.o))
 SOURCES := $(filter-out $(KERNELS),$(wildcard src/*/*.c src/*/*/*.c))
@@ -96,7 +98,7 @@ $(BUILD)/%.o: src/%.c $(SETTINGS)
 
 define kernel_rule
 $(BUILD)/kernels/$1/%.o: src/equations/%.c $(SETTINGS)
-	$$(call show,CC) $(MPICC) $$(ALL_CFLAGS) $(FLAGS_$1) -DAF_WIDTH=$1 -MMD -MP -c $$< -o $$@
+	$$(call show,CC) $(MPICC) $$(ALL_CFLAGS) $(KERNEL_DEBUG) $(FLAGS_$1) -DAF_WIDTH=$1 -MMD -MP -c $$< -o $$@
 endef
 $(foreach w,$(WIDTHS),$(eval $(call kernel_rule,$w)))
 

@@ -76,6 +76,13 @@ af_progress af_solver_progress(const af_solver *solver);
 af_status af_solver_read(const af_solver *solver, const char *dataset, af_patch *patch,
                          af_error *error);
 
+/* Collective, but each rank passes its own block, shaped as af_solver_read gives it. Sets one
+ * dataset of the state, such as "average/energy", "node/tracer_dye" or "average/pressure". If only
+ * averages are written, the point values follow them. The next step, run or frame judges all the
+ * writes together: an inadmissible state gives AF_BAD_INPUT there, and they are undone. */
+af_status af_solver_write(af_solver *solver, const char *dataset, const af_patch *patch,
+                          af_error *error);
+
 /* Collective. Writes a frame that can be resumed from, in place of any file at `path`. */
 af_status af_solver_write_frame(const af_solver *solver, const char *path, af_error *error);
 

@@ -114,6 +114,14 @@ INLINE mask first_lanes(int count) {
 }
 #endif
 
+INLINE mask equal(real a, real b) {
+  return at_most(a, b) & at_most(b, a);
+}
+
+INLINE mask is_finite(real a) {
+  return below(magnitude(a), splat(INFINITY));
+}
+
 INLINE real zero_where(mask m, real a) {
 #if LANES == 8
   return choose(m, splat(0), a);

@@ -7,6 +7,7 @@
 
 #include "base/error.h"
 #include "case/rules.h"
+#include "case/tracers.h"
 #include "case/values.h"
 #include "equations/list.h"
 
@@ -68,8 +69,8 @@ static af_status refuse_foreign_keys(const af_case *c, af_entries *entries, af_e
   for (int n = 0; n < entries->count; n++) {
     const af_key *key = entries->list[n].key;
     if (af_key_applies(key, c->equation)) continue;
-    return af_refuse(entries, key->section, key->name, error, "does not apply to equation = %s",
-                     c->equation->name);
+    return af_refuse(entries, key->section, entries->list[n].name, error,
+                     "does not apply to equation = %s", c->equation->name);
   }
   return AF_OK;
 }
@@ -78,6 +79,7 @@ static af_status refuse_foreign_keys(const af_case *c, af_entries *entries, af_e
 static af_status take_keys(af_case *c, af_entries *entries, af_error *error) {
   AF_TRY(take_key(c, entries, af_keys(), error));
   AF_TRY(refuse_foreign_keys(c, entries, error));
+  AF_TRY(af_name_state(c, entries, error));
   for (const af_key *key = af_keys(); key->section; key++) {
     if (key->type == AF_KEY_DEFINITION) AF_TRY(take_all(c, entries, key, error));
   }
@@ -89,7 +91,6 @@ static af_status take_keys(af_case *c, af_entries *entries, af_error *error) {
 
 static void derive(af_case *c) {
   af_formula *const *slots = c->formulas->slots;
-  c->components = c->equation->components;
   c->has_solid = slots[AF_SLOT_PLACE + AF_FORMULA_SOLID] != NULL;
   for (int k = 0; k < c->components; k++) {
     c->has_exact |= af_case_has_state(c, AF_STATE_EXACT, k);
@@ -105,6 +106,7 @@ static void derive(af_case *c) {
   variables[AF_SEES_WALL] = af_boundary_code(AF_WALL);
   variables[AF_SEES_INFLOW] = af_boundary_code(AF_INFLOW);
   variables[AF_SEES_DIODE] = af_boundary_code(AF_DIODE);
+  variables[AF_SEES_NOSLIP] = af_boundary_code(AF_NOSLIP);
 }
 
 static af_status build(af_case *c, af_entries *entries, const char *text, int override_count,
@@ -130,6 +132,7 @@ af_status af_case_create(const char *source, const char *text, int override_coun
     *c = (af_case){.source = strdup(source),
                    .equation = af_equations[0],
                    .gamma = 1.4,
+                   .solid_wall = AF_WALL,
                    .max_steps = -1,
                    .formulas = calloc(1, sizeof *c->formulas)};
   }
@@ -149,17 +152,24 @@ af_physics af_case_physics(const af_case *c) {
                       .gamma = c->gamma,
                       .speed = {c->speed[AF_X], c->speed[AF_Y]},
                       .bounds = {INFINITY, -INFINITY},
+                      .span = {INFINITY, -INFINITY},
+                      .tracers = c->tracers,
+                      .viscosity = c->viscosity,
+                      .conductivity = c->conductivity,
+                      .diffusivity = c->diffusivity,
                       .floor_kind = c->floor_kind,
                       .floor = c->floor,
                       .rate_rule = c->cfl > 0 ? AF_RATE_FASTEST : AF_RATE_COMBINED};
 }
 
 const char *af_conserved_name(const af_case *c, int component) {
-  return c->equation->variables[component].conserved;
+  const int tracer = component - c->equation->components;
+  return tracer < 0 ? c->equation->variables[component].conserved : c->tracer_names[tracer];
 }
 
 const char *af_primitive_name(const af_case *c, int component) {
-  return c->equation->variables[component].primitive;
+  if (component < c->equation->components) return c->equation->variables[component].primitive;
+  return af_conserved_name(c, component) + strlen(AF_TRACER_PREFIX);
 }
 
 void af_case_destroy(af_case *c) {
@@ -171,6 +181,8 @@ void af_case_destroy(af_case *c) {
       free(c->formulas->states[n]);
     af_scope_clear(&c->formulas->scope);
   }
+  for (int k = 0; k < AF_MAX_VARIABLES; k++)
+    free(c->sources[k].instructions);
   free(c->formulas);
   free(c->source);
   free(c->text);

@@ -7,6 +7,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#include "base/program.h"
 #include "physics/physics.h"
 #include "sweep/choices.h"
 
@@ -25,7 +26,14 @@ extern const char *const af_state_sections[AF_STATE_SOURCES];
 extern const char *const af_side_names[AF_SIDES];
 
 /* Formulas of a place. */
-typedef enum { AF_FORMULA_SOLID, AF_FORMULA_KAPPA_X, AF_FORMULA_KAPPA_Y } af_place_formula;
+typedef enum {
+  AF_FORMULA_SOLID,
+  AF_FORMULA_KAPPA_X,
+  AF_FORMULA_KAPPA_Y,
+  AF_FORMULA_GRAVITY_X,
+  AF_FORMULA_GRAVITY_Y,
+  AF_PLACE_FORMULAS
+} af_place_formula;
 
 /* What a formula sees. */
 typedef struct {
@@ -39,6 +47,8 @@ typedef struct {
   double position[2];
 } af_probe;
 
+#define AF_TRACER_PREFIX "tracer_"
+
 typedef struct af_formulas af_formulas;
 
 /* Arrays of two are indexed by direction. */
@@ -48,8 +58,16 @@ typedef struct {
   char *text;        /* the effective case, itself a case file that gives the same run */
 
   const af_equation *equation;
-  int components;
-  double gamma, speed[2], gravity[2];
+  int components; /* the equation's variables, and then the tracers */
+  int tracers;
+  char tracer_names[AF_MAX_TRACERS][sizeof AF_TRACER_PREFIX + AF_MAX_NAME]; /* as in frames */
+  double gamma, speed[2];
+  double gravity[2];      /* where it is a constant, else 0 */
+  bool has_gravity[2];    /* as a constant or as a formula */
+  bool has_gravity_field; /* a formula, in either direction */
+  double viscosity, conductivity, diffusivity;
+  bool has_source;
+  af_program sources[AF_MAX_VARIABLES];
   af_geometry geometry;
 
   int cells[2];
@@ -58,7 +76,8 @@ typedef struct {
   int ranks[2]; /* 0: to be chosen */
   bool periodic[2];
   bool has_solid, has_exact, has_background;
-  char *initial_file; /* HDF5 file of cell averages, or NULL */
+  af_boundary_kind solid_wall; /* AF_WALL or AF_NOSLIP */
+  char *initial_file;          /* HDF5 file of cell averages, or NULL */
 
   int order;
   af_splitting splitting;
@@ -97,6 +116,10 @@ void af_case_destroy(af_case *c);
 /* The constants of its equation. Bounds and tables are left to the stepper. */
 af_physics af_case_physics(const af_case *c);
 
+static inline bool af_case_diffuses(const af_case *c) {
+  return c->viscosity > 0 || c->conductivity > 0 || c->diffusivity > 0;
+}
+
 const char *af_conserved_name(const af_case *c, int component);
 const char *af_primitive_name(const af_case *c, int component);
 
@@ -110,6 +133,9 @@ void af_case_print_keys(FILE *stream);
 void af_case_state(const af_case *c, af_state_source source, const af_place *place,
                    double primitive[AF_MAX_COMPONENTS]);
 bool af_case_has_state(const af_case *c, af_state_source source, int component);
+static inline bool af_case_has_norms(const af_case *c, int component) {
+  return component < c->equation->components || af_case_has_state(c, AF_STATE_EXACT, component);
+}
 bool af_case_state_varies_in_time(const af_case *c, af_state_source source);
 
 /* The condition at a place on a side, or -1 if the side's formula yields none there. */
@@ -120,6 +146,9 @@ bool af_case_boundary_varies_in_time(const af_case *c, af_side side);
 
 /* Only for a formula that the case has. */
 double af_case_value(const af_case *c, af_place_formula formula, const af_place *place);
+
+/* As a constant or as a formula. */
+double af_case_gravity(const af_case *c, int direction, const af_place *place);
 
 /* Only if stretched: the fraction of the domain's length at s in [0, 1]. It is known to increase
  * strictly from edge to edge, and to be 0 and 1 at the ends up to round-off. */

@@ -12,7 +12,7 @@ static void move_to(const af_case *c, const af_place *place) {
   variables[AF_SEES_DY] = place->dy;
 }
 
-static bool uses(const af_formula *formula, unsigned variables) {
+static bool uses(const af_formula *formula, af_sight variables) {
   return formula && af_formula_uses(formula) & variables;
 }
 
@@ -23,12 +23,11 @@ static af_formula *state_formula(const af_case *c, af_state_source source, int k
 }
 
 bool af_bundle_states(af_case *c) {
-  _Static_assert((int)AF_BUNDLE_SIZE == (int)AF_MAX_COMPONENTS, "a bundle holds one state");
   for (int source = 0; source < AF_STATE_SOURCES; source++) {
-    af_formula *members[AF_BUNDLE_SIZE] = {0};
+    af_formula *members[AF_MAX_COMPONENTS] = {0};
     for (int k = 0; k < c->components; k++)
       members[k] = state_formula(c, source, k);
-    c->formulas->states[source] = af_bundle_create(members);
+    c->formulas->states[source] = af_bundle_create(members, c->components);
     if (!c->formulas->states[source]) return false;
   }
   return true;
@@ -41,8 +40,7 @@ bool af_case_has_state(const af_case *c, af_state_source source, int component) 
 void af_case_state(const af_case *c, af_state_source source, const af_place *place,
                    double primitive[AF_MAX_COMPONENTS]) {
   move_to(c, place);
-  memcpy(primitive, af_bundle_values(c->formulas->states[source]),
-         sizeof(double[AF_MAX_COMPONENTS]));
+  memcpy(primitive, af_bundle_values(c->formulas->states[source]), sizeof(double) * c->components);
 }
 
 bool af_case_state_varies_in_time(const af_case *c, af_state_source source) {
@@ -53,10 +51,11 @@ bool af_case_state_varies_in_time(const af_case *c, af_state_source source) {
 }
 
 bool af_case_side_may_be(const af_case *c, af_side side, af_boundary_kind kind) {
-  static const unsigned variables[AF_AXIS + 1] = {[AF_OUTFLOW] = AF_SEES(OUTFLOW),
+  static const af_sight variables[AF_AXIS + 1] = {[AF_OUTFLOW] = AF_SEES(OUTFLOW),
                                                   [AF_WALL] = AF_SEES(WALL),
                                                   [AF_INFLOW] = AF_SEES(INFLOW),
-                                                  [AF_DIODE] = AF_SEES(DIODE)};
+                                                  [AF_DIODE] = AF_SEES(DIODE),
+                                                  [AF_NOSLIP] = AF_SEES(NOSLIP)};
   const af_formula *formula = c->formulas->slots[AF_SLOT_SIDE + side];
   return formula ? uses(formula, variables[kind]) : c->formulas->sides[side] == kind;
 }
@@ -73,7 +72,7 @@ int af_case_boundary(const af_case *c, af_side side, const af_place *place) {
   if (!formula) return (int)c->formulas->sides[side];
   move_to(c, place);
   const double code = af_formula_value(formula);
-  for (af_boundary_kind kind = AF_OUTFLOW; kind <= AF_DIODE; kind++) {
+  for (af_boundary_kind kind = AF_OUTFLOW; kind < AF_AXIS; kind++) {
     if (code == af_boundary_code(kind) && af_case_side_may_be(c, side, kind)) return (int)kind;
   }
   return -1;
@@ -86,6 +85,10 @@ bool af_case_boundary_varies_in_time(const af_case *c, af_side side) {
 double af_case_value(const af_case *c, af_place_formula formula, const af_place *place) {
   move_to(c, place);
   return af_formula_value(c->formulas->slots[AF_SLOT_PLACE + formula]);
+}
+
+double af_case_gravity(const af_case *c, int direction, const af_place *place) {
+  return c->has_gravity[direction] ? af_case_value(c, AF_FORMULA_GRAVITY_X + direction, place) : 0;
 }
 
 double af_case_map(const af_case *c, int direction, double s) {

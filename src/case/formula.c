@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "case/functions.h"
 #include "case/syntax.h"
 #include "case/words.h"
 
@@ -16,9 +17,13 @@ enum { MOST_INPUTS = AF_VARIABLES + AF_MAX_DEFINES, NAME_SIZE = 80 };
  * its last inputs and is evaluated only when one has changed. */
 struct af_formula {
   muParserHandle_t parser;
+  char *text;
+  const af_scope *scope;
+  int visible; /* how many of its defined names there were then */
+  af_sight allowed;
   double value;
   bool evaluated;
-  unsigned uses;
+  af_sight uses;
   int input_count, needed_count;
   struct {
     const double *now;
@@ -27,50 +32,28 @@ struct af_formula {
   af_formula *needed[AF_MAX_DEFINES]; /* defined names, each behind those that it needs itself */
 };
 
-static const char *const variable_names[AF_VARIABLES] = {
-    "x", "y", "t", "dx", "dy", "gamma", "u", "s", "outflow", "wall", "inflow", "diode"};
+static const char *const variable_names[AF_BUILT_INS] = {
+    "x", "y", "t", "dx", "dy", "gamma", "u", "s", "outflow", "wall", "inflow", "diode", "noslip"};
 
 static const struct {
   const char *name;
   double value;
 } constants[] = {{"pi", M_PI}, {"true", 1}, {"false", 0}};
 
-static double negation(double a) {
-  return a == 0;
-}
-
-static double both(double a, double b) {
-  return a != 0 && b != 0;
-}
-
-static double either(double a, double b) {
-  return a != 0 || b != 0;
-}
-
-static double modulo(double a, double b) {
-  return a - b * floor(a / b);
-}
-
-/* With no pointer, a function is muparser's own. Its inverse hyperbolic functions lose digits. */
-static const struct {
-  const char *name;
-  double (*of_one)(double), (*of_two)(double, double);
-} functions[] = {
-    {"sin", sin, NULL},     {"cos", cos, NULL},      {"tan", tan, NULL},     {"asin", asin, NULL},
-    {"acos", acos, NULL},   {"atan", atan, NULL},    {"sinh", sinh, NULL},   {"cosh", cosh, NULL},
-    {"tanh", tanh, NULL},   {"asinh", asinh, NULL},  {"acosh", acosh, NULL}, {"atanh", atanh, NULL},
-    {"exp", exp, NULL},     {"log", log, NULL},      {"ln", log, NULL},      {"log10", log10, NULL},
-    {"log2", log2, NULL},   {"sqrt", sqrt, NULL},    {"cbrt", cbrt, NULL},   {"abs", fabs, NULL},
-    {"floor", floor, NULL}, {"ceil", ceil, NULL},    {"round", round, NULL}, {"erf", erf, NULL},
-    {"erfc", erfc, NULL},   {"not", negation, NULL}, {"atan2", NULL, atan2}, {"pow", NULL, pow},
-    {"hypot", NULL, hypot}, {"mod", NULL, modulo},   {"sign", NULL, NULL},   {"min", NULL, NULL},
-    {"max", NULL, NULL}};
-
+#define EVERYTHING (~(af_sight)0) /* what a definition may use */
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
-static int find_variable(const char *name) {
+/* NULL for one that is not in use. */
+static const char *name_of(const af_scope *scope, int variable) {
+  return variable < AF_BUILT_INS ? variable_names[variable]
+                                 : scope->state_names[variable - AF_BUILT_INS];
+}
+
+/* If none has the name, and `or_free`, the first that is not in use. Else -1. */
+static int find_variable(const af_scope *scope, const char *name, bool or_free) {
   for (int n = 0; n < AF_VARIABLES; n++) {
-    if (strcmp(name, variable_names[n]) == 0) return n;
+    if (!name_of(scope, n)) return or_free ? n : -1;
+    if (strcmp(name, name_of(scope, n)) == 0) return n;
   }
   return -1;
 }
@@ -82,15 +65,40 @@ static int find_constant(const char *name) {
   return -1;
 }
 
-static af_formula *find_defined(const af_scope *scope, const char *name) {
-  for (int n = 0; n < scope->count; n++) {
+static af_formula *find_defined(const af_scope *scope, int visible, const char *name) {
+  for (int n = 0; n < visible; n++) {
     if (strcmp(name, scope->defined[n].name) == 0) return scope->defined[n].formula;
   }
   return NULL;
 }
 
 bool af_scope_defines(const af_scope *scope, const char *name) {
-  return find_defined(scope, name) != NULL;
+  return find_defined(scope, scope->count, name) != NULL;
+}
+
+bool af_scope_has_built_in(const af_scope *scope, const char *name) {
+  return find_constant(name) >= 0 || find_variable(scope, name, false) >= 0;
+}
+
+void af_scope_add_state(af_scope *scope, const char *name) {
+  const int variable = find_variable(scope, name, true);
+  if (variable >= AF_BUILT_INS) scope->state_names[variable - AF_BUILT_INS] = name;
+  if (variable >= 0) scope->state |= (af_sight)1 << variable;
+}
+
+af_meaning af_formula_meaning(const af_formula *formula, const char *name) {
+  const int constant = find_constant(name);
+  if (constant >= 0) return (af_meaning){NULL, -1, constants[constant].value};
+  const int variable = find_variable(formula->scope, name, false);
+  af_formula *defined = find_defined(formula->scope, formula->visible, name);
+  const bool may_be_hidden = formula->allowed == EVERYTHING || variable >= AF_SEES_DIODE;
+  if (variable >= 0 && (!defined || (!may_be_hidden && formula->allowed >> variable & 1)))
+    return (af_meaning){NULL, variable, formula->scope->variables[variable]};
+  return (af_meaning){defined, -1, NAN};
+}
+
+const char *af_formula_text(const af_formula *formula) {
+  return formula->text;
 }
 
 /* What compiling one formula needs. `at` is the position of `name`. */
@@ -98,8 +106,7 @@ typedef struct {
   af_scope *scope;
   af_formula *formula;
   const char *written;
-  unsigned allowed;
-  bool is_definition;
+  af_sight allowed;
   char name[NAME_SIZE];
   int at;
 } compiler;
@@ -115,11 +122,13 @@ static af_status refuse_name(const compiler *c, const char *what, const af_sugge
 
 static af_status bind_function(const compiler *c, af_error *error) {
   af_suggestion suggestion = {.typed = c->name};
-  for (int n = 0; n < COUNT(functions); n++) {
-    af_offer(&suggestion, functions[n].name);
-    if (strcmp(c->name, functions[n].name) != 0) continue;
-    if (functions[n].of_one) mupDefineFun1(c->formula->parser, c->name, functions[n].of_one, 1);
-    if (functions[n].of_two) mupDefineFun2(c->formula->parser, c->name, functions[n].of_two, 1);
+  for (int n = 0; af_functions[n].name; n++) {
+    af_offer(&suggestion, af_functions[n].name);
+    if (strcmp(c->name, af_functions[n].name) != 0) continue;
+    if (af_functions[n].of_one)
+      mupDefineFun1(c->formula->parser, c->name, af_functions[n].of_one, 1);
+    if (af_functions[n].of_two)
+      mupDefineFun2(c->formula->parser, c->name, af_functions[n].of_two, 1);
     return AF_OK;
   }
   return refuse_name(c, "function", &suggestion, "", error);
@@ -129,16 +138,17 @@ static af_status refuse_unknown(const compiler *c, af_error *error) {
   af_suggestion suggestion = {.typed = c->name};
   for (int n = 0; n < c->scope->count; n++)
     af_offer(&suggestion, c->scope->defined[n].name);
-  for (int n = 0; n < AF_VARIABLES; n++) {
-    if (c->allowed >> n & 1) af_offer(&suggestion, variable_names[n]);
+  for (int n = 0; n < AF_VARIABLES && name_of(c->scope, n); n++) {
+    if (c->allowed >> n & 1) af_offer(&suggestion, name_of(c->scope, n));
   }
   for (int n = 0; n < COUNT(constants); n++)
     af_offer(&suggestion, constants[n].name);
-  const char *advice = c->is_definition ? "; a definition sees only those above it" : "";
+  const char *advice = c->allowed == EVERYTHING ? "; a definition sees only those above it" : "";
   if (c->allowed == AF_SEES_SIDE) {
     af_offer(&suggestion, "periodic");
-    advice = "; a side is periodic, outflow, diode, wall or inflow, or a formula that chooses "
-             "among the last four";
+    advice =
+        "; a side is periodic, outflow, diode, wall, noslip or inflow, or a formula that chooses "
+        "among the last five";
     if (suggestion.distance == 0) suggestion.nearest = NULL;
   }
   return refuse_name(c, "name", &suggestion, advice, error);
@@ -159,10 +169,10 @@ static bool add_input(af_formula *formula, const double *input) {
   return true;
 }
 
-static af_status bind_input(const compiler *c, double *input, unsigned uses, af_error *error) {
+static af_status bind_input(const compiler *c, double *input, af_sight uses, af_error *error) {
   af_formula *formula = c->formula;
   if (uses & ~c->allowed) {
-    const char *variable = variable_names[__builtin_ctz(uses & ~c->allowed)];
+    const char *variable = name_of(c->scope, __builtin_ctzll(uses & ~c->allowed));
     const bool direct = strcmp(variable, c->name) == 0;
     return af_fail_at(c->written, c->at, error, "this key cannot depend on %s%s%s", variable,
                       direct ? "" : ", which enters through ", direct ? "" : c->name);
@@ -173,18 +183,17 @@ static af_status bind_input(const compiler *c, double *input, unsigned uses, af_
 }
 
 static af_status bind_value(const compiler *c, af_error *error) {
-  const int constant = find_constant(c->name);
-  if (constant >= 0) {
-    mupDefineConst(c->formula->parser, c->name, constants[constant].value);
+  const af_meaning meaning = af_formula_meaning(c->formula, c->name);
+  af_formula *defined = meaning.defined;
+  if (meaning.variable >= 0) {
+    return bind_input(c, &c->scope->variables[meaning.variable], (af_sight)1 << meaning.variable,
+                      error);
+  }
+  if (!defined && isnan(meaning.value)) return refuse_unknown(c, error);
+  if (!defined) {
+    mupDefineConst(c->formula->parser, c->name, meaning.value);
     return AF_OK;
   }
-  const int variable = find_variable(c->name);
-  af_formula *defined = find_defined(c->scope, c->name);
-  const bool may_be_hidden = c->is_definition || variable >= AF_SEES_DIODE;
-  if (variable >= 0 && (!defined || (!may_be_hidden && c->allowed >> variable & 1))) {
-    return bind_input(c, &c->scope->variables[variable], 1U << variable, error);
-  }
-  if (!defined) return refuse_unknown(c, error);
   for (int n = 0; n < defined->needed_count; n++)
     need(c->formula, defined->needed[n]);
   need(c->formula, defined);
@@ -196,8 +205,8 @@ static af_status parse(const compiler *c, const char *text, af_error *error) {
   enum { ENDS_EARLY = 2, TOO_MANY = 14, TOO_FEW = 15, MISSING_ELSE = 33, MISPLACED_COLON = 34 };
   muParserHandle_t parser = c->formula->parser;
   /* Its own && and || cut constants to integers, so that 0.5 && 1 is false. */
-  mupDefineOprt(parser, "|", either, 1, 0, 1);
-  mupDefineOprt(parser, "&", both, 2, 0, 1);
+  mupDefineOprt(parser, "|", af_either, 1, 0, 1);
+  mupDefineOprt(parser, "&", af_both, 2, 0, 1);
   mupSetExpr(parser, text);
   if (!mupError(parser)) {
     (void)mupEval(parser);
@@ -222,29 +231,35 @@ static af_status compile(compiler *c, char *text, af_error *error) {
 }
 
 static af_status create(compiler *c, af_formula **created, af_error *error) {
-  char *text = strdup(c->written);
-  c->formula = calloc(1, sizeof *c->formula);
-  if (c->formula) c->formula->parser = mupCreate(muBASETYPE_FLOAT);
-  const af_status status =
-      text && c->formula ? compile(c, text, error) : af_fail(error, AF_FAILED, "out of memory");
-  free(text);
-  if (status != AF_OK) af_formula_destroy(c->formula);
-  *created = status == AF_OK ? c->formula : NULL;
+  af_formula *formula = c->formula = calloc(1, sizeof *formula);
+  if (formula) {
+    formula->parser = mupCreate(muBASETYPE_FLOAT);
+    formula->text = strdup(c->written);
+    formula->scope = c->scope;
+    formula->visible = c->scope->count;
+    formula->allowed = c->allowed;
+  }
+  const af_status status = formula && formula->text ? compile(c, formula->text, error)
+                                                    : af_fail(error, AF_FAILED, "out of memory");
+  if (status != AF_OK) af_formula_destroy(formula);
+  *created = status == AF_OK ? formula : NULL;
   return status;
 }
 
-af_status af_formula_create(af_scope *scope, const char *text, unsigned allowed,
+af_status af_formula_create(af_scope *scope, const char *text, af_sight allowed,
                             af_formula **created, af_error *error) {
   return create(&(compiler){.scope = scope, .written = text, .allowed = allowed}, created, error);
 }
 
 void af_formula_destroy(af_formula *formula) {
-  if (formula) mupRelease(formula->parser);
+  if (!formula) return;
+  mupRelease(formula->parser);
+  free(formula->text);
   free(formula);
 }
 
 af_status af_scope_define(af_scope *scope, const char *name, const char *text, af_error *error) {
-  const int variable = find_variable(name);
+  const int variable = find_variable(scope, name, false);
   if ((variable >= 0 && variable < AF_SEES_U) || find_constant(name) >= 0) {
     return af_fail(error, AF_BAD_INPUT, "%s is built in, in any letter case; choose another name",
                    name);
@@ -252,7 +267,7 @@ af_status af_scope_define(af_scope *scope, const char *name, const char *text, a
   if (scope->count == AF_MAX_DEFINES) {
     return af_fail(error, AF_BAD_INPUT, "is past the limit of %d defined names", AF_MAX_DEFINES);
   }
-  compiler c = {.scope = scope, .written = text, .allowed = ~0U, .is_definition = true};
+  compiler c = {.scope = scope, .written = text, .allowed = EVERYTHING};
   AF_TRY(create(&c, &scope->defined[scope->count].formula, error));
   char *copy = scope->defined[scope->count++].name = strdup(name);
   return copy ? AF_OK : af_fail(error, AF_FAILED, "out of memory");
@@ -266,7 +281,7 @@ void af_scope_clear(af_scope *scope) {
   scope->count = 0;
 }
 
-unsigned af_formula_uses(const af_formula *formula) {
+af_sight af_formula_uses(const af_formula *formula) {
   return formula->uses;
 }
 
@@ -299,13 +314,15 @@ double af_formula_value(af_formula *formula) {
 
 struct af_bundle {
   af_formula all; /* no parser, only the inputs and needs of every member */
-  af_formula *members[AF_BUNDLE_SIZE];
-  double values[AF_BUNDLE_SIZE];
+  int count;
+  af_formula *members[AF_MAX_COMPONENTS];
+  double values[AF_MAX_COMPONENTS];
 };
 
-af_bundle *af_bundle_create(af_formula *const formulas[AF_BUNDLE_SIZE]) {
+af_bundle *af_bundle_create(af_formula *const *formulas, int count) {
   af_bundle *bundle = calloc(1, sizeof *bundle);
-  for (int k = 0; bundle && k < AF_BUNDLE_SIZE; k++) {
+  if (bundle) bundle->count = count;
+  for (int k = 0; bundle && k < count; k++) {
     const af_formula *member = bundle->members[k] = formulas[k];
     for (int n = 0; member && n < member->needed_count; n++)
       need(&bundle->all, member->needed[n]);
@@ -318,13 +335,13 @@ af_bundle *af_bundle_create(af_formula *const formulas[AF_BUNDLE_SIZE]) {
 const double *af_bundle_values(af_bundle *bundle) {
   refresh_needed(&bundle->all);
   if (!take_inputs(&bundle->all)) return bundle->values;
-  for (int k = 0; k < AF_BUNDLE_SIZE; k++) {
+  for (int k = 0; k < bundle->count; k++) {
     if (bundle->members[k]) bundle->values[k] = refresh(bundle->members[k]);
   }
   return bundle->values;
 }
 
-af_status af_formula_constant(af_scope *scope, const char *text, unsigned allowed, double *value,
+af_status af_formula_constant(af_scope *scope, const char *text, af_sight allowed, double *value,
                               af_error *error) {
   af_formula *formula = NULL;
   AF_TRY(af_formula_create(scope, text, allowed, &formula, error));

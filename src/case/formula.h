@@ -5,6 +5,7 @@
 #include <stdbool.h>
 
 #include "aflux.h"
+#include "physics/choices.h"
 
 /* Those from AF_SEES_U on mean something to a few keys only, and a defined name may hide them.
  * It hides those from AF_SEES_DIODE on in every key: released cases may have defined such names. */
@@ -21,15 +22,19 @@ typedef enum {
   AF_SEES_WALL,
   AF_SEES_INFLOW,
   AF_SEES_DIODE,
-  AF_VARIABLES
+  AF_SEES_NOSLIP,
+  AF_BUILT_INS, /* the names of a state follow */
+  AF_VARIABLES = AF_BUILT_INS + AF_MAX_COMPONENTS + 1
 } af_formula_variable;
 
 /* Sets of variables. */
-#define AF_SEES(name) (1U << AF_SEES_##name)
+typedef uint64_t af_sight;
+#define AF_SEES(name) ((af_sight)1 << AF_SEES_##name)
 #define AF_SEES_PLACE (AF_SEES(X) | AF_SEES(Y) | AF_SEES(DX) | AF_SEES(DY) | AF_SEES(GAMMA))
 #define AF_SEES_EVENT (AF_SEES_PLACE | AF_SEES(T))
-#define AF_SEES_SIDE \
-  (AF_SEES_EVENT | AF_SEES(OUTFLOW) | AF_SEES(WALL) | AF_SEES(INFLOW) | AF_SEES(DIODE))
+#define AF_SEES_SIDE                                                                     \
+  (AF_SEES_EVENT | AF_SEES(OUTFLOW) | AF_SEES(WALL) | AF_SEES(INFLOW) | AF_SEES(DIODE) | \
+   AF_SEES(NOSLIP))
 
 enum { AF_MAX_DEFINES = 256, AF_MAX_NESTING = 100 };
 
@@ -37,6 +42,8 @@ typedef struct af_formula af_formula;
 
 typedef struct {
   double variables[AF_VARIABLES];
+  const char *state_names[AF_VARIABLES - AF_BUILT_INS];
+  af_sight state; /* the variables that have those names */
   int count;
   struct {
     char *name;
@@ -49,25 +56,41 @@ af_status af_scope_define(af_scope *scope, const char *name, const char *text, a
 bool af_scope_defines(const af_scope *scope, const char *name);
 void af_scope_clear(af_scope *scope);
 
+/* Adds a name of the state, which must outlive the scope. Do so before any definition. */
+void af_scope_add_state(af_scope *scope, const char *name);
+
+/* Whether a constant or a variable has this name. */
+bool af_scope_has_built_in(const af_scope *scope, const char *name);
+
 /* The formula may depend on the variables in `allowed` only. It keeps pointers into `scope`. */
-af_status af_formula_create(af_scope *scope, const char *text, unsigned allowed,
+af_status af_formula_create(af_scope *scope, const char *text, af_sight allowed,
                             af_formula **created, af_error *error);
 void af_formula_destroy(af_formula *formula);
 
 /* The variables that it depends on, directly or through defined names. */
-unsigned af_formula_uses(const af_formula *formula);
+af_sight af_formula_uses(const af_formula *formula);
 
 /* With the scope's variables as they now are. */
 double af_formula_value(af_formula *formula);
 
+/* What a name in a formula stands for: a defined name, or else a variable, or else a constant. */
+typedef struct {
+  af_formula *defined;
+  int variable; /* -1 for none */
+  double value; /* of a constant or a variable, as it now is */
+} af_meaning;
+af_meaning af_formula_meaning(const af_formula *formula, const char *name);
+
+/* Its text, as af_normalise_formula left it. */
+const char *af_formula_text(const af_formula *formula);
+
 /* Formulas that are always wanted together, and cost less so. Some may be NULL, which gives 0. */
-enum { AF_BUNDLE_SIZE = 4 };
 typedef struct af_bundle af_bundle;
-af_bundle *af_bundle_create(af_formula *const formulas[AF_BUNDLE_SIZE]); /* for free() */
+af_bundle *af_bundle_create(af_formula *const *formulas, int count); /* for free() */
 const double *af_bundle_values(af_bundle *bundle);
 
 /* The value of a formula that depends on nothing but `allowed`. */
-af_status af_formula_constant(af_scope *scope, const char *text, unsigned allowed, double *value,
+af_status af_formula_constant(af_scope *scope, const char *text, af_sight allowed, double *value,
                               af_error *error);
 
 #endif

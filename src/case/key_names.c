@@ -19,9 +19,12 @@ af_status af_check_section(const char *section, af_error *error) {
                  suggestion.nearest);
 }
 
-static af_status refuse_key(const char *section, const char *name, af_error *error) {
+af_status af_refuse_key(const char *section, const char *name, const af_case *c, af_error *error) {
   af_suggestion suggestion = {.typed = name};
+  for (int k = 0; c && k < c->components; k++)
+    af_offer(&suggestion, af_primitive_name(c, k));
   for (const af_key *key = af_keys(); key->section; key++) {
+    if (af_takes_any_name(key)) continue;
     if (strcmp(section, key->section) == 0) af_offer(&suggestion, key->name);
     if (strcmp(name, key->name) != 0) continue;
     return af_fail(error, AF_BAD_INPUT, "unknown key %s%s%s; did you mean %s in [%s]?", section,
@@ -47,7 +50,7 @@ af_status af_find_key(const char *section, const char *name, const af_key **key,
                    "first",
                    section, name, AF_MAX_NAME - 1);
   }
-  return refuse_key(section, name, error);
+  return af_refuse_key(section, name, NULL, error);
 }
 
 /* Names the equations that take a key, unless all do. A whole folder of them goes by one name. */

@@ -8,7 +8,8 @@ static const af_choice geometries[] = {
     {"planar", AF_PLANAR}, {"axisymmetric", AF_AXISYMMETRIC}, {NULL, 0}};
 static const af_choice sides[] = {
     {"periodic", AF_PERIODIC}, {"outflow", AF_OUTFLOW}, {"wall", AF_WALL}, {"inflow", AF_INFLOW},
-    {"diode", AF_DIODE},       {"axis", AF_AXIS},       {NULL, 0}};
+    {"diode", AF_DIODE},       {"noslip", AF_NOSLIP},   {"axis", AF_AXIS}, {NULL, 0}};
+static const af_choice walls[] = {{"slip", AF_WALL}, {"noslip", AF_NOSLIP}, {NULL, 0}};
 static const af_choice splittings[] = {{"llf", AF_LLF},
                                        {"upwind", AF_UPWIND},
                                        {"steger-warming", AF_UPWIND},
@@ -38,6 +39,8 @@ static const af_choice flags[] = {{"true", 1}, {"false", 0}, {"yes", 1}, {"no", 
 #define FLAG(field) AF_KEY_FLAG, offsetof(af_case, field), 0, flags
 #define FORMULA(slot, sees) AF_KEY_FORMULA, slot, sees, NULL
 #define STATE(source, sees) AF_KEY_STATE, AF_STATE_##source, AF_SEES_##sees, NULL
+#define TRACER(source) AF_KEY_TRACER, AF_STATE_##source, AF_SEES_EVENT, NULL
+#define GRAVITY(d) AF_KEY_GRAVITY, d, AF_SEES_PLACE, NULL
 #define PLACE(name) FORMULA(AF_SLOT_PLACE + AF_FORMULA_##name, AF_SEES_PLACE)
 #define MAP(d) FORMULA(AF_SLOT_MAP + (d), AF_SEES(S) | AF_SEES(GAMMA))
 #define FLUX(d) FORMULA(AF_SLOT_FLUX + (d), AF_SEES(U) | AF_SEES(GAMMA))
@@ -58,9 +61,16 @@ static const af_key table[] = {
     {"problem", "speed_y", SOME, FIELD(NUMBER, speed[1]), PRESET("1"), "Advection speed in y"},
     {"problem", "flux_x", SOME, FLUX(AF_X), REQUIRED, "Flux in x, a formula of the state"},
     {"problem", "flux_y", SOME, FLUX(AF_Y), REQUIRED, "Flux in y, a formula of the state"},
-    {"problem", "gravity_x", SOME, FIELD(NUMBER, gravity[0]), PRESET("0"), "Acceleration in x"},
-    {"problem", "gravity_y", SOME, FIELD(NUMBER, gravity[1]), PRESET("0"),
-     "Acceleration in y; planar only"},
+    {"problem", "gravity_x", SOME, GRAVITY(AF_X), PRESET("0"),
+     "Acceleration in x: a number, or a formula in x and y"},
+    {"problem", "gravity_y", SOME, GRAVITY(AF_Y), PRESET("0"),
+     "The same in y; if axisymmetric, only a formula"},
+    {"problem", "viscosity", SOME, FIELD(NOT_NEGATIVE, viscosity), ELSE("0"),
+     "Dynamic viscosity, with no bulk viscosity"},
+    {"problem", "conductivity", SOME, FIELD(NOT_NEGATIVE, conductivity), ELSE("0"),
+     "Heat flux over the gradient of temperature, with the sign reversed"},
+    {"problem", "diffusivity", ALL, FIELD(NOT_NEGATIVE, diffusivity), ELSE("0"),
+     "Of a scalar law's state, or of the tracers"},
     {"problem", "geometry", SOME, CHOICE(geometry, geometries), PRESET("planar"),
      "planar, or axisymmetric with y as the radius"},
 
@@ -75,6 +85,8 @@ static const af_key table[] = {
     {"grid", "y_map", ALL, MAP(AF_Y), ELSE("uniform"), "The same in y"},
     {"grid", "solid", SOME, PLACE(SOLID), ELSE("none"),
      "A formula that is true at the centres of solid cells"},
+    {"grid", "solid_wall", SOME, CHOICE(solid_wall, walls), ELSE("slip"),
+     "Their surface: slip or noslip"},
     {"grid", "ranks_x", ALL, FIELD(COUNT, ranks[0]), ELSE("chosen"), "Blocks in x"},
     {"grid", "ranks_y", ALL, FIELD(COUNT, ranks[1]), ELSE("chosen"), "Blocks in y"},
 
@@ -85,21 +97,29 @@ static const af_key table[] = {
      "An HDF5 file of cell averages, which takes the place of the formulas"},
     {"initial", NULL, ALL, STATE(INITIAL, EVENT), REQUIRED, "A formula in x and y"},
 
+    {"tracers", "NAME", SOME, TRACER(INITIAL), ELSE("none"),
+     "The initial mass fraction of a passive tracer, a formula in x and y"},
+
+    {"source", NULL, ALL, AF_KEY_SOURCE, 0, AF_SEES_EVENT, NULL, ELSE("none"),
+     "A rate for each unit of volume, a formula in x, y, t and the state"},
+
     {"background", NULL, SOME, STATE(BACKGROUND, PLACE), ELSE("none"),
      "Of a hydrostatic state that is held exactly, a formula in x and y"},
 
     {"boundary", "left", ALL, SIDE(AF_LEFT), REQUIRED,
-     "periodic, outflow, inflow, for Euler diode or wall, or a formula that chooses among the last "
-     "four"},
+     "periodic, outflow, inflow, for a gas diode, wall or noslip, or a formula that chooses among "
+     "the last five"},
     {"boundary", "right", ALL, SIDE(AF_RIGHT), REQUIRED, "As left"},
     {"boundary", "bottom", ALL, SIDE(AF_BOTTOM), REQUIRED,
      "As left, or axis if axisymmetric with ymin = 0"},
     {"boundary", "top", ALL, SIDE(AF_TOP), REQUIRED, "As left"},
 
     {"inflow", NULL, ALL, STATE(INFLOW, EVENT), ELSE("as initial"), "A formula in x, y and t"},
+    {"inflow", "NAME", ALL, TRACER(INFLOW), ELSE("as initial"), "The same for a tracer"},
 
     {"exact", NULL, ALL, STATE(EXACT, EVENT), ELSE("none"),
      "The solution in x, y and t, for error norms"},
+    {"exact", "NAME", ALL, TRACER(EXACT), ELSE("none"), "The same for a tracer"},
 
     {"scheme", "splitting", ALL, CHOICE(splitting, splittings), PRESET("llf"),
      "Point update: llf, upwind (also steger-warming), van-leer-hanel (Euler) or jacobian"},
@@ -168,15 +188,20 @@ static bool is_listed(const af_key *key, const af_equation *equation) {
   return false;
 }
 
+static const char *name_for(const af_key *key, const af_variable *variable) {
+  return key->type == AF_KEY_SOURCE ? variable->source : variable->primitive;
+}
+
 int af_key_component(const af_key *key, const af_equation *equation) {
   for (int k = 0; k < equation->components; k++) {
-    if (strcmp(key->name, equation->variables[k].primitive) == 0) return k;
+    if (strcmp(key->name, name_for(key, &equation->variables[k])) == 0) return k;
   }
   return -1;
 }
 
 bool af_key_applies(const af_key *key, const af_equation *equation) {
-  if (key->type == AF_KEY_STATE && af_key_component(key, equation) < 0) return false;
+  const bool of_variable = key->type == AF_KEY_STATE || key->type == AF_KEY_SOURCE;
+  if (of_variable && af_key_component(key, equation) < 0) return false;
   return !key->selective || is_listed(key, equation);
 }
 
@@ -184,20 +209,21 @@ bool af_key_applies(const af_key *key, const af_equation *equation) {
  * end. A background is at rest, so it has no optional variables. */
 static af_key *add_variable(const af_key *first, af_key *end, af_key key,
                             const af_equation *equation, const af_variable *variable) {
-  key.name = variable->primitive;
+  key.name = name_for(&key, variable);
   for (; first < end; first++) {
     if (strcmp(first->name, key.name) == 0) return end;
   }
   if (!af_key_applies(&key, equation)) return end;
-  if (variable->optional && key.target == AF_STATE_BACKGROUND) return end;
-  if (variable->optional && key.target == AF_STATE_INITIAL) key.preset = "0";
-  if (variable->optional && key.target == AF_STATE_EXACT) key.otherwise = "0";
+  const bool optional = variable->optional && key.type == AF_KEY_STATE;
+  if (optional && key.target == AF_STATE_BACKGROUND) return end;
+  if (optional && key.target == AF_STATE_INITIAL) key.preset = "0";
+  if (optional && key.target == AF_STATE_EXACT) key.otherwise = "0";
   *end = key;
   return end + 1;
 }
 
 const af_key *af_keys(void) {
-  static af_key keys[ROWS + AF_STATE_SOURCES * AF_EQUATIONS * AF_MAX_COMPONENTS];
+  static af_key keys[ROWS + (AF_STATE_SOURCES + 1) * AF_EQUATIONS * AF_MAX_VARIABLES];
   if (keys->section) return keys;
   af_key *end = keys;
   for (const af_key *row = table; row < table + ROWS; row++) {

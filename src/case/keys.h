@@ -12,7 +12,7 @@ enum {
   AF_SLOT_STATE = 0,
   AF_SLOT_SIDE = AF_SLOT_STATE + AF_STATE_SOURCES * AF_MAX_COMPONENTS,
   AF_SLOT_PLACE = AF_SLOT_SIDE + AF_SIDES,
-  AF_SLOT_MAP = AF_SLOT_PLACE + 3,
+  AF_SLOT_MAP = AF_SLOT_PLACE + AF_PLACE_FORMULAS,
   AF_SLOT_FLUX = AF_SLOT_MAP + 2,
   AF_SLOTS = AF_SLOT_FLUX + 2
 };
@@ -50,6 +50,9 @@ typedef enum {
   AF_KEY_FORMULA,
   AF_KEY_STATE, /* a formula of one primitive variable; the target is an af_state_source */
   AF_KEY_SIDE,
+  AF_KEY_GRAVITY, /* a constant or a formula; the target is a direction */
+  AF_KEY_SOURCE,
+  AF_KEY_TRACER,     /* under any name; the target is an af_state_source */
   AF_KEY_DEFINITION, /* under any name */
   AF_KEY_PROBE       /* under any name */
 } af_key_type;
@@ -64,7 +67,7 @@ typedef struct {
   bool selective; /* it applies only to the equations that list it, or its section */
   af_key_type type;
   size_t target;            /* an offset in af_case, or a formula's slot */
-  unsigned sees;            /* the variables that a formula may use */
+  af_sight sees;            /* the variables that a formula may use */
   const af_choice *choices; /* ends with a NULL word */
   const char *preset;       /* the default, if it is a plain value */
   const char *otherwise;    /* or else the default in words; with neither, the key is required */
@@ -76,15 +79,18 @@ const af_key *af_keys(void);
 
 bool af_key_applies(const af_key *key, const af_equation *equation);
 
-/* The component that a key of type AF_KEY_STATE gives, or -1 if the equation has none such. */
+/* The component that a key of a state or a source gives, or -1 if the equation has none such. */
 int af_key_component(const af_key *key, const af_equation *equation);
 
 static inline bool af_takes_any_name(const af_key *key) {
-  return key->type == AF_KEY_DEFINITION || key->type == AF_KEY_PROBE;
+  return key->type == AF_KEY_DEFINITION || key->type == AF_KEY_PROBE || key->type == AF_KEY_TRACER;
 }
 
 /* Both take lower case. A failure's message suggests what was meant, but names no file. */
 af_status af_check_section(const char *section, af_error *error);
 af_status af_find_key(const char *section, const char *name, const af_key **key, af_error *error);
+
+/* Refuses a name that is no key of its section. `c` is NULL, or has tracers to suggest. */
+af_status af_refuse_key(const char *section, const char *name, const af_case *c, af_error *error);
 
 #endif

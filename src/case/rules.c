@@ -34,7 +34,16 @@ bool af_case_has_default_cfl(const af_case *c) {
   return c->cfl == default_cfl(c).value;
 }
 
+static const char *idle_setting(const af_case *c) {
+  if (c->viscosity == 0 && (c->solid_wall == AF_NOSLIP || af_case_has_side(c, AF_NOSLIP)))
+    return "problem.viscosity is 0, so the gas slips along a noslip wall too";
+  if (c->diffusivity > 0 && af_first_ranged(c->equation) == c->components)
+    return "problem.diffusivity acts on tracers only, and the case has none";
+  return "";
+}
+
 static void warn(af_case *c) {
+  (void)snprintf(c->warning, sizeof c->warning, "%s", idle_setting(c));
   const double limit = c->order == 4 ? 0.47 : doubles_speeds(c) ? 0.15 : 0.27;
   if (c->cfl <= limit) return;
   (void)snprintf(c->warning, sizeof c->warning,
@@ -90,7 +99,7 @@ static af_status check_geometry(const af_case *c, af_entries *entries, af_error 
   }
   if (round && c->gravity[AF_Y] != 0) {
     return af_refuse(entries, "problem", "gravity_y", error,
-                     "in an axisymmetric problem gravity lies along the axis, which is x");
+                     "in an axisymmetric problem uniform gravity lies along the axis, which is x");
   }
   for (af_side side = 0; side < AF_SIDES; side++) {
     const bool is_axis = round && side == AF_BOTTOM && c->lower[AF_Y] == 0;
@@ -118,7 +127,8 @@ static af_status check_equation(const af_case *c, af_entries *entries, af_error 
                      "local does not apply to equation = %s; use bounds or none", equation->name);
   }
   for (af_side side = 0; !equation->has_walls && side < AF_SIDES; side++) {
-    const bool is_wall = af_case_side_may_be(c, side, AF_WALL);
+    const bool is_wall =
+        af_case_side_may_be(c, side, AF_WALL) || af_case_side_may_be(c, side, AF_NOSLIP);
     if (!is_wall && !af_case_side_may_be(c, side, AF_DIODE)) continue;
     return af_refuse(entries, "boundary", af_side_names[side], error,
                      "a %s does not apply to equation = %s, which has no velocity to reflect",

@@ -7,11 +7,13 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "case/tracers.h"
+#include "case/translate.h"
 #include "case/words.h"
 #include "equations/list.h"
 
 static af_status number(af_case *c, const char *text, double *value, af_error *error) {
-  const unsigned allowed = value == &c->gamma ? 0 : AF_SEES(GAMMA);
+  const af_sight allowed = value == &c->gamma ? 0 : AF_SEES(GAMMA);
   return af_formula_constant(&c->formulas->scope, text, allowed, value, error);
 }
 
@@ -129,15 +131,47 @@ static af_status take_formula(af_case *c, const af_entry *entry, size_t slot, af
 static af_status take_side(af_case *c, const af_entry *entry, af_error *error) {
   int kind = 0;
   if (choose(entry->key->choices, entry->value, &kind, error) == AF_OK &&
-      !(kind == AF_DIODE && af_scope_defines(&c->formulas->scope, "diode"))) {
+      !(kind == AF_DIODE && af_scope_defines(&c->formulas->scope, "diode")) &&
+      !(kind == AF_NOSLIP && af_scope_defines(&c->formulas->scope, "noslip"))) {
     c->formulas->sides[entry->key->target - AF_SLOT_SIDE] = kind;
     return AF_OK;
   }
   AF_TRY(take_formula(c, entry, entry->key->target, error));
   if (af_formula_uses(c->formulas->slots[entry->key->target]) & ~AF_SEES_EVENT) return AF_OK;
-  return af_fail(error, AF_BAD_INPUT,
-                 "must be periodic, outflow, diode, wall or inflow, or a formula that chooses "
-                 "among the last four");
+  return af_fail(
+      error, AF_BAD_INPUT,
+      "must be periodic, outflow, diode, wall, noslip or inflow, or a formula that chooses "
+      "among the last five");
+}
+
+static af_status take_gravity(af_case *c, const af_entry *entry, af_error *error) {
+  const size_t d = entry->key->target;
+  const size_t slot = AF_SLOT_PLACE + AF_FORMULA_GRAVITY_X + d;
+  AF_TRY(take_formula(c, entry, slot, error));
+  if (af_formula_uses(c->formulas->slots[slot]) & ~AF_SEES(GAMMA)) {
+    c->has_gravity[d] = c->has_gravity_field = true;
+    return AF_OK;
+  }
+  AF_TRY(number(c, entry->value, &c->gravity[d], error));
+  c->has_gravity[d] = c->gravity[d] != 0;
+  return AF_OK;
+}
+
+/* A source that is the constant 0 is none. */
+static af_status take_source(af_case *c, const af_entry *entry, af_error *error) {
+  af_scope *scope = &c->formulas->scope;
+  af_formula *formula = NULL;
+  AF_TRY(af_formula_create(scope, entry->value, entry->key->sees | scope->state, &formula, error));
+  const bool constant = !(af_formula_uses(formula) & ~AF_SEES(GAMMA));
+  double value = 1;
+  af_status status = constant ? number(c, entry->value, &value, error) : AF_OK;
+  if (status == AF_OK && value != 0) {
+    c->has_source = true;
+    if (!af_translate(c, formula, &c->sources[af_key_component(entry->key, c->equation)]))
+      status = af_fail(error, AF_FAILED, "out of memory");
+  }
+  af_formula_destroy(formula);
+  return status;
 }
 
 /* The first comma outside parentheses. */
@@ -206,6 +240,13 @@ af_status af_take_value(af_case *c, af_entry *entry, af_error *error) {
     return take_formula(c, entry, key->target, error);
   case AF_KEY_STATE:
     return take_formula(c, entry, af_state_slot(key->target, af_key_component(key, c->equation)),
+                        error);
+  case AF_KEY_GRAVITY:
+    return take_gravity(c, entry, error);
+  case AF_KEY_SOURCE:
+    return take_source(c, entry, error);
+  case AF_KEY_TRACER:
+    return take_formula(c, entry, af_state_slot(key->target, af_tracer_component(c, entry->name)),
                         error);
   case AF_KEY_SIDE:
     return take_side(c, entry, error);

@@ -1,5 +1,7 @@
 #include "case/words.h"
 
+#include <locale.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { LONGEST = 64 };
@@ -24,6 +26,15 @@ int af_name_length(const char *text) {
   while (af_is_letter(text[length]) || (length > 0 && af_is_digit(text[length])))
     length++;
   return length;
+}
+
+double af_read_number(const char *text, const char **end) {
+  static locale_t plain;
+  if (!plain) plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+  char *rest = NULL;
+  const double value = strtod_l(text, &rest, plain);
+  *end = rest;
+  return value;
 }
 
 static int least(int a, int b) {

@@ -23,6 +23,9 @@ char *af_lower(char *text);
 /* The length of the name at the start of `text`: a letter, then letters and digits. */
 int af_name_length(const char *text);
 
+/* The number at the start of `text`, which has a decimal point whatever the caller's language. */
+double af_read_number(const char *text, const char **end);
+
 /* The nearest of the words offered for a mistyped one, if any is near enough. */
 typedef struct {
   const char *typed, *nearest;

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "grid/gravity.h"
 
 /* Wide strips stream from memory faster, but their rolling rows and the rows on their way in and
  * out must stay in the second-level cache. */
@@ -28,13 +29,24 @@ static bool set_sizes(const af_grid *grid, int d, af_block_data *block) {
   const af_axis *axis = &grid->axis[d];
   const int padding = 2 * AF_MAX_LANES;
   const int length = axis->count + 2 * padding;
-  block->sizes[d] = malloc(2 * sizeof(double) * (size_t)length);
+  block->sizes[d] = malloc(6 * sizeof(double) * (size_t)length);
   if (!block->sizes[d]) return false;
   double *sizes = block->sizes[d] + padding;
   for (int n = -padding; n < axis->count + padding; n++) {
     const bool known = n >= -AF_GHOSTS && n < axis->count + AF_GHOSTS;
     sizes[n] = axis->sizes[axis->first + (known ? n : 0)];
     sizes[length + n] = 1 / sizes[n];
+  }
+  for (int on_edge = 0; on_edge < 2; on_edge++) {
+    double *places = sizes + (ptrdiff_t)(2 + 2 * on_edge) * length;
+    for (int n = -padding; n < axis->count + padding; n++) {
+      const int known = n >= -1 && n <= axis->count ? n : 0;
+      af_axis_locate(axis, on_edge, known, &places[n], &places[length + n]);
+      /* The far edge of a periodic axis ends a cell here, and is not the near one's copy. */
+      if (on_edge) places[n] = axis->edges[axis->first + known];
+    }
+    block->view.places[d][on_edge] = places;
+    block->view.spans[d][on_edge] = places + length;
   }
   block->view.sizes[d] = sizes;
   block->view.inverse_sizes[d] = sizes + length;
@@ -68,11 +80,23 @@ static bool all_solid(const af_block *block, af_kind kind, const int index[2], i
   return true;
 }
 
-static uint32_t flags_from_solids(const af_block *block, const int index[2]) {
+static bool touches_solid(const af_block *block, af_kind kind, const int index[2]) {
+  bool found = false;
+  for (af_kind back = 0; back < AF_KINDS; back++) {
+    found |= af_is_frozen(block, AF_KIND_AVERAGE, index[AF_X] - af_on_edge(back & kind, AF_X),
+                          index[AF_Y] - af_on_edge(back & kind, AF_Y));
+  }
+  return found;
+}
+
+static uint32_t flags_from_solids(const af_case *c, const af_block *block, const int index[2]) {
+  const bool sticky = c->solid_wall == AF_NOSLIP && c->viscosity > 0;
   const bool corner = af_is_frozen(block, AF_KIND_AVERAGE, index[AF_X] - 1, index[AF_Y] - 1);
   uint32_t flags = corner ? AF_CORNER_FLAG : 0;
   for (af_kind kind = 0; kind < AF_KINDS; kind++) {
     if (all_solid(block, kind, index, -1, 0)) flags |= af_frozen_flag(kind);
+    if (sticky && kind != AF_KIND_AVERAGE && touches_solid(block, kind, index))
+      flags |= af_stuck_flag(kind, AF_SOLID);
     for (int n = 0; n < 4; n++) {
       const int d = n / 2;
       if (all_solid(block, kind, index, d, n % 2)) flags |= af_blocked_flag(kind, d, n % 2);
@@ -114,7 +138,7 @@ static af_status mark_solids(const af_grid *grid, af_block_data *block, af_error
   }
   for (int j = -1; j <= cells[AF_Y]; j++) {
     for (int i = -1; i <= cells[AF_X]; i++) {
-      set_flags(grid, block, i, j, flags_from_solids(&block->view, (const int[]){i, j}));
+      set_flags(grid, block, i, j, flags_from_solids(grid->c, &block->view, (const int[]){i, j}));
     }
   }
   mark_buried(grid, block);
@@ -145,10 +169,13 @@ static bool make_side_arrays(const af_grid *grid, af_block_data *block) {
   for (af_side side = 0; side < AF_SIDES; side++) {
     if (!af_side_is_open(grid, side)) continue;
     const size_t length = af_places_along(grid, side) * AF_MAX_COMPONENTS;
-    block->sides[side] = calloc(2 * length, sizeof(double));
+    block->sides[side] = calloc(4 * length, sizeof(double));
     if (!block->sides[side]) return false;
     block->view.side_fluxes[side] = block->sides[side] + (ptrdiff_t)AF_GHOSTS * AF_MAX_COMPONENTS;
     block->view.side_states[side] = block->view.side_fluxes[side] + length;
+    for (int on_edge = 0; on_edge < 2; on_edge++)
+      block->view.side_values[side][on_edge] =
+          block->view.side_fluxes[side] + (2 + on_edge) * length;
   }
   return true;
 }
@@ -170,7 +197,7 @@ af_status af_block_create(const af_grid *grid, af_block_data *block, af_error *e
   for (int d = 0; d < 2; d++) {
     if (grid->c->has_kappa_formula[d]) AF_TRY(set_kappa(grid, d, block, error));
   }
-  return AF_OK;
+  return grid->c->has_gravity_field ? af_set_gravity(grid, block, error) : AF_OK;
 }
 
 void af_block_destroy(af_block_data *block) {
@@ -180,6 +207,7 @@ void af_block_destroy(af_block_data *block) {
   }
   for (af_side side = 0; side < AF_SIDES; side++)
     free(block->sides[side]);
+  free(block->gravity);
   free(block->flags);
   free(block->flagged);
 }
@@ -215,15 +243,17 @@ void af_block_mark_walls(const af_grid *grid, const af_conditions *conditions,
     if (!kinds || grid->axis[d].periodic) continue;
     const af_kind kind = pass % 2 ? AF_KIND_NODE : AF_KIND_FACE_X + d;
     const bool holds_gas_up =
-        kind != AF_KIND_NODE && grid->c->order == 4 && grid->c->gravity[d] != 0;
+        kind != AF_KIND_NODE && grid->c->order == 4 && grid->c->has_gravity[d];
     for (int n = -1; holds_gas_up && n <= grid->axis[1 - d].count; n++)
-      mark_cells_beside(grid, block, side, n, kinds[n] == AF_WALL);
+      mark_cells_beside(grid, block, side, n, af_is_wall(kinds[n]));
     int index[2];
     for (int n = 0; n < grid->axis[1 - d].count + pass % 2; n++) {
-      const bool is_wall = kinds[n] == AF_WALL || kinds[n] == AF_AXIS;
+      const bool is_wall = af_is_mirror(kinds[n]);
       index[1 - d] = n;
       index[d] = side % 2 == 0 ? 0 : grid->axis[d].count;
       mark_wall(grid, block, index, af_blocked_flag(kind, d, side % 2), is_wall);
+      mark_wall(grid, block, index, af_stuck_flag(kind, d),
+                kinds[n] == AF_NOSLIP && grid->c->viscosity > 0);
       if (kind != AF_KIND_NODE) continue;
       /* The line along the face that ends in this node crosses the wall too. */
       index[d] -= side % 2;

@@ -9,13 +9,14 @@
 typedef struct {
   af_block view;
   /* What the view points into. */
-  double *sizes[2], *kappa[2], *sides[AF_SIDES];
+  double *sizes[2], *kappa[2], *sides[AF_SIDES], *gravity;
   uint32_t *flags;
   uint8_t *flagged;
+  double falling_rates[2]; /* of a gravity field: the largest root of it over the cell size */
 } af_block_data;
 
-/* Not collective. Refuses a formula of grid.solid or kappa that gives nothing usable. Destroy the
- * block whatever the status. */
+/* Not collective. Refuses a formula of grid.solid, kappa or gravity that gives nothing usable.
+ * Destroy the block whatever the status. */
 af_status af_block_create(const af_grid *grid, af_block_data *block, af_error *error);
 void af_block_destroy(af_block_data *block);
 

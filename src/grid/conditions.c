@@ -64,13 +64,6 @@ bool af_conditions_vary(const af_case *c) {
   return af_boundary_kinds_vary(c) || af_case_state_varies_in_time(c, AF_STATE_INFLOW);
 }
 
-/* The local index nearest to n of a cell or an edge inside the domain. */
-static int nearest_inside(const af_axis *axis, bool on_edge, int n) {
-  if (axis->periodic) return n;
-  const int last = axis->cells - !on_edge - axis->first;
-  return n < -axis->first ? -axis->first : n > last ? last : n;
-}
-
 static af_status find_kinds(const af_grid *grid, af_side side, bool on_edge, double time,
                             af_conditions *conditions) {
   const int d = (int)side / 2;
@@ -80,13 +73,13 @@ static af_status find_kinds(const af_grid *grid, af_side side, bool on_edge, dou
   index[d] = side % 2 == 0 ? 0 : grid->axis[d].count;
   af_status status = AF_OK;
   for (int n = -AF_GHOSTS + on_edge; n < along->count + AF_GHOSTS; n++) {
-    index[1 - d] = nearest_inside(along, on_edge, n);
+    index[1 - d] = af_nearest_inside(along, on_edge, n);
     const af_place place = af_grid_place(grid, kind, index[AF_X], index[AF_Y], time);
     const int found = af_case_boundary(grid->c, side, &place);
     conditions->kinds[side][on_edge][n] = (signed char)(found < 0 ? AF_OUTFLOW : found);
     if (found >= 0 || status != AF_OK) continue;
     status = af_fail(&conditions->error, AF_FAILED,
-                     "%s: boundary.%s gives none of outflow, diode, wall and inflow at "
+                     "%s: boundary.%s gives none of outflow, diode, wall, noslip and inflow at "
                      "x = %.9g, y = %.9g, t = %.9g",
                      grid->c->source, af_side_names[side], place.x, place.y, time);
   }
@@ -100,7 +93,7 @@ static void mirror_kinds(const af_grid *grid, af_side side, af_side end,
   if (!conditions->kinds[end][0]) return;
   const signed char beyond =
       conditions->kinds[end][0][side % 2 == 0 ? 0 : grid->axis[side / 2].count - 1];
-  if (beyond != AF_WALL && beyond != AF_AXIS) return;
+  if (!af_is_mirror(beyond)) return;
   const int count = grid->axis[end / 2].count;
   for (int on_edge = 0; on_edge < 2; on_edge++) {
     signed char *kinds = conditions->kinds[side][on_edge];
@@ -130,10 +123,10 @@ static void note_speed_and_range(const af_physics *physics, const af_place *plac
   if (rate > conditions->rate) {
     conditions->rate = rate;
     conditions->fastest_place = *place;
-    memcpy(conditions->fastest_values, values, sizeof conditions->fastest_values);
+    memcpy(conditions->fastest_values, values,
+           sizeof *values * (physics->equation->components + physics->tracers));
   }
-  if (values[0] < conditions->range[0]) conditions->range[0] = values[0];
-  if (values[0] > conditions->range[1]) conditions->range[1] = values[0];
+  af_include(physics, primitive, &conditions->ranges);
 }
 
 /* Corner ghosts are left out: a formula need not hold beyond the ends of its side. */
@@ -142,7 +135,7 @@ static bool takes_inflow(const af_grid *grid, const af_conditions *conditions, a
   const int along = 1 - (int)side / 2;
   const bool on_edge = af_on_edge(kind, along);
   return conditions->kinds[side][on_edge][n] == AF_INFLOW &&
-         nearest_inside(&grid->axis[along], on_edge, n) == n &&
+         af_nearest_inside(&grid->axis[along], on_edge, n) == n &&
          !(grid->c->has_solid && behind_solid(grid, side, kind, n));
 }
 
@@ -231,7 +224,6 @@ void af_conditions_evaluate(const af_grid *grid, const af_physics *physics, doub
   conditions->time = time;
   conditions->inflow_count = 0;
   conditions->rate = 0;
-  conditions->range[0] = INFINITY;
-  conditions->range[1] = -INFINITY;
+  conditions->ranges = af_empty_ranges();
   conditions->status = evaluate(grid, physics, first_time, conditions);
 }

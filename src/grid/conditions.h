@@ -3,6 +3,7 @@
 #ifndef AF_GRID_CONDITIONS_H
 #define AF_GRID_CONDITIONS_H
 
+#include "grid/ranges.h"
 #include "grid/sampling.h"
 
 /* One inflow ghost: where it goes in a state, and its conserved values. */
@@ -25,7 +26,7 @@ typedef struct {
   double rate;            /* the inflow's largest wave speed over cell size */
   af_place fastest_place; /* where it has that rate, and its state there */
   double fastest_values[AF_MAX_COMPONENTS];
-  double range[2];  /* of its first component */
+  af_ranges ranges; /* of its states */
   af_status status; /* AF_FAILED if a formula gave nothing usable, as `error` then says */
   af_error error;
 } af_conditions;

@@ -65,7 +65,7 @@ static int list_lines(const af_grid *grid, const af_conditions *conditions, int 
 }
 
 static bool turns_flow(int boundary) {
-  return boundary == AF_WALL || boundary == AF_AXIS || boundary == AF_DIODE;
+  return af_is_mirror(boundary) || boundary == AF_DIODE;
 }
 
 /* A mirror reverses some components of a ghost, and a diode turns the flow outwards. */

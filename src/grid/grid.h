@@ -57,6 +57,13 @@ static inline int af_grid_owned(const af_grid *grid, af_kind kind, int direction
   return axis->periodic ? axis->count : af_grid_extent(grid, kind, direction);
 }
 
+/* The local index nearest to n of a cell or an edge inside the domain. */
+static inline int af_nearest_inside(const af_axis *axis, bool on_edge, int n) {
+  if (axis->periodic) return n;
+  const int last = axis->cells - !on_edge - axis->first;
+  return n < -axis->first ? -axis->first : n > last ? last : n;
+}
+
 /* Whether the block lies on a side of the domain. */
 static inline bool af_grid_touches(const af_grid *grid, af_side side) {
   const af_axis *axis = &grid->axis[side / 2];
@@ -66,6 +73,9 @@ static inline bool af_grid_touches(const af_grid *grid, af_side side) {
 /* Where the unknown with these local indices lies, or its cell's centre; ghosts too. Beyond a
  * periodic side it is the place of the original. */
 af_place af_grid_place(const af_grid *grid, af_kind kind, int i, int j, double time);
+
+/* The same along one axis. */
+void af_axis_locate(const af_axis *axis, bool on_edge, int local, double *position, double *size);
 
 /* Whether the formula grid.solid holds in the cell with these local indices. Beyond a side that is
  * not periodic, it is asked of the nearest cell. */

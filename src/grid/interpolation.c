@@ -93,21 +93,7 @@ static estimate estimate_point(const source *from, af_kind kind, int k, int i, i
   return e;
 }
 
-static void range_of_averages(const af_grid *grid, const double *state, double range[2]) {
-  double largest[2] = {-INFINITY, -INFINITY};
-  for (int j = 0; j < grid->axis[AF_Y].count; j++) {
-    const double *row = state + af_index(&grid->layout, AF_KIND_AVERAGE, 0, 0, j);
-    for (int i = 0; i < grid->axis[AF_X].count; i++) {
-      largest[0] = fmax(largest[0], -row[i]);
-      largest[1] = fmax(largest[1], row[i]);
-    }
-  }
-  MPI_Allreduce(MPI_IN_PLACE, largest, 2, MPI_DOUBLE, MPI_MAX, grid->comm);
-  range[0] = -largest[0];
-  range[1] = largest[1];
-}
-
-static void interpolate(const source *from, const double range[2], af_kind kind, int i, int j,
+static void interpolate(const source *from, const af_ranges *ranges, af_kind kind, int i, int j,
                         double *values) {
   double mean[AF_MAX_COMPONENTS] = {0};
   for (int k = 0; k < from->grid->layout.components; k++) {
@@ -115,24 +101,22 @@ static void interpolate(const source *from, const double range[2], af_kind kind,
     mean[k] = e.mean;
     values[k] = e.mean + e.correction;
   }
-  if (from->physics->equation->is_bounded) {
-    values[0] = fmax(range[0], fmin(range[1], values[0])); /* the user's data set the bounds */
-  } else if (!af_keeps_share(from->physics, values, 0.5, mean)) {
-    memcpy(values, mean, sizeof mean);
-  }
+  if (!af_keeps_share(from->physics, values, 0.5, mean)) memcpy(values, mean, sizeof mean);
+  af_confine(from->physics, ranges, values); /* the user's data set the bounds */
 }
 
 void af_interpolate_points(const af_grid *grid, const af_block *block, const af_physics *physics,
                            double *state) {
   const source from = {grid, block, physics, state};
-  double range[2];
-  range_of_averages(grid, state, range);
+  af_ranges ranges = af_empty_ranges();
+  af_include_block(grid, block, physics, state, AF_KIND_FACE_X, &ranges);
+  af_share_ranges(grid->comm, physics, &ranges);
   for (af_kind kind = AF_KIND_FACE_X; kind < AF_KINDS; kind++) {
     for (int j = 0; j < af_grid_owned(grid, kind, AF_Y); j++) {
       for (int i = 0; i < af_grid_owned(grid, kind, AF_X); i++) {
         double values[AF_MAX_COMPONENTS] = {0};
         const bool frozen = af_is_frozen(block, kind, i, j);
-        if (!frozen) interpolate(&from, range, kind, i, j, values);
+        if (!frozen) interpolate(&from, &ranges, kind, i, j, values);
         af_put(&grid->layout, state, kind, i, j, frozen ? physics->equation->placeholder : values);
       }
     }

@@ -72,9 +72,10 @@ static af_status choose_ranks(const af_case *c, int ranks, af_plan *plan, af_err
 
 static double bytes_of(const af_case *c, const af_layout *layout) {
   const double cells = (double)layout->length / (AF_KINDS * c->components);
-  const int doubles = AF_KINDS * ((c->has_background ? 4 : 2) * c->components +
-                                  (c->write_limiters ? AF_BLENDS : 0)) +
-                      c->has_kappa_formula[AF_X] + c->has_kappa_formula[AF_Y];
+  const int doubles =
+      AF_KINDS * ((c->has_background ? 4 : 2) * c->components + (c->has_gravity_field ? 2 : 0) +
+                  (c->write_limiters ? AF_BLENDS : 0)) +
+      c->has_kappa_formula[AF_X] + c->has_kappa_formula[AF_Y];
   const double coordinates = 2.0 * c->cells[AF_X] + 2.0 * c->cells[AF_Y];
   return sizeof(double) * (cells * doubles + coordinates) + sizeof(uint32_t) * cells;
 }

@@ -14,7 +14,8 @@ static bool convert(const af_physics *physics, const af_place *place, const doub
   af_to_conserved(physics, primitive, conserved);
   if (af_flaw(physics, primitive) == AF_NO_FLAW) return true;
   bad->place = *place;
-  memcpy(bad->primitive, primitive, sizeof bad->primitive);
+  memcpy(bad->primitive, primitive,
+         sizeof *primitive * (physics->equation->components + physics->tracers));
   return false;
 }
 
@@ -34,27 +35,49 @@ static double gauss_mean(double f[3][3], double tilt) {
                       (GAUSS_INNER_WEIGHT * sides + GAUSS_OUTER_WEIGHT * corners + tilt * rise);
 }
 
-static bool same_values(const double *one, const double *other) {
+static bool same_values(const af_grid *grid, const double *one, const double *other) {
   bool same = true;
-  for (int k = 0; k < AF_MAX_COMPONENTS; k++)
+  for (int k = 0; k < grid->layout.components; k++)
     same &= one[k] == other[k];
   return same;
+}
+
+static af_place gauss_point(const af_place *centre, int n) {
+  const int column = n % 3 - 1;
+  const int row = n / 3 - 1;
+  af_place place = *centre;
+  place.x += column * (GAUSS_OFFSET * centre->dx);
+  place.y += row * (GAUSS_OFFSET * centre->dy);
+  return place;
+}
+
+static double tilt_at(const af_grid *grid, const af_place *centre) {
+  return grid->axisymmetric ? GAUSS_OFFSET * fmax(-2, fmin(2, centre->dy / centre->y)) : 0;
+}
+
+void af_sample_primitive_means(const af_grid *grid, af_state_source source, const af_place *centre,
+                               double *means) {
+  double values[AF_MAX_COMPONENTS][3][3];
+  for (int n = 0; n < 9; n++) {
+    const af_place place = gauss_point(centre, n);
+    af_case_state(grid->c, source, &place, means);
+    for (int k = 0; k < grid->layout.components; k++)
+      values[k][n / 3][n % 3] = means[k];
+  }
+  for (int k = 0; k < grid->layout.components; k++)
+    means[k] = gauss_mean(values[k], tilt_at(grid, centre));
 }
 
 static bool sample_average(const af_grid *grid, const af_physics *physics, af_state_source source,
                            const af_place *centre, double *conserved, af_bad_state *bad) {
   const int components = grid->layout.components;
-  double primitives[9][AF_MAX_COMPONENTS] = {{0}};
+  double primitives[9][AF_MAX_COMPONENTS];
   af_place places[9];
   bool uniform = true;
   for (int n = 0; n < 9; n++) {
-    const int column = n % 3 - 1;
-    const int row = n / 3 - 1;
-    places[n] = *centre;
-    places[n].x += column * (GAUSS_OFFSET * centre->dx);
-    places[n].y += row * (GAUSS_OFFSET * centre->dy);
+    places[n] = gauss_point(centre, n);
     af_case_state(grid->c, source, &places[n], primitives[n]);
-    uniform &= same_values(primitives[n], primitives[0]);
+    uniform &= same_values(grid, primitives[n], primitives[0]);
   }
   if (uniform) return convert(physics, centre, primitives[0], conserved, bad);
 
@@ -65,17 +88,15 @@ static bool sample_average(const af_grid *grid, const af_physics *physics, af_st
     for (int k = 0; k < components; k++)
       values[k][n / 3][n % 3] = conserved[k];
   }
-  const double tilt =
-      grid->axisymmetric ? GAUSS_OFFSET * fmax(-2, fmin(2, centre->dy / centre->y)) : 0;
   for (int k = 0; k < components; k++)
-    conserved[k] = gauss_mean(values[k], tilt);
+    conserved[k] = gauss_mean(values[k], tilt_at(grid, centre));
   return sound;
 }
 
 bool af_sample(const af_grid *grid, const af_physics *physics, af_state_source source, af_kind kind,
                const af_place *place, double *conserved, af_bad_state *bad) {
   if (kind == AF_KIND_AVERAGE) return sample_average(grid, physics, source, place, conserved, bad);
-  double primitive[AF_MAX_COMPONENTS] = {0};
+  double primitive[AF_MAX_COMPONENTS];
   af_case_state(grid->c, source, place, primitive);
   return convert(physics, place, primitive, conserved, bad);
 }
@@ -90,7 +111,7 @@ bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_s
     if (side / 2 == AF_X) places[n].x += n * nudge * place->dx;
     if (side / 2 == AF_Y) places[n].y += n * nudge * place->dy;
     af_case_state(grid->c, source, &places[n], values[n]);
-    if (n == 1 && same_values(values[0], values[1]))
+    if (n == 1 && same_values(grid, values[0], values[1]))
       return convert(physics, place, values[0], conserved, bad);
   }
   bool jumps = af_flaw(physics, values[0]) != AF_NO_FLAW;
@@ -113,6 +134,9 @@ static af_state_text flaw_in_words(const af_case *c, const af_physics *physics,
   const int k = af_flaw(physics, primitive);
   if (k == AF_NO_FLAW) {
     (void)snprintf(words.text, sizeof words.text, "%s", c->equation->hidden_flaw);
+  } else if (k >= c->equation->components) {
+    (void)snprintf(words.text, sizeof words.text, "the fraction of tracer %s is %g, outside [0, 1]",
+                   af_primitive_name(c, k), primitive[k]);
   } else {
     (void)snprintf(words.text, sizeof words.text, "%s is not %s", af_primitive_name(c, k),
                    isfinite(primitive[k]) ? "positive" : "finite");

@@ -22,6 +22,10 @@ bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_s
                             af_side side, const af_place *place, double *conserved,
                             af_bad_state *bad);
 
+/* The Gauss means of the primitive variables over a cell, admissible or not. */
+void af_sample_primitive_means(const af_grid *grid, af_state_source source, const af_place *centre,
+                               double *means);
+
 /* For messages. */
 af_state_text af_state_name(af_state_source source);
 

@@ -94,11 +94,32 @@ af_patch af_dataset_gather(const af_arrays *arrays, const af_dataset *dataset) {
   return patch;
 }
 
+static void set_primitive_row(const af_arrays *arrays, const af_dataset *dataset, int j, int count,
+                              const double *row) {
+  const af_layout *layout = &arrays->grid->layout;
+  const af_physics physics = af_case_physics(arrays->grid->c);
+  for (int i = 0; i < count; i++) {
+    double conserved[AF_MAX_COMPONENTS], primitive[AF_MAX_COMPONENTS];
+    af_get(layout, arrays->state, dataset->kind, i, j, conserved);
+    af_to_primitive(&physics, conserved, primitive);
+    if (primitive[dataset->component] == row[i]) continue; /* the way back is not exact */
+    primitive[dataset->component] = row[i];
+    af_to_conserved(&physics, primitive, conserved);
+    af_put(layout, arrays->state, dataset->kind, i, j, conserved);
+  }
+}
+
 void af_dataset_scatter(const af_arrays *arrays, const af_dataset *dataset) {
   const af_patch patch = af_dataset_patch(arrays->grid, dataset);
-  const size_t width = patch.count[AF_X];
-  for (int j = 0; j < patch.count[AF_Y]; j++)
-    memcpy(stored_row(arrays, dataset, j), arrays->scratch + j * width, sizeof(double) * width);
+  const int width = patch.count[AF_X];
+  for (int j = 0; j < patch.count[AF_Y]; j++) {
+    const double *row = arrays->scratch + (ptrdiff_t)j * width;
+    if (dataset->role == AF_ROLE_PRIMITIVE) {
+      set_primitive_row(arrays, dataset, j, width, row);
+    } else {
+      memcpy(stored_row(arrays, dataset, j), row, sizeof *row * width);
+    }
+  }
 }
 
 uint64_t af_state_checksum(const af_grid *grid, const double *state) {

@@ -21,13 +21,13 @@ typedef enum {
 } af_role;
 
 typedef struct {
-  char name[32];
+  char name[AF_MAX_NAME + 32];
   af_role role;
   af_kind kind;
   int component; /* for edges, the direction */
 } af_dataset;
 
-enum { AF_MAX_DATASETS = 64 };
+enum { AF_MAX_DATASETS = (AF_KINDS + 1) * AF_MAX_COMPONENTS + 16 };
 
 typedef struct {
   int count;
@@ -42,7 +42,8 @@ af_patch af_dataset_patch(const af_grid *grid, const af_dataset *dataset);
 /* The same with values, which last until the scratch array is next used. */
 af_patch af_dataset_gather(const af_arrays *arrays, const af_dataset *dataset);
 
-/* The reverse, from the scratch array, for conserved variables and blends. */
+/* The reverse, from the scratch array, for variables and blends. A primitive variable leaves the
+ * other primitive ones as they are. */
 void af_dataset_scatter(const af_arrays *arrays, const af_dataset *dataset);
 
 /* Collective. Counts each unknown once, and -0 as +0. */

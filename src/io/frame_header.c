@@ -36,7 +36,35 @@ static uint64_t checksum_of(const af_frame_header *header) {
   }
   for (const char *letter = header->case_text; *letter; letter++)
     sum += af_checksum_term(index++, (unsigned char)*letter);
+  for (int n = 0; n < 2 * header->tracers; n++)
+    sum += af_checksum_term(index++, af_bits(header->tracer_bounds[n / 2][n % 2]));
   return sum;
+}
+
+/* Only a frame with tracers has these two attributes. */
+static hid_t tracer_bounds_type(const af_frame_header *header) {
+  return H5Tarray_create2(H5T_NATIVE_DOUBLE, 2, (const hsize_t[]){header->tracers, 2});
+}
+
+static bool put_tracers(hid_t file, const af_frame_header *header) {
+  if (header->tracers == 0) return true;
+  const hid_t type = tracer_bounds_type(header);
+  const bool done = af_hdf5_put(file, "tracers", H5T_NATIVE_INT64, &header->tracers) &&
+                    af_hdf5_put(file, "tracer_bounds", type, header->tracer_bounds);
+  af_hdf5_release(type);
+  return done;
+}
+
+static bool get_tracers(hid_t file, af_frame_header *header) {
+  header->tracers = 0;
+  const htri_t present = H5Aexists(file, "tracers");
+  if (present <= 0) return present == 0;
+  if (!af_hdf5_get(file, "tracers", H5T_NATIVE_INT64, &header->tracers)) return false;
+  if (header->tracers < 1 || header->tracers > AF_MAX_TRACERS) return false;
+  const hid_t type = tracer_bounds_type(header);
+  const bool done = af_hdf5_get(file, "tracer_bounds", type, header->tracer_bounds);
+  af_hdf5_release(type);
+  return done;
 }
 
 bool af_header_write(hid_t file, const af_frame_header *header) {
@@ -47,7 +75,7 @@ bool af_header_write(hid_t file, const af_frame_header *header) {
               af_hdf5_put(file, "checksum", H5T_NATIVE_UINT64, &checksum);
   for (int n = 0; done && n < NUMBERS; n++)
     done = af_hdf5_put(file, numbers[n].name, type_of(n), (const char *)header + numbers[n].offset);
-  return done && af_hdf5_put_text(file, "case", header->case_text);
+  return done && put_tracers(file, header) && af_hdf5_put_text(file, "case", header->case_text);
 }
 
 af_status af_header_read(hid_t file, const char *path, af_frame_header *header, af_error *error) {
@@ -67,7 +95,7 @@ af_status af_header_read(hid_t file, const char *path, af_frame_header *header, 
   bool done = header->case_text && af_hdf5_get(file, "checksum", H5T_NATIVE_UINT64, &checksum);
   for (int n = 0; done && n < NUMBERS; n++)
     done = af_hdf5_get(file, numbers[n].name, type_of(n), (char *)header + numbers[n].offset);
-  if (done && checksum == checksum_of(header)) return AF_OK;
+  if (done && get_tracers(file, header) && checksum == checksum_of(header)) return AF_OK;
   free(header->case_text);
   header->case_text = NULL;
   return af_fail(error, AF_FAILED, "%s: is damaged: its attributes do not match their checksum",

@@ -3,12 +3,15 @@
 #define AF_IO_FRAME_HEADER_H
 
 #include "io/hdf5_access.h"
+#include "physics/choices.h"
 
 enum { AF_FORMAT_VERSION = 1 };
 
 typedef struct {
   int64_t step, repeated_steps;
   double time, bounds[2];
+  int64_t tracers;
+  double tracer_bounds[AF_MAX_TRACERS][2];
   double dt, residual, limited_share; /* of the step that led here */
   char *case_text;
 } af_frame_header;

@@ -10,7 +10,7 @@
 /* Which datasets hold the state. */
 typedef struct {
   bool primitive;
-  char names[AF_MAX_COMPONENTS][32]; /* empty for a variable that is left out */
+  char names[AF_MAX_COMPONENTS][AF_MAX_NAME + 32]; /* empty for a variable that is left out */
 } contents;
 
 typedef struct {
@@ -74,7 +74,8 @@ static af_status check_dataset(const af_case *c, hid_t dataset, const char *name
 }
 
 static af_status find_component(const source *s, int k, af_error *error) {
-  const bool primitive = s->found->primitive;
+  const bool is_tracer = k >= s->c->equation->components;
+  const bool primitive = s->found->primitive && !is_tracer;
   const char *conserved = af_conserved_name(s->c, k);
   const char *name = primitive ? af_primitive_name(s->c, k) : conserved;
   if (has(s, name)) {
@@ -84,6 +85,7 @@ static af_status find_component(const source *s, int k, af_error *error) {
     af_hdf5_release(dataset);
     return status;
   }
+  if (is_tracer) return AF_OK;
   if (!primitive || !s->c->equation->variables[k].optional) return refuse_missing(s, name, error);
   /* A conserved variable among primitive ones must not pass for zero. */
   return has(s, conserved) ? refuse_missing(s, name, error) : AF_OK;
@@ -127,7 +129,8 @@ static void convert(const af_arrays *arrays) {
     for (int i = 0; i < grid->axis[AF_X].count; i++) {
       double primitive[AF_MAX_COMPONENTS], conserved[AF_MAX_COMPONENTS];
       af_get(&grid->layout, arrays->state, AF_KIND_AVERAGE, i, j, primitive);
-      af_to_conserved(&physics, primitive, conserved);
+      memcpy(conserved, primitive, sizeof *conserved * grid->layout.components);
+      physics.equation->to_conserved(&physics, primitive, conserved); /* tracers come conserved */
       af_put(&grid->layout, arrays->state, AF_KIND_AVERAGE, i, j, conserved);
     }
   }
@@ -146,12 +149,15 @@ static af_status read_component(af_reader *reader, const af_arrays *arrays, int 
   return AF_OK;
 }
 
-af_status af_initial_file_read(const af_arrays *arrays, af_error *error) {
+af_status af_initial_file_read(const af_arrays *arrays, unsigned *given_tracers, af_error *error) {
   const af_grid *grid = arrays->grid;
   const af_case *c = grid->c;
   contents found = {0};
   AF_TRY(af_agree(grid->comm, grid->rank == 0 ? survey(c, &found, error) : AF_OK, error));
   MPI_Bcast(&found, sizeof found, MPI_BYTE, 0, grid->comm);
+  *given_tracers = 0;
+  for (int n = 0; n < c->tracers; n++)
+    *given_tracers |= (unsigned)(*found.names[c->equation->components + n] != 0) << n;
   af_reader reader;
   af_status status = af_reader_open(&reader, grid, c->initial_file, error);
   for (int k = 0; status == AF_OK && k < c->components; k++)

@@ -8,11 +8,12 @@ enum { MOST_COLUMNS = 1 + AF_MAX_PROBES * AF_MAX_COMPONENTS };
 
 static void add_history(af_table *table, const af_stepper *stepper) {
   const af_diagnostics *found = &stepper->diagnostics;
+  const int variables = stepper->c->equation->components;
   double row[MOST_COLUMNS];
   int count = 0;
   row[count++] = stepper->clock.time;
   row[count++] = found->step_size;
-  for (int k = 0; k < stepper->c->components; k++)
+  for (int k = 0; k < variables; k++)
     row[count++] = found->totals[k];
   for (int n = 0; n < stepper->c->equation->watched_count; n++) {
     row[count++] = found->minimum[n];
@@ -20,6 +21,8 @@ static void add_history(af_table *table, const af_stepper *stepper) {
   }
   row[count++] = found->residual;
   row[count++] = found->limited_share;
+  for (int k = variables; k < stepper->c->components; k++)
+    row[count++] = found->totals[k];
   af_table_add(table, stepper->clock.step, count, row);
 }
 
@@ -45,7 +48,10 @@ static af_status open_history(af_table *table, const af_stepper *stepper, af_err
     const char *name = af_primitive_name(c, equation->watched[n]);
     end += sprintf(end, ",min_%s,max_%s", name, name);
   }
-  (void)sprintf(end, ",residual,limited_share\n");
+  end += sprintf(end, ",residual,limited_share");
+  for (int k = equation->components; k < c->components; k++)
+    end += sprintf(end, ",%s", af_conserved_name(c, k));
+  (void)sprintf(end, "\n");
   return af_table_open(table, af_path_join(c->directory, AF_HISTORY_FILE).text, header,
                        stepper->clock.step, error);
 }
@@ -53,7 +59,7 @@ static af_status open_history(af_table *table, const af_stepper *stepper, af_err
 /* The case allows no character in a probe's name that CSV would need quotes for. */
 static af_status open_probes(af_table *table, const af_stepper *stepper, af_error *error) {
   const af_case *c = stepper->c;
-  char header[MOST_COLUMNS * (AF_MAX_NAME + 16)];
+  char header[MOST_COLUMNS * 2 * (AF_MAX_NAME + 1)];
   char *end = header + sprintf(header, "step,time");
   for (int n = 0; n < c->probe_count; n++) {
     for (int k = 0; k < c->components; k++)

@@ -1,5 +1,6 @@
 /* A solver from a frame, a checkpoint, or the newest sound one of a folder. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/error.h"
 #include "io/frame.h"
@@ -43,7 +44,10 @@ static af_status start(af_stepper *stepper, const af_frame_header *header, af_er
   stepper->clock = (af_clock){.time = header->time,
                               .step = header->step,
                               .repeated_steps = header->repeated_steps,
-                              .bounds = {header->bounds[0], header->bounds[1]}};
+                              .ranges = af_empty_ranges()};
+  af_ranges *ranges = &stepper->clock.ranges;
+  memcpy(ranges->of[0], header->bounds, sizeof header->bounds);
+  memcpy(ranges->of, header->tracer_bounds, sizeof *ranges->of * header->tracers);
   AF_TRY(af_stepper_start(stepper, error));
   stepper->diagnostics.step_size = header->dt;
   stepper->diagnostics.residual = header->residual;

@@ -11,7 +11,8 @@ static const char *const forgotten[] = {"grid.ranks_x", "grid.ranks_y", "scheme.
                                         "output.overwrite", NULL};
 
 /* Any formula may use a defined name, so those are fixed too. */
-static const char *const fixed_sections[] = {"problem", "grid", "define", "initial", NULL};
+static const char *const fixed_sections[] = {"problem", "grid",    "define",
+                                             "initial", "tracers", NULL};
 
 /* A cursor on the `key = value` lines of an effective case. */
 typedef struct {

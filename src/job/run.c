@@ -112,6 +112,7 @@ static af_status save_last_good_state(run *r, af_error *error) {
 
 static af_status take_step(run *r, double target, af_error *error) {
   call_monitor(r, NULL);
+  AF_TRY(af_stepper_close_state(r->stepper, error)); /* the monitor may have written to it */
   const double start = MPI_Wtime();
   const af_status status = af_stepper_step(r->stepper, target, next_request(r, start), error);
   const double end = MPI_Wtime();
@@ -181,6 +182,7 @@ static void tell_outcome(run *r, const af_summary *summary) {
        r->stepper->clock.time, (long long)r->stepper->clock.step, r->outcome.reason,
        1e-6 * summary->cell_steps_per_second);
   for (int k = 0; c->has_exact && k < c->components; k++) {
+    if (!af_case_has_norms(c, k)) continue;
     tell(r, "error of %-10s  l1 %.4e  l2 %.4e  linf %.4e", af_conserved_name(c, k),
          summary->norms.l1[k], summary->norms.l2[k], summary->norms.linf[k]);
   }
@@ -193,6 +195,7 @@ static af_status conclude(run *r, af_status status, af_error *error) {
   if (af_output_end_records(&r->output, &cause) != AF_OK && status != AF_FAILED) {
     status = af_fail(error, AF_FAILED, "%s", cause.message);
   }
+  if (status == AF_BAD_INPUT) status = AF_FAILED;
   if (status == AF_FAILED) end_with(r, "failed", error->message);
   const af_summary summary = af_summary_gather(solver, &r->outcome);
   const af_status written = af_agree(
@@ -227,6 +230,7 @@ static af_status carry_out(run *r, af_error *error) {
 af_status af_solver_run(af_solver *solver, af_monitor *monitor, void *context, af_error *error) {
   const af_case *c = solver->c;
   af_stepper *stepper = solver->stepper;
+  AF_TRY(af_stepper_close_state(stepper, error));
   const af_schedule so_far = {.end = stepper->clock.time};
   if (!af_has_ended(so_far, c->end)) {
     return af_fail(error, AF_BAD_INPUT, "%s: time.end = %g is before the state's time, t = %.17g",

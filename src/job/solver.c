@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "io/frame.h"
 #include "io/initial_file.h"
 
 static af_status check_mpi(MPI_Comm comm, af_error *error) {
@@ -83,8 +82,9 @@ af_status af_start_case(MPI_Comm comm, const af_case *c, af_stepper **stepper, a
   AF_TRY(af_stepper_create(comm, c, stepper, error));
   if (c->initial_file) {
     const af_arrays arrays = af_arrays_of(*stepper);
-    AF_TRY(af_initial_file_read(&arrays, error));
-    AF_TRY(af_stepper_derive_points(*stepper, error));
+    unsigned given_tracers = 0;
+    AF_TRY(af_initial_file_read(&arrays, &given_tracers, error));
+    AF_TRY(af_stepper_derive_points(*stepper, given_tracers, error));
   } else {
     AF_TRY(af_stepper_set_initial(*stepper, error));
   }
@@ -110,6 +110,7 @@ af_status af_solver_create(MPI_Comm comm, const char *path, const char *text,
 }
 
 af_status af_solver_step(af_solver *solver, double time, af_error *error) {
+  AF_TRY(af_stepper_close_state(solver->stepper, error));
   const double now = solver->stepper->clock.time;
   if (isfinite(time) && time > now) return af_stepper_step(solver->stepper, time, 0, error);
   return af_fail(error, AF_BAD_INPUT, "%s: cannot step from t = %.17g to t = %.17g",
@@ -117,6 +118,7 @@ af_status af_solver_step(af_solver *solver, double time, af_error *error) {
 }
 
 af_status af_solver_advance(af_solver *solver, double time, af_error *error) {
+  AF_TRY(af_stepper_close_state(solver->stepper, error));
   while (solver->stepper->clock.time != time)
     AF_TRY(af_solver_step(solver, time, error));
   return AF_OK;
@@ -129,36 +131,4 @@ af_progress af_solver_progress(const af_solver *solver) {
                        .step = solver->stepper->clock.step,
                        .max_steps = c->max_steps,
                        .cells = {c->cells[AF_X], c->cells[AF_Y]}};
-}
-
-af_status af_solver_read(const af_solver *solver, const char *dataset, af_patch *patch,
-                         af_error *error) {
-  const af_datasets datasets = af_datasets_of(solver->c);
-  const af_arrays arrays = af_arrays_of(solver->stepper);
-  for (int n = 0; n < datasets.count; n++) {
-    if (strcmp(datasets.entries[n].name, dataset) != 0) continue;
-    *patch = af_dataset_gather(&arrays, &datasets.entries[n]);
-    return AF_OK;
-  }
-  af_describe(error, "%.1000s: has no dataset %.100s; it has", solver->c->source, dataset);
-  for (int n = 0; n < datasets.count; n++) {
-    const size_t used = strlen(error->message);
-    (void)snprintf(error->message + used, sizeof error->message - used, " %s",
-                   datasets.entries[n].name);
-  }
-  return AF_BAD_INPUT;
-}
-
-af_status af_solver_write_frame(const af_solver *solver, const char *path, af_error *error) {
-  const af_stepper *stepper = solver->stepper;
-  const af_arrays arrays = af_arrays_of(stepper);
-  const af_frame_header header = {.step = stepper->clock.step,
-                                  .repeated_steps = stepper->clock.repeated_steps,
-                                  .time = stepper->clock.time,
-                                  .bounds = {stepper->clock.bounds[0], stepper->clock.bounds[1]},
-                                  .dt = stepper->diagnostics.step_size,
-                                  .residual = stepper->diagnostics.residual,
-                                  .limited_share = stepper->diagnostics.limited_share,
-                                  .case_text = solver->c->text};
-  return af_frame_write(path, &arrays, &header, error);
 }

@@ -92,6 +92,7 @@ static void print_costs(af_json *json, const af_summary *s) {
 static void print_errors(af_json *json, const af_case *c, const af_norms *norms) {
   af_json_open(json, "errors");
   for (int k = 0; k < c->components; k++) {
+    if (!af_case_has_norms(c, k)) continue;
     af_json_open(json, af_conserved_name(c, k));
     af_json_number(json, "l1", norms->l1[k]);
     af_json_number(json, "l2", norms->l2[k]);

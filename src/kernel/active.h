@@ -62,7 +62,9 @@ INLINE vector_set uniform_vectors(const sweep *s) {
 
 /* The vectors that, with both of their neighbours, have been uniform for long enough. */
 INLINE vector_set settled_vectors(sweep *s) {
-  if (ORDER == 3 || s->has_forces || s->j < -2 || s->j == s->block.cells[AF_Y]) return 0;
+  if (ORDER == 3 || s->has_forces || s->diffusion || s->source || s->j < -2 ||
+      s->j == s->block.cells[AF_Y])
+    return 0;
   s->uniform[(s->j + 2) % SETTLING_ROWS] = uniform_vectors(s);
   vector_set unsettled = 0;
   for (int n = 0; n < SETTLING_ROWS; n++)

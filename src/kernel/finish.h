@@ -1,9 +1,11 @@
-/* The end of a row's update: solids, the Runge-Kutta combination, and the checks. */
+/* The end of a row's update: solids, terms, the Runge-Kutta combination, and the
+ * checks. */
 #ifndef AF_KERNEL_FINISH_H
 #define AF_KERNEL_FINISH_H
 
 #include "kernel/survey.h"
 #include "method/rules.h"
+#include "sweep/term.h"
 
 /* Gives their old values to the unknowns of row j that are frozen or were not worked on. */
 OUT_OF_LINE void keep_old_values(const sweep *restrict s, af_kind kind) {
@@ -36,10 +38,12 @@ OUT_OF_LINE void check_row(sweep *restrict s, af_kind kind, vector_set doubtful)
  */
 INLINE void finish_row(sweep *s, af_kind kind, vector_set doubtful) {
   keep_old_values(s, kind);
+  RUN_TERMS(s, follow, s, kind);
   const vector_set fallen = s->has_gravity ? mix_under_forces(s, kind) : 0;
   if (s->stage.weight != 1) mix_with_base(s, kind, whole_row(s, kind) & ~fallen);
   settle_row(s, kind);
   if (doubtful) check_row(s, kind, doubtful);
+  RUN_TERMS(s, finish, s, kind);
   if (!s->stage.surveyed) return;
   survey_row(s, kind, s->output[kind]);
   if (kind == AF_KIND_AVERAGE) measure_residual(s);

@@ -1,9 +1,10 @@
-/* One stage on one block. An equation's kernel file names an order, its physics and its rules,
- * includes this, and calls AF_DEFINE_KERNEL. */
+/* One stage on one block. An equation's kernel file names an order, its physics, its rules and its
+ * terms, includes this, and calls AF_DEFINE_KERNEL. */
 #ifndef AF_KERNEL_KERNEL_H
 #define AF_KERNEL_KERNEL_H
 
 #include "method/rules.h"
+#include "terms/rules.h"
 
 #include AF_RULES
 
@@ -12,12 +13,12 @@
 
 INLINE void choose_paths(sweep *s) {
   const af_scheme *scheme = &s->scheme;
-  s->has_gravity = scheme->gravity[AF_X] != 0 || scheme->gravity[AF_Y] != 0;
+  s->has_gravity = scheme->pulls[AF_X] || scheme->pulls[AF_Y];
   s->balanced = s->block.background != NULL;
   s->flux_dt = s->balanced ? 1 : s->stage.dt;
   s->rates_only = first_lanes(s->balanced ? LANES : 0);
   s->has_forces = s->has_gravity || s->balanced || scheme->axisymmetric;
-  s->extras = scheme->axisymmetric;
+  s->extras = scheme->axisymmetric || scheme->physics.tracers > 0 || scheme->sources;
   s->stretched = scheme->stretched[AF_X] || scheme->stretched[AF_Y];
   s->makes_images = ORDER == 3 || s->has_gravity || s->block.has_solids;
   s->local = scheme->point_limiter == AF_LIMITER_LOCAL;
@@ -44,13 +45,20 @@ INLINE void choose_floors(sweep *s) {
   s->centre_physics.floor = 0.5;
 }
 
+static size_t workspace_bytes(const af_scheme *scheme) {
+  sweep s = {.scheme = *scheme};
+  allotment room = {NULL, 0};
+  divide_workspace(&s, &room);
+  return sizeof(double) * room.used;
+}
+
 static af_findings run_stage(const af_scheme *scheme, const af_block *block, const af_stage *stage,
                              double *workspace) {
   const float_mode callers_mode = flush_subnormals();
   sweep s = {.scheme = *scheme, .block = *block, .stage = *stage, .tally = empty_tally()};
   choose_paths(&s);
   choose_floors(&s);
-  divide_workspace(&s, workspace);
+  divide_workspace(&s, &(allotment){workspace, 0});
   const bool in_place = stage->output + AF_MAX_LANES == stage->input;
   s.other = stage->weight != 1 ? stage->base : in_place ? NULL : stage->output;
   const int cells = block->cells[AF_X];
@@ -91,13 +99,18 @@ static af_findings survey_state(const af_scheme *scheme, const af_block *block,
   return findings_of(&s);
 }
 
-#ifndef AF_WIDTH
-#define AF_WIDTH generic
-#endif
-#define AF_KERNEL_NAME_(equation, width) af_##equation##_##width
-#define AF_KERNEL_NAME(equation, width) AF_KERNEL_NAME_(equation, width)
-#define AF_DEFINE_KERNEL(equation)                                                          \
-  const af_kernel AF_KERNEL_NAME(equation, AF_WIDTH) = {run_stage, survey_state, open_side, \
-                                                        sizeof(double) * WORKSPACE_ROWS * PITCH}
+static void open_side(const af_scheme *scheme, const af_block *block, af_side side,
+                      const af_open_side *data, double *array) {
+  const float_mode callers_mode = flush_subnormals();
+  const opening o = opening_of(scheme, block, side, data, array);
+  open_places(&o, true);
+  open_places(&o, false);
+  if (o.physics.tracers > 0 || scheme->diffusive_weight > 0)
+    AF_AT_THIS_WIDTH(AF_TERMS).keep_side_values(&o.physics, block, side, data);
+  restore_float_mode(callers_mode);
+}
+
+#define AF_DEFINE_KERNEL(name) \
+  const af_kernel AF_AT_THIS_WIDTH(name) = {run_stage, survey_state, open_side, workspace_bytes}
 
 #endif

@@ -68,8 +68,9 @@ INLINE void update_points(sweep *s, af_kind kind) {
   if (s->has_forces) {
     add_point_forces(s, kind);
     if (s->stage.measures_drift) return;
-    doubtful = screen_points(s, kind);
   }
+  RUN_TERMS(s, change, s, kind);
+  if (s->has_forces || s->diffusion) doubtful = screen_points(s, kind);
   if (floors_everywhere(s)) doubtful = active_in(s, kind);
   record_no_blending(s, kind, AF_BLEND_POINT, 0, count_of(s, kind));
   limit_points(s, kind, doubtful);
@@ -78,6 +79,7 @@ INLINE void update_points(sweep *s, af_kind kind) {
 
 INLINE void update_averages(sweep *s) {
   vector_set doubtful = advance_averages(s);
+  RUN_TERMS(s, change, s, AF_KIND_AVERAGE);
   if (s->has_forces) doubtful |= add_average_forces(s);
   if (!s->stage.measures_drift) finish_row(s, AF_KIND_AVERAGE, doubtful);
 }
@@ -88,13 +90,16 @@ INLINE void sweep_row(sweep *s) {
   const bool has_cells = s->j < s->block.cells[AF_Y];
   find_active(s);
   if (has_cells) admit_averages(s);
-  if (s->j < -2) return;
-  for (af_kind kind = AF_KIND_FACE_X; kind < AF_KINDS; kind++)
+  if (s->j < -3) return;
+  for (af_kind kind = AF_KIND_FACE_X; s->j >= -2 && kind < AF_KINDS; kind++)
     admit_points(s, kind);
+  RUN_TERMS(s, admit, s);
+  if (s->j < -2) return;
   if (has_cells && s->has_forces) prepare_forces(s);
   if (has_cells) s->local ? judge_cells(s) : sense_row(s);
   if (s->j < -1) return;
   keep_centres(s);
+  RUN_TERMS(s, complete, s);
   if (s->j >= 0) {
     update_points(s, AF_KIND_FACE_Y);
     update_points(s, AF_KIND_NODE);
@@ -102,10 +107,12 @@ INLINE void sweep_row(sweep *s) {
   if (!has_cells) return;
   keep_top_fluxes(s);
   impose_bottom_and_top(s);
+  RUN_TERMS(s, add_fluxes, s, AF_Y);
   if (s->j < 0) return;
   update_points(s, AF_KIND_FACE_X);
   keep_left_fluxes(s);
   impose_left_and_right(s);
+  RUN_TERMS(s, add_fluxes, s, AF_X);
   update_averages(s);
 }
 

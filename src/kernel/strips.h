@@ -17,12 +17,6 @@ INLINE ring ring_of_row(const sweep *s) {
                 .on_axis = radii[0] <= 0};
 }
 
-INLINE void rotate(double **rows, int count) {
-  double *oldest = rows[0];
-  UNROLLED for (int n = 1; n < count; n++) rows[n - 1] = rows[n];
-  rows[count - 1] = oldest;
-}
-
 INLINE void enter_row(sweep *s) {
   rotate(s->lattice, LATTICE_ROWS);
   rotate(s->lattice, LATTICE_ROWS);
@@ -45,6 +39,7 @@ INLINE void enter_row(sweep *s) {
   }
   if (s->scheme.axisymmetric && s->j >= -1) s->ring = ring_of_row(s);
   if (ORDER == 4 && s->scheme.stretched[AF_Y] && s->j >= 0) keep_row_weights(s);
+  RUN_TERMS(s, enter_row, s);
 }
 
 INLINE void sweep_strip(sweep *s) {
@@ -52,6 +47,7 @@ INLINE void sweep_strip(sweep *s) {
   for (ptrdiff_t i = -LANES; i <= s->cells; i += LANES)
     s->beside_strip[vector_of(i)] = (uint8_t)lane_bits(beside_strip(s, i));
   if (ORDER == 4 && s->scheme.stretched[AF_X]) keep_strip_weights(s);
+  RUN_TERMS(s, enter_strip, s);
   /* Averages come in two rows ahead, so the lowest ghosts do in row -4. */
   for (s->j = -AF_GHOSTS - 2; s->j < s->block.points[AF_Y]; s->j++) {
     enter_row(s);
@@ -60,36 +56,28 @@ INLINE void sweep_strip(sweep *s) {
   }
 }
 
-enum {
-  WORKSPACE_ROWS = 2 * LATTICE_ROWS * LATTICE_SLOTS + AVERAGE_ROWS * SLOTS + 3 * ROUGHNESS_ROWS +
-                   2 * SENSOR_SLOTS + 3 * COMPONENTS + 2 * WEIGHTS + POINT_SLOTS + 1
-};
-
-INLINE double *take_rows(double **next, int slots) {
-  double *taken = *next;
-  *next += (ptrdiff_t)slots * PITCH;
-  return taken;
-}
-
-INLINE void divide_workspace(sweep *s, double *workspace) {
-  double *next = workspace + (ptrdiff_t)2 * AF_MAX_LANES;
+INLINE void divide_workspace(sweep *s, allotment *room) {
+  (void)take_doubles(room, (size_t)2 * AF_MAX_LANES); /* rows are read from before their start */
   for (int n = 0; n < LATTICE_ROWS; n++)
-    s->lattice[n] = take_rows(&next, 2 * LATTICE_SLOTS);
+    s->lattice[n] = take_rows(room, 2 * LATTICE_SLOTS);
   for (int n = 0; n < AVERAGE_ROWS; n++)
-    s->averages[n] = take_rows(&next, SLOTS);
+    s->averages[n] = take_rows(room, SLOTS);
   for (int n = 0; n < 2; n++)
-    s->sensors[n] = take_rows(&next, SENSOR_SLOTS);
+    s->sensors[n] = take_rows(room, SENSOR_SLOTS);
   for (int n = 0; n < 2; n++)
-    s->flux_y[n] = take_rows(&next, COMPONENTS);
+    s->flux_y[n] = take_rows(room, COMPONENTS);
   for (int n = 0; n < ROUGHNESS_ROWS; n++) {
-    s->roughness[n] = take_rows(&next, 1);
-    s->calm[n] = take_rows(&next, 1);
-    s->falling[n] = take_rows(&next, 1);
+    s->roughness[n] = take_rows(room, 1);
+    s->calm[n] = take_rows(room, 1);
+    s->falling[n] = take_rows(room, 1);
   }
   for (int n = 0; n < 2; n++)
-    s->weights_x[n] = take_rows(&next, WEIGHTS);
-  s->flux_x = take_rows(&next, COMPONENTS);
-  s->images = take_rows(&next, POINT_SLOTS);
+    s->weights_x[n] = take_rows(room, WEIGHTS);
+  s->flux_x = take_rows(room, COMPONENTS);
+  s->images = take_rows(room, POINT_SLOTS);
+  (void)take_rows(room, 1); /* so that no row is read across the start of what follows */
+  if (!s->stage.measures_drift) AF_AT_THIS_WIDTH(AF_TERMS).choose(s, room);
+  (void)take_rows(room, 1);
 }
 
 INLINE int widest_strip(const af_block *block) {

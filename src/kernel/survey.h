@@ -3,7 +3,7 @@
 #ifndef AF_KERNEL_SURVEY_H
 #define AF_KERNEL_SURVEY_H
 
-#include "method/candidates.h"
+#include "terms/rules.h"
 
 INLINE tally empty_tally(void) {
   tally t = {0};
@@ -12,20 +12,6 @@ INLINE tally empty_tally(void) {
     t.maximum[n] = splat(-INFINITY);
   }
   return t;
-}
-
-/* Records the first live lane that is not sound, of the state at `written`. */
-OUT_OF_LINE void record_fault(sweep *s, af_kind kind, ptrdiff_t i, const double *written,
-                              mask sound) {
-  af_findings *found = &s->findings;
-  const mask faulty = others(sound) & live(s, kind, i, 0);
-  if (found->faulty || !any(faulty)) return;
-  const int lane = __builtin_ctz(lane_bits(faulty));
-  found->faulty = true;
-  found->fault_kind = kind;
-  found->fault_index[AF_X] = s->first + (int)i + lane;
-  found->fault_index[AF_Y] = s->j;
-  EACH_COMPONENT(k) found->fault_state[k] = written[k * s->block.layout.stride + lane];
 }
 
 /* By how much the sum of two inverse sizes exceeds their diagonal. */
@@ -52,8 +38,14 @@ INLINE real rate_of(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool
     overlap = overlap_of(finest);
   }
   const real rates[2] = {e.slot[SLOT_SPEED] * finest[AF_X], e.slot[SLOT_SPEED + 1] * finest[AF_Y]};
-  if (s->scheme.physics.rate_rule == AF_RATE_FASTEST) return larger(rates[AF_X], rates[AF_Y]);
-  return (rates[AF_X] + rates[AF_Y]) - isotropic_speed(e) * overlap;
+  const real waves = s->scheme.physics.rate_rule == AF_RATE_FASTEST
+                         ? larger(rates[AF_X], rates[AF_Y])
+                         : (rates[AF_X] + rates[AF_Y]) - isotropic_speed(e) * overlap;
+  if (!RARELY(s->scheme.diffusive_weight > 0)) return waves;
+  /* Beside an axis, radial diffusion is up to twice as stiff. */
+  const real squares =
+      finest[AF_X] * finest[AF_X] + (1 + s->ring.tilt) * (finest[AF_Y] * finest[AF_Y]);
+  return waves + s->scheme.diffusive_weight * largest_diffusivity(&s->scheme.physics, e) * squares;
 }
 
 /* `whole` promises that every lane is live. Returns the lanes whose wave speed is finite. */
@@ -76,6 +68,13 @@ INLINE int end_of_whole(const sweep *s, af_kind kind) {
   return s->walls[0] && s->block.has_solids ? 0 : count_of(s, kind) / LANES * LANES;
 }
 
+INLINE double sum_of_lanes(real values) {
+  double sum = 0;
+  for (int lane = 0; lane < LANES; lane++)
+    sum += values[lane];
+  return sum;
+}
+
 OUT_OF_LINE void add_to_totals(sweep *restrict s, const double *row) {
   const offset cell = {0, 0};
   state totals = s->tally.totals;
@@ -86,6 +85,19 @@ OUT_OF_LINE void add_to_totals(sweep *restrict s, const double *row) {
     totals = choose_state(live(s, AF_KIND_AVERAGE, i, 0), plus(totals, u), totals);
   }
   s->tally.totals = totals;
+}
+
+OUT_OF_LINE void add_tracers_to_totals(sweep *restrict s, const double *row) {
+  const double height = s->block.sizes[AF_Y][s->j] * (s->scheme.axisymmetric ? s->ring.radius : 1);
+  for (int k = COMPONENTS; k < s->block.layout.components; k++) {
+    real sums = splat(0);
+    for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
+      const real amount =
+          size_at(s, AF_X, i, (offset){0, 0}) * load(row + k * s->block.layout.stride + i);
+      sums += choose(live(s, AF_KIND_AVERAGE, i, 0), amount, splat(0));
+    }
+    s->findings.totals[k] += height * sum_of_lanes(sums);
+  }
 }
 
 OUT_OF_LINE void survey_row(sweep *restrict s, af_kind kind, const double *row) {
@@ -101,7 +113,9 @@ OUT_OF_LINE void survey_row(sweep *restrict s, af_kind kind, const double *row) 
     if (RARELY(!all(finite))) record_fault(s, kind, i, row + i, finite);
   }
   s->tally = t;
-  if (kind == AF_KIND_AVERAGE) add_to_totals(s, row);
+  if (kind != AF_KIND_AVERAGE) return;
+  add_to_totals(s, row);
+  if (s->scheme.physics.tracers > 0) add_tracers_to_totals(s, row);
 }
 
 OUT_OF_LINE void measure_residual(sweep *restrict s) {
@@ -117,10 +131,7 @@ OUT_OF_LINE void measure_residual(sweep *restrict s) {
 /* Moves the running totals out of the lanes, often enough that round-off does not pile up. */
 INLINE void collect_totals(sweep *s) {
   EACH_COMPONENT(k) {
-    double sum = 0;
-    for (int lane = 0; lane < LANES; lane++)
-      sum += s->tally.totals.of[k][lane];
-    s->findings.totals[k] += sum;
+    s->findings.totals[k] += sum_of_lanes(s->tally.totals.of[k]);
     s->tally.totals.of[k] = splat(0);
   }
 }

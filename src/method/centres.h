@@ -4,8 +4,6 @@
 
 #include "method/rules.h"
 
-/* The value with which Simpson's rule gives the average: (36 average - 4 faces - nodes) / 16,
- * written so that uniform data stay exactly uniform. */
 INLINE state cell_centre_value(const sweep *s, ptrdiff_t i, bool axisymmetric) {
   state centre;
   EACH_COMPONENT(k) {
@@ -13,15 +11,8 @@ INLINE state cell_centre_value(const sweep *s, ptrdiff_t i, bool axisymmetric) {
     UNROLLED for (int n = 0; n < 9; n++) {
       u[n / 3][n % 3] = slot_at(lattice_at(s, i, (offset){n % 3, n / 3}), k);
     }
-    const real faces = (u[1][0] + u[1][2]) + (u[0][1] + u[2][1]);
-    const real nodes = (u[0][0] + u[2][2]) + (u[0][2] + u[2][0]);
-    real rim = add_multiple(nodes, 4, faces);
-    if (axisymmetric) { /* the average is weighted by the radius */
-      rim += s->ring.tilt *
-             (simpson_sum(u[2][0], u[2][1], u[2][2]) - simpson_sum(u[0][0], u[0][1], u[0][2]));
-    }
-    const real average = slot_at(average_at(s, i, (offset){0, 0}), k);
-    centre.of[k] = average + (20 * average - rim) * (1.0 / 16);
+    centre.of[k] = centre_between(slot_at(average_at(s, i, (offset){0, 0}), k),
+                                  rim_sum(u, axisymmetric, s->ring.tilt));
   }
   return centre;
 }

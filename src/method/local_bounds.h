@@ -26,6 +26,15 @@ INLINE range spanning(const real two[2]) {
   return including((range){two[0], two[0]}, two[1]);
 }
 
+/* The range of a figure among the cells that an unknown of row j touches. `rows` start at j - 1. */
+INLINE range touched_values(double *const *rows, af_kind kind, ptrdiff_t i) {
+  const int before = af_on_edge(kind, AF_X);
+  const double *own = rows[1] + i;
+  const double *other = rows[!af_on_edge(kind, AF_Y)] + i;
+  const range r = including((range){load(own), load(own)}, load(own - before));
+  return including(including(r, load(other)), load(other - before));
+}
+
 /* The transects through a point along d: a node has two, a face's midpoint the same one twice. */
 INLINE void transects_through(surroundings at, int d, int slot, transect t[2]) {
   const offset cells[2] = {at.cell, touched(at, 1U << (unsigned)(1 - d))};

@@ -7,7 +7,6 @@
 #define AF_METHOD_OPEN_SIDES_H
 
 #include "method/rules.h"
-#include "sweep/subnormals.h"
 
 /* Of a second difference relative to the state: the flux is of first order from twice this. */
 #define SMOOTH_OPENING 0.05
@@ -66,10 +65,6 @@ INLINE real kinds_along(const opening *o, bool on_edge, stretch along) {
   return load(kinds);
 }
 
-INLINE mask equal(real a, real b) {
-  return at_most(a, b) & at_most(b, a);
-}
-
 INLINE mask same_states(state a, state b) {
   mask same = first_lanes(LANES);
   EACH_COMPONENT(k) same &= equal(a.of[k], b.of[k]);
@@ -118,6 +113,15 @@ OUT_OF_LINE state state_on_side(const opening *o, const outside *out, state insi
   return choose_state(differ, solved, inside);
 }
 
+/* Keeps the fractions of ghosts whose carrier has changed by a factor. */
+OUT_OF_LINE void scale_tracers(const opening *o, double *first, mask lanes, real factors) {
+  for (unsigned rest = lane_bits(lanes); rest; rest &= rest - 1) {
+    const int lane = __builtin_ctz(rest);
+    for (int k = COMPONENTS; k < o->block->layout.components; k++)
+      first[lane * step_along(o) + k * o->block->layout.stride] *= factors[lane];
+  }
+}
+
 /* The ghosts keep their difference from the given state on the side, so an inflow that is itself
  * the solution costs no order. */
 INLINE void amend_ghosts(const opening *o, bool on_edge, stretch along, const outside *out,
@@ -126,8 +130,11 @@ INLINE void amend_ghosts(const opening *o, bool on_edge, stretch along, const ou
   for (int depth = on_edge ? -2 : -3; any(amended) && depth < 0; depth++) {
     const state given = state_at_depth(o, on_edge, depth, along);
     const candidates ghost = {plus(on_side, minus(given, out->given)), on_side};
-    scatter(place_at_depth(o, on_edge, depth, along.first), step_along(o), o->block->layout.stride,
-            amended, limit_point(&o->physics, ghost).value);
+    const state value = limit_point(&o->physics, ghost).value;
+    double *place = place_at_depth(o, on_edge, depth, along.first);
+    scatter(place, step_along(o), o->block->layout.stride, amended, value);
+    if (o->physics.tracers > 0)
+      scale_tracers(o, place, amended, value.of[CARRIER] / given.of[CARRIER]);
   }
 }
 
@@ -208,9 +215,8 @@ OUT_OF_LINE void open_places(const opening *o, bool on_edge) {
     list_states(ends, (stretch){cells, 1}, listed(ends, (stretch){0, 1}));
 }
 
-static void open_side(const af_scheme *scheme, const af_block *block, af_side side,
-                      const af_open_side *data, double *array) {
-  const float_mode callers_mode = flush_subnormals();
+INLINE opening opening_of(const af_scheme *scheme, const af_block *block, af_side side,
+                          const af_open_side *data, double *array) {
   opening o = {.physics = prepared(scheme->physics),
                .block = block,
                .data = data,
@@ -222,9 +228,7 @@ static void open_side(const af_scheme *scheme, const af_block *block, af_side si
   o.physics.whole_states = true;
   o.physics.floor_kind = AF_FLOOR_RELATIVE;
   o.physics.floor = 0.1;
-  open_places(&o, true);
-  open_places(&o, false);
-  restore_float_mode(callers_mode);
+  return o;
 }
 
 /* In a sweep: puts the fluxes of an open side in place of those of the faces from `first` on. */

@@ -44,7 +44,7 @@ INLINE real mismatch(surroundings at, int d, int k) {
   const real faces[2] = {face_above(at.s, at.i, d, 0, k), face_above(at.s, at.i, d, 1, k)};
   const real own = mean_at(at, at.cell, k);
   real found = magnitude((6 * (faces[0] + faces[1]) - 10 * own) - sum_beside(at, d, k));
-  if (!at.walls || at.s->scheme.gravity[d] == 0) return found;
+  if (!at.walls || !at.s->scheme.pulls[d]) return found;
   /* A stratified gas has a kink where it meets its mirror image. Beside a wall it is enough that
    * the parabola foretells the next average. */
   const mask walls[2] = {blocked(at.s, at.i, 1, AF_KIND_AVERAGE, d, 0),

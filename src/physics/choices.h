@@ -15,6 +15,11 @@ typedef enum {
 /* Directions, as indices. */
 enum { AF_X, AF_Y };
 
-enum { AF_MAX_COMPONENTS = 4 };
+/* A state is the variables of its equation, and then the tracers. */
+enum {
+  AF_MAX_VARIABLES = 4,
+  AF_MAX_TRACERS = 16,
+  AF_MAX_COMPONENTS = AF_MAX_VARIABLES + AF_MAX_TRACERS
+};
 
 #endif

@@ -15,6 +15,7 @@ typedef struct {
   const char *conserved; /* in frames */
   const char *primitive; /* in formulas, probes and messages */
   const char *total;     /* its volume integral, in the history */
+  const char *source;    /* the key of its rate in [source] */
   bool positive;         /* in both forms */
   bool optional;         /* its primitive form is 0 unless a case gives it */
 } af_variable;
@@ -36,8 +37,9 @@ typedef struct {
 
   int components;
   const af_variable *variables;
+  const char *derived;           /* one more name that [source] may use, or NULL */
   int watched_count, watched[2]; /* the primitive variables whose extremes a run reports */
-  int carrier, support;          /* what gravity pulls on, and what holds that up */
+  int carrier, support; /* what carries the tracers and the weight, and what holds that up */
   /* By direction: a bit for each component that a mirror reverses, and the one that a diode turns
    * outwards. */
   unsigned mirrored[2];

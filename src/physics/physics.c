@@ -3,17 +3,32 @@
 #include <math.h>
 
 void af_to_conserved(const af_physics *physics, const double *primitive, double *conserved) {
-  physics->equation->to_conserved(physics, primitive, conserved);
+  const af_equation *equation = physics->equation;
+  equation->to_conserved(physics, primitive, conserved);
+  for (int k = equation->components; k < equation->components + physics->tracers; k++)
+    conserved[k] = conserved[equation->carrier] * primitive[k] + 0.0;
 }
 
 void af_to_primitive(const af_physics *physics, const double *conserved, double *primitive) {
-  physics->equation->to_primitive(physics, conserved, primitive);
+  const af_equation *equation = physics->equation;
+  equation->to_primitive(physics, conserved, primitive);
+  for (int k = equation->components; k < equation->components + physics->tracers; k++)
+    primitive[k] = conserved[k] / conserved[equation->carrier];
+}
+
+void af_carry_tracers(const af_physics *physics, const double *from, double *to) {
+  const af_equation *equation = physics->equation;
+  for (int k = equation->components; k < equation->components + physics->tracers; k++)
+    to[k] = from[k] * (to[equation->carrier] / from[equation->carrier]);
 }
 
 int af_flaw(const af_physics *physics, const double *primitive) {
   const af_equation *equation = physics->equation;
   for (int k = 0; k < equation->components; k++) {
     if (!isfinite(primitive[k]) || (equation->variables[k].positive && primitive[k] <= 0)) return k;
+  }
+  for (int k = equation->components; k < equation->components + physics->tracers; k++) {
+    if (!(fabs(primitive[k] - 0.5) <= 0.5 + AF_FRACTION_TOLERANCE)) return k;
   }
   return AF_NO_FLAW;
 }

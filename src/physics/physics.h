@@ -9,8 +9,12 @@ struct af_physics {
   int law;
   double gamma;
   double speed[2];
-  const void *tables;       /* of fluxes that are given by formulas */
-  double bounds[2];         /* of a bounded equation */
+  const void *tables; /* of fluxes that are given by formulas */
+  /* Of a bounded equation: the maximum principle, and the range of the data. They differ only if a
+   * source has taken the state past a bound, which then no longer holds. */
+  double bounds[2], span[2];
+  int tracers;
+  double viscosity, conductivity, diffusivity;
   af_floor_kind floor_kind; /* how far a positive variable may fall */
   double floor;
   af_rate_rule rate_rule;
@@ -19,6 +23,15 @@ struct af_physics {
   double half_gamma_less_one, inverse_gamma_less_one, fragile_share;
 };
 
+/* How far round-off may take a tracer's fraction out of its range. */
+#define AF_FRACTION_TOLERANCE 1e-12
+
+/* The components from this one on keep to the range of their data. */
+static inline int af_first_ranged(const af_equation *equation) {
+  return equation->is_bounded ? 0 : equation->components;
+}
+
+/* A tracer's primitive form is its fraction of the carrier. */
 void af_to_conserved(const af_physics *physics, const double *primitive, double *conserved);
 void af_to_primitive(const af_physics *physics, const double *conserved, double *primitive);
 
@@ -30,6 +43,9 @@ int af_flaw(const af_physics *physics, const double *primitive);
 bool af_keeps_share(const af_physics *physics, const double *conserved, double share,
                     const double *reference);
 
+/* Gives the conserved state `to` the fractions of `from`. */
+void af_carry_tracers(const af_physics *physics, const double *from, double *to);
+
 /* The rate of a primitive state in a cell of dx by dy. */
 double af_rate(const af_physics *physics, const double *primitive, double dx, double dy);
 
@@ -38,7 +54,7 @@ double af_joint_rate(const af_physics *physics, double along_x, double along_y);
 
 /* The state in words, for messages. */
 typedef struct {
-  char text[128];
+  char text[160];
 } af_state_text;
 af_state_text af_state_in_words(const af_physics *physics, const double *primitive);
 

@@ -20,6 +20,7 @@ typedef struct {
 static gradient gradient_beside(const af_case *c, af_place place, int d, int way) {
   double *position = d == AF_X ? &place.x : &place.y;
   const double start = *position;
+  const double pull[2] = {af_case_gravity(c, AF_X, &place), af_case_gravity(c, AF_Y, &place)};
   const double step = way * PROBE_LENGTH * (d == AF_X ? place.dx : place.dy);
   double states[2][AF_MAX_COMPONENTS];
   for (int n = 0; n < 2; n++) {
@@ -29,9 +30,10 @@ static gradient gradient_beside(const af_case *c, af_place place, int d, int way
   const double length = *position - start;
   const int support = c->equation->support;
   const double load = 0.5 * (states[0][c->equation->carrier] + states[1][c->equation->carrier]);
-  gradient g = {(states[1][support] - states[0][support]) / length, load * c->gravity[d], false};
-  const double allowed = IMBALANCE * load * hypot(c->gravity[AF_X], c->gravity[AF_Y]) +
-                         1e-13 * states[0][support] / fabs(length);
+  gradient g = {(states[1][support] - states[0][support]) / length, load * pull[d], false};
+  const double allowed = IMBALANCE * load * hypot(pull[AF_X], pull[AF_Y]) +
+                         1e-13 * states[0][support] / fabs(length) +
+                         load * fabs(af_case_gravity(c, d, &place) - pull[d]);
   g.holds = fabs(g.found - g.needed) <= allowed;
   return g;
 }
@@ -105,6 +107,7 @@ static void correct_point(const af_stepper *stepper, af_kind kind, int i, int j)
   /* Gas that is much thinner than the background has nothing to do with it. */
   if (!af_keeps_share(physics, found, 0.9, interpolated)) return;
   double primitive[AF_MAX_COMPONENTS];
+  af_carry_tracers(physics, found, corrected);
   af_to_primitive(physics, corrected, primitive);
   if (af_flaw(physics, primitive) == AF_NO_FLAW)
     af_put(layout, stepper->state, kind, i, j, corrected);

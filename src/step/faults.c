@@ -11,6 +11,20 @@ void af_describe_fault(const af_stepper *stepper, const af_findings *found, doub
                           af_grid_place(stepper->grid, found->fault_kind, found->fault_index[AF_X],
                                         found->fault_index[AF_Y], time)};
   af_to_primitive(physics, found->fault_state, bad.primitive);
+  const af_case *c = stepper->c;
+  const int k = found->fault_component;
+  if (found->fault == AF_TRACER_STRAYS) {
+    af_describe(error, "%s: tracers.%s leaves its range at x = %.9g, y = %.9g, t = %.9g", c->source,
+                af_primitive_name(c, k), bad.place.x, bad.place.y, time);
+    return;
+  }
+  if (found->fault != AF_FAULT_OF_STATE) {
+    af_describe(error, "%s: source.%s %s at x = %.9g, y = %.9g, t = %.9g (%s)", c->source,
+                c->equation->variables[k].source,
+                found->fault == AF_SOURCE_DRAINS ? "drains the cell" : "is not finite", bad.place.x,
+                bad.place.y, time, af_state_in_words(physics, bad.primitive).text);
+    return;
+  }
   (void)af_report_bad_state(stepper->grid, physics, subject, &bad, AF_FAILED, error);
 }
 

@@ -32,30 +32,62 @@ af_status af_stepper_set_initial(af_stepper *stepper, af_error *error) {
                   af_sample_block(stepper, AF_STATE_INITIAL, stepper->state, error), error);
 }
 
-static af_status check_averages(af_stepper *stepper, af_error *error) {
+static af_status check_unknown(af_stepper *stepper, af_kind kind, int i, int j, const char *subject,
+                               af_error *error) {
   const af_grid *grid = stepper->grid;
   const af_workspace *w = stepper->workspace;
-  for (int j = 0; j < grid->axis[AF_Y].count; j++) {
-    for (int i = 0; i < grid->axis[AF_X].count; i++) {
-      double values[AF_MAX_COMPONENTS];
-      af_bad_state bad = {.place = af_grid_place(grid, AF_KIND_AVERAGE, i, j, 0)};
-      af_get(&grid->layout, stepper->state, AF_KIND_AVERAGE, i, j, values);
-      af_to_primitive(&w->scheme.physics, values, bad.primitive);
-      if (af_flaw(&w->scheme.physics, bad.primitive) == AF_NO_FLAW) continue;
-      if (!af_is_frozen(&w->block.view, AF_KIND_AVERAGE, i, j)) {
-        return af_report_bad_state(grid, &w->scheme.physics, "the average from initial.file", &bad,
-                                   AF_BAD_INPUT, error);
-      }
-      af_put(&grid->layout, stepper->state, AF_KIND_AVERAGE, i, j, grid->c->equation->placeholder);
+  double values[AF_MAX_COMPONENTS];
+  af_bad_state bad;
+  af_get(&grid->layout, stepper->state, kind, i, j, values);
+  af_to_primitive(&w->scheme.physics, values, bad.primitive);
+  if (af_flaw(&w->scheme.physics, bad.primitive) == AF_NO_FLAW) return AF_OK;
+  if (af_is_frozen(&w->block.view, kind, i, j)) {
+    af_put(&grid->layout, stepper->state, kind, i, j, grid->c->equation->placeholder);
+    return AF_OK;
+  }
+  bad.place = af_grid_place(grid, kind, i, j, stepper->clock.time);
+  return af_report_bad_state(grid, &w->scheme.physics, subject, &bad, AF_BAD_INPUT, error);
+}
+
+af_status af_check_unknowns(af_stepper *stepper, af_kind end, const char *subject,
+                            af_error *error) {
+  for (af_kind kind = 0; kind < end; kind++) {
+    for (int j = 0; j < af_grid_owned(stepper->grid, kind, AF_Y); j++) {
+      for (int i = 0; i < af_grid_owned(stepper->grid, kind, AF_X); i++)
+        AF_TRY(check_unknown(stepper, kind, i, j, subject, error));
     }
   }
   return AF_OK;
 }
 
-af_status af_stepper_derive_points(af_stepper *stepper, af_error *error) {
+/* The tracers that a file leaves out take the mean fractions of their formulas. */
+static void add_missing_tracers(af_stepper *stepper, unsigned given) {
+  const af_grid *grid = stepper->grid;
+  const af_equation *equation = grid->c->equation;
+  if (__builtin_popcount(given) == grid->c->tracers) return;
+  for (int j = 0; j < grid->axis[AF_Y].count; j++) {
+    for (int i = 0; i < grid->axis[AF_X].count; i++) {
+      const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, i, j, 0);
+      double values[AF_MAX_COMPONENTS];
+      double means[AF_MAX_COMPONENTS];
+      af_get(&grid->layout, stepper->state, AF_KIND_AVERAGE, i, j, values);
+      af_sample_primitive_means(grid, AF_STATE_INITIAL, &centre, means);
+      for (int n = 0; n < grid->c->tracers; n++) {
+        const int k = equation->components + n;
+        if (!(given >> n & 1)) values[k] = values[equation->carrier] * means[k];
+      }
+      af_put(&grid->layout, stepper->state, AF_KIND_AVERAGE, i, j, values);
+    }
+  }
+}
+
+af_status af_stepper_derive_points(af_stepper *stepper, unsigned given_tracers, af_error *error) {
+  add_missing_tracers(stepper, given_tracers);
   const af_grid *grid = stepper->grid;
   af_workspace *w = stepper->workspace;
-  AF_TRY(af_agree(grid->comm, check_averages(stepper, error), error));
+  AF_TRY(af_agree(
+      grid->comm,
+      af_check_unknowns(stepper, AF_KIND_FACE_X, "the average from initial.file", error), error));
   af_conditions *conditions = &w->conditions[w->now]; /* to wrap periodic sides */
   af_conditions_evaluate(grid, &w->scheme.physics, 0, conditions);
   AF_TRY(af_grid_exchange(grid, stepper->state, error));

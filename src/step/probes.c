@@ -40,8 +40,8 @@ static double reconstruct(const af_grid *grid, const double *state, int k, const
   return value;
 }
 
-static void measure(const af_stepper *stepper, const double *state, const af_probe *probe,
-                    double *primitive) {
+static void measure(const af_stepper *stepper, const double *state, const af_ranges *ranges,
+                    const af_probe *probe, double *primitive) {
   const af_grid *grid = stepper->grid;
   const af_workspace *w = stepper->workspace;
   int cell[2];
@@ -61,10 +61,10 @@ static void measure(const af_stepper *stepper, const double *state, const af_pro
     values[k] = reconstruct(grid, state, k, cell, shapes);
   }
   const af_physics *physics = &w->scheme.physics;
+  const bool limited = physics->equation->is_bounded && w->scheme.point_limiter != AF_LIMITER_NONE;
+  if (physics->tracers > 0 || (limited && !stepper->c->has_source))
+    af_confine(physics, ranges, values);
   af_to_primitive(physics, values, primitive);
-  if (physics->equation->is_bounded && w->scheme.point_limiter != AF_LIMITER_NONE) {
-    primitive[0] = fmax(physics->bounds[0], fmin(physics->bounds[1], primitive[0]));
-  }
   if (af_flaw(physics, primitive) != AF_NO_FLAW) { /* the parabola undershoots at a strong shock */
     af_get(&grid->layout, state, AF_KIND_AVERAGE, cell[AF_X], cell[AF_Y], values);
     af_to_primitive(physics, values, primitive);
@@ -74,8 +74,9 @@ static void measure(const af_stepper *stepper, const double *state, const af_pro
     primitive[k] = NAN;
 }
 
-void af_measure_probes(const af_stepper *stepper, const double *state, af_tally *tally) {
+void af_measure_probes(const af_stepper *stepper, const double *state, const af_ranges *ranges,
+                       af_tally *tally) {
   for (int n = 0; n < stepper->c->probe_count; n++) {
-    measure(stepper, state, &stepper->c->probes[n], tally->summed.probes[n]);
+    measure(stepper, state, ranges, &stepper->c->probes[n], tally->summed.probes[n]);
   }
 }

@@ -12,6 +12,13 @@
  * the direction of the flow and the shape of the cells. */
 #define SAFE_COURANT 0.93
 
+/* Diffusion is stable up to a step of 0.93 over its rate at order 4, and 0.45 at order 3. */
+static double diffusive_weight(const af_case *c) {
+  if (!af_case_diffuses(c)) return 0;
+  return AF_DIFFUSIVE_WEIGHT *
+         (c->cfl > 0 ? fmax(0.6, c->cfl / (c->order == 4 ? SAFE_COURANT : 0.45)) : 1);
+}
+
 static af_scheme scheme_of(const af_case *c) {
   return (af_scheme){.physics = af_case_physics(c),
                      .splitting = c->splitting,
@@ -19,6 +26,9 @@ static af_scheme scheme_of(const af_case *c) {
                      .point_limiter = c->point_limiter,
                      .kappa = c->kappa,
                      .gravity = {c->gravity[AF_X], c->gravity[AF_Y]},
+                     .pulls = {c->has_gravity[AF_X], c->has_gravity[AF_Y]},
+                     .sources = c->has_source ? c->sources : NULL,
+                     .diffusive_weight = diffusive_weight(c),
                      .axisymmetric = c->geometry == AF_AXISYMMETRIC,
                      .stretched = {c->stretched[AF_X], c->stretched[AF_Y]}};
 }
@@ -40,7 +50,7 @@ static bool allocate_arrays(af_stepper *stepper) {
       (size_t)stepper->grid->layout.length + (size_t)AF_MOST_STAGES * AF_MAX_LANES;
   stepper->state = w->arrays[0] = af_allocate(sizeof(double) * length);
   stepper->scratch = w->arrays[1] = af_allocate(sizeof(double) * length);
-  w->kernel_rows = af_allocate(w->kernel->workspace_bytes);
+  w->kernel_rows = af_allocate(w->kernel->workspace_bytes(&w->scheme));
   bool complete = stepper->state && stepper->scratch && w->kernel_rows;
   for (int n = 0; n < AF_STEP_TIMES; n++) {
     complete = complete && af_conditions_create(stepper->grid, &w->conditions[n]);
@@ -102,12 +112,14 @@ af_status af_stepper_create(MPI_Comm comm, const af_case *c, af_stepper **create
     af_grid_destroy(grid);
     return status;
   }
-  *stepper = (af_stepper){.c = c, .grid = grid, .clock.bounds = {INFINITY, -INFINITY}};
+  *stepper = (af_stepper){.c = c, .grid = grid, .clock.ranges = af_empty_ranges()};
   const af_status status = af_agree(comm, equip(stepper, error), error);
   if (status != AF_OK) {
     af_stepper_destroy(stepper);
     return status;
   }
+  MPI_Allreduce(MPI_IN_PLACE, stepper->workspace->block.falling_rates, 2, MPI_DOUBLE, MPI_MAX,
+                comm);
   *created = stepper;
   return AF_OK;
 }
@@ -121,6 +133,7 @@ void af_stepper_destroy(af_stepper *stepper) {
       af_conditions_destroy(&w->conditions[n]);
     af_conditions_destroy(&w->background_sides);
     af_block_destroy(&w->block);
+    free(w->unwritten);
     free(w->background);
     free(w->drift);
     free(w->tables);
@@ -132,22 +145,4 @@ void af_stepper_destroy(af_stepper *stepper) {
   free(stepper->blends);
   af_grid_destroy(stepper->grid);
   free(stepper);
-}
-
-static double flux_of(const void *c, int direction, double value) {
-  return af_case_flux(c, direction, value);
-}
-
-af_status af_set_bounds(af_stepper *stepper, const double bounds[2], af_error *error) {
-  af_workspace *w = stepper->workspace;
-  double *current = w->scheme.physics.bounds;
-  if (current[0] == bounds[0] && current[1] == bounds[1]) return AF_OK;
-  current[0] = NAN; /* until the tables are whole */
-  const af_case *c = stepper->c;
-  af_error cause;
-  if (w->tables && c->equation->tabulate(w->tables, bounds, flux_of, c, &cause) != AF_OK)
-    return af_fail(error, AF_FAILED, "%s: %s", c->source, cause.message);
-  current[0] = bounds[0];
-  current[1] = bounds[1];
-  return AF_OK;
 }

@@ -23,7 +23,7 @@ typedef struct {
   double dt;
   bool repeated;
   const af_conditions *conditions[AF_STEP_TIMES];
-  double bounds[2];
+  af_ranges ranges;
   af_tally tally;
   int trouble; /* on this rank, as `error` says */
   af_error error;
@@ -65,17 +65,20 @@ static af_status complete_ghosts(af_stepper *stepper, const af_conditions *condi
 static double rate_of_laws(const af_stepper *stepper) {
   const af_workspace *w = stepper->workspace;
   double rates[2];
+  double diffusion = 0;
   for (int d = 0; d < 2; d++) {
-    rates[d] = sqrt(fabs(w->scheme.gravity[d]) / w->smallest_size[d]);
-    if (w->tables)
-      rates[d] =
-          fmax(rates[d], stepper->c->equation->top_speed(w->tables, d) / w->smallest_size[d]);
+    const double size = w->smallest_size[d];
+    rates[d] = fmax(sqrt(fabs(w->scheme.gravity[d]) / size), w->block.falling_rates[d]);
+    if (!w->tables) continue;
+    rates[d] = fmax(rates[d], stepper->c->equation->top_speed(w->tables, d) / size);
+    diffusion += w->scheme.diffusive_weight * stepper->c->diffusivity / (size * size);
   }
-  return af_joint_rate(&w->scheme.physics, rates[AF_X], rates[AF_Y]);
+  return af_joint_rate(&w->scheme.physics, rates[AF_X], rates[AF_Y]) + diffusion;
 }
 
 static void tally_findings(const af_stepper *stepper, const af_findings *found, const double *state,
-                           const af_conditions *conditions, af_tally *tally) {
+                           const af_conditions *conditions, const af_ranges *ranges,
+                           af_tally *tally) {
   tally->largest.rate = fmax(found->rate, conditions->rate);
   tally->largest.residual = found->residual;
   for (int n = 0; n < 2; n++) {
@@ -84,7 +87,7 @@ static void tally_findings(const af_stepper *stepper, const af_findings *found, 
   }
   memcpy(tally->summed.totals, found->totals, sizeof found->totals);
   tally->summed.limited = (double)found->limited;
-  af_measure_probes(stepper, state, tally);
+  af_measure_probes(stepper, state, ranges, tally);
 }
 
 static void publish(af_stepper *stepper, const af_tally *tally) {
@@ -108,59 +111,44 @@ static void publish(af_stepper *stepper, const af_tally *tally) {
   stepper->workspace->rate = tally->largest.rate;
 }
 
-/* Collective. Widens `bounds` to hold every rank's `range`. */
-static void widen(MPI_Comm comm, const double range[2], double bounds[2]) {
-  double largest[2] = {-fmin(bounds[0], range[0]), fmax(bounds[1], range[1])};
-  MPI_Allreduce(MPI_IN_PLACE, largest, 2, MPI_DOUBLE, MPI_MAX, comm);
-  bounds[0] = 0.0 - largest[0];
-  bounds[1] = largest[1];
-}
-
-/* The bounds of a scalar law start as the range of the initial and inflow data. */
-static af_status start_bounds(af_stepper *stepper, const af_conditions *conditions,
-                              af_error *error) {
+af_status af_review_state(af_stepper *stepper, const char *subject, af_error *error) {
+  af_workspace *w = stepper->workspace;
   const af_grid *grid = stepper->grid;
-  double *bounds = stepper->clock.bounds;
-  double range[2] = {conditions->range[0], conditions->range[1]};
-  for (af_kind kind = 0; stepper->clock.step == 0 && kind < AF_KINDS; kind++) {
-    for (int j = 0; j < af_grid_owned(grid, kind, AF_Y); j++) {
-      const double *row = stepper->state + af_index(&grid->layout, kind, 0, 0, j);
-      for (int i = 0; i < af_grid_owned(grid, kind, AF_X); i++) {
-        range[0] = fmin(range[0], row[i]);
-        range[1] = fmax(range[1], row[i]);
-      }
-    }
+  const af_conditions *conditions = &w->conditions[w->now];
+  if (af_set_ranges(stepper, &stepper->clock.ranges, error) != AF_OK) return AF_BAD_INPUT;
+  AF_TRY(complete_ghosts(stepper, conditions, stepper->state, error));
+  w->sides_are_current = true;
+  const af_findings found = w->kernel->survey(&w->scheme, &w->block.view, stepper->state);
+  if (found.faulty) af_describe_fault(stepper, &found, stepper->clock.time, subject, error);
+  AF_TRY(af_agree(grid->comm, found.faulty ? AF_BAD_INPUT : AF_OK, error));
+  af_tally tally = {0};
+  tally_findings(stepper, &found, stepper->state, conditions, &stepper->clock.ranges, &tally);
+  af_tally_reduce(&w->reduction, grid->comm, &tally);
+  if (tally.largest.maximum[0] == -INFINITY) {
+    return af_fail(error, AF_BAD_INPUT, "%s: grid.solid is true in every cell", stepper->c->source);
   }
-  widen(grid->comm, range, bounds);
-  return af_set_bounds(stepper, bounds, error) == AF_OK ? AF_OK : AF_BAD_INPUT;
+  publish(stepper, &tally);
+  return AF_OK;
 }
 
 af_status af_stepper_start(af_stepper *stepper, af_error *error) {
   af_workspace *w = stepper->workspace;
   const af_grid *grid = stepper->grid;
+  const af_physics *physics = &w->scheme.physics;
   af_conditions *conditions = &w->conditions[w->now];
-  af_conditions_evaluate(grid, &w->scheme.physics, stepper->clock.time, conditions);
+  af_conditions_evaluate(grid, physics, stepper->clock.time, conditions);
   *error = conditions->error;
   AF_TRY(af_agree(grid->comm, conditions->status == AF_OK ? AF_OK : AF_BAD_INPUT, error));
   af_block_mark_walls(grid, conditions, &w->block);
   if (stepper->c->has_background) AF_TRY(af_start_background(stepper, error));
-  if (stepper->c->equation->is_bounded) AF_TRY(start_bounds(stepper, conditions, error));
-  AF_TRY(complete_ghosts(stepper, conditions, stepper->state, error));
-  w->sides_are_current = true;
-
-  const af_findings found = w->kernel->survey(&w->scheme, &w->block.view, stepper->state);
-  if (found.faulty)
-    af_describe_fault(stepper, &found, stepper->clock.time, "the initial state", error);
-  AF_TRY(af_agree(grid->comm, found.faulty ? AF_BAD_INPUT : AF_OK, error));
-  af_tally tally = {0};
-  tally_findings(stepper, &found, stepper->state, conditions, &tally);
-  af_tally_reduce(&w->reduction, grid->comm, &tally);
-  if (tally.largest.maximum[0] == -INFINITY) {
-    return af_fail(error, AF_BAD_INPUT, "%s: grid.solid is true in every cell", stepper->c->source);
-  }
-  stepper->diagnostics = (af_diagnostics){0};
+  af_ranges *ranges = &stepper->clock.ranges;
+  af_join(physics, &conditions->ranges, ranges);
+  if (stepper->clock.step == 0)
+    af_include_block(grid, &w->block.view, physics, stepper->state, AF_KINDS, ranges);
+  af_share_ranges(grid->comm, physics, ranges);
+  stepper->diagnostics = (af_diagnostics){.minimum = {INFINITY}, .maximum = {-INFINITY}};
+  AF_TRY(af_review_state(stepper, "the initial state", error));
   stepper->timers = (af_timers){0};
-  publish(stepper, &tally);
   return AF_OK;
 }
 
@@ -169,29 +157,27 @@ static af_status look_ahead(af_stepper *stepper, double end_time, attempt *a, af
   af_workspace *w = stepper->workspace;
   for (int n = 0; n < AF_STEP_TIMES; n++)
     a->conditions[n] = &w->conditions[w->now];
-  memcpy(a->bounds, stepper->clock.bounds, sizeof a->bounds);
+  a->ranges = stepper->clock.ranges;
   if (!w->moving) return AF_OK;
   double since = MPI_Wtime();
   const double times[AF_STEP_TIMES] = {
       [AF_STEP_END] = end_time, [AF_STEP_MIDDLE] = stepper->clock.time + 0.5 * a->dt};
-  double range[2] = {INFINITY, -INFINITY};
   for (int n = AF_STEP_END; n < AF_STEP_TIMES; n++) {
     af_conditions *later = &w->conditions[(w->now + n) % AF_STEP_TIMES];
     af_conditions_evaluate(stepper->grid, &w->scheme.physics, times[n], later);
     a->conditions[n] = later;
     a->tally.largest.inflow_rate = fmax(a->tally.largest.inflow_rate, later->rate);
-    range[0] = fmin(range[0], later->range[0]);
-    range[1] = fmax(range[1], later->range[1]);
+    af_join(&w->scheme.physics, &later->ranges, &a->ranges);
     if (later->status == AF_OK) continue;
     a->trouble = TROUBLE_CONDITIONS;
     a->error = later->error;
   }
   charge(&stepper->timers.boundary, &since);
-  if (!stepper->c->equation->is_bounded) return AF_OK;
+  if (af_range_count(&w->scheme.physics) == 0) return AF_OK;
   /* The limiters must know of new extremes in the inflow before the stages that let them in. */
-  widen(stepper->grid->comm, range, a->bounds);
+  af_share_ranges(stepper->grid->comm, &w->scheme.physics, &a->ranges);
   charge(&stepper->timers.reduction, &since);
-  AF_TRY(af_set_bounds(stepper, a->bounds, error));
+  AF_TRY(af_set_ranges(stepper, &a->ranges, error));
   a->tally.largest.inflow_rate = fmax(a->tally.largest.inflow_rate, rate_of_laws(stepper));
   return AF_OK;
 }
@@ -215,6 +201,7 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
                             .output = stepper->scratch + (ptrdiff_t)stages_left * AF_MAX_LANES,
                             .dt = method->stage_length * a->dt,
                             .weight = method->weights[n],
+                            .base_time = stepper->clock.time,
                             .input_time = af_share_of_step(method->times[n]) * a->dt,
                             .output_time = af_share_of_step(method->times[n + 1]) * a->dt,
                             .surveyed = last,
@@ -228,12 +215,19 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
     charge(&stepper->timers.kernel, &since);
     if (found.faulty && !a->trouble) {
       a->trouble = TROUBLE_FIRST_STAGE - n;
-      af_describe_fault(stepper, &found, stepper->clock.time, "the state", &a->error);
+      af_describe_fault(stepper, &found,
+                        stepper->clock.time +
+                            (found.fault == AF_FAULT_OF_STATE ? 0 : stage.input_time),
+                        "the state", &a->error);
     }
     AF_TRY(complete_ghosts(stepper, a->conditions[method->times[n + 1]], stage.output, error));
     input = stage.output;
   }
-  tally_findings(stepper, &found, stepper->scratch, a->conditions[AF_STEP_END], &a->tally);
+  tally_findings(stepper, &found, stepper->scratch, a->conditions[AF_STEP_END], &a->ranges,
+                 &a->tally);
+  /* A source can speed the waves up within a step, as an inflow can. */
+  if (stepper->c->has_source && !a->trouble)
+    a->tally.largest.inflow_rate = fmax(a->tally.largest.inflow_rate, found.rate);
   a->tally.largest.trouble = a->trouble;
   double since = MPI_Wtime();
   af_tally_reduce(&w->reduction, stepper->grid->comm, &a->tally);
@@ -250,7 +244,7 @@ static void accept(af_stepper *stepper, const attempt *a, double end_time, doubl
   w->sides_are_current = true;
   stepper->clock.time = end_time;
   stepper->clock.step++;
-  memcpy(stepper->clock.bounds, a->bounds, sizeof a->bounds);
+  stepper->clock.ranges = a->ranges;
   publish(stepper, &a->tally);
   stepper->diagnostics.step_size = a->dt;
   stepper->diagnostics.residual =
@@ -273,14 +267,26 @@ static af_status give_up(const af_stepper *stepper, attempt *a, int halvings, af
                  unlimited ? "; a limiter is off" : "");
 }
 
+/* A source moves a scalar law's range, and its tables with it. What was found with the old tables
+ * is dropped, since a resumed run would not have it. */
+static af_status follow_source(af_stepper *stepper, af_error *error) {
+  af_workspace *w = stepper->workspace;
+  w->sides_are_current = false;
+  if (w->tables) w->rate = 0;
+  return af_set_ranges(stepper, &stepper->clock.ranges, error);
+}
+
 af_status af_stepper_step(af_stepper *stepper, double target, int stop_request, af_error *error) {
+  if (stepper->c->has_source && stepper->c->equation->is_bounded)
+    AF_TRY(follow_source(stepper, error));
   const af_case *c = stepper->c;
   const double time = stepper->clock.time;
   const double courant = stepper->workspace->courant;
   const double left = target - time;
   const double rate = fmax(stepper->workspace->rate, rate_of_laws(stepper));
-  /* If nothing moves yet, short steps keep an eye on the inflow. */
-  const double full_step = rate == 0 && stepper->workspace->moving ? 1e-3 * c->end : courant / rate;
+  /* If nothing moves yet, short steps keep an eye on the inflow and the source. */
+  const bool may_start = stepper->workspace->moving || c->has_source;
+  const double full_step = rate == 0 && may_start ? 1e-3 * c->end : courant / rate;
   if (!(full_step > COLLAPSED * time)) return af_report_collapse(stepper, 1, full_step, error);
   double dt = left <= full_step ? left : fmin(full_step, 0.5 * left);
   int halvings = 0;

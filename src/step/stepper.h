@@ -3,7 +3,7 @@
 #ifndef AF_STEP_STEPPER_H
 #define AF_STEP_STEPPER_H
 
-#include "grid/grid.h"
+#include "grid/ranges.h"
 
 /* Of the whole grid without its solids, after a step or af_stepper_start. */
 typedef struct {
@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
   double time;
   int64_t step, repeated_steps;
-  double bounds[2]; /* scalar laws: the range of the initial data and of all inflow so far */
+  af_ranges ranges; /* of the initial data and of all inflow so far */
 } af_clock;
 
 typedef struct {
@@ -48,12 +48,20 @@ void af_stepper_destroy(af_stepper *stepper);
 
 /* There are three ways to get a state; call af_stepper_start after any of them:
  *   - af_stepper_set_initial evaluates the formulas;
- *   - write the block's averages, then call af_stepper_derive_points;
+ *   - write the block's averages, then call af_stepper_derive_points, with a bit for each
+ *     tracer among them; the others come from their formulas;
  *   - write every kind of unknown (af_grid_extent) and the clock.
  * The first two refuse inadmissible data, with its coordinates. */
 af_status af_stepper_set_initial(af_stepper *stepper, af_error *error);
-af_status af_stepper_derive_points(af_stepper *stepper, af_error *error);
+af_status af_stepper_derive_points(af_stepper *stepper, unsigned given_tracers, af_error *error);
 af_status af_stepper_start(af_stepper *stepper, af_error *error);
+
+/* Lets the caller change the state's unknowns of a kind, between steps. */
+af_status af_stepper_open_state(af_stepper *stepper, af_kind kind, af_error *error);
+
+/* Takes up those changes, if there are any. If they leave an inadmissible state, it refuses and
+ * undoes them. */
+af_status af_stepper_close_state(af_stepper *stepper, af_error *error);
 
 /* One step towards `target`, which is later than the clock. Steps land on it exactly, and the
  * last two share what is left, so that none is a sliver. After AF_FAILED the state, the clock and

@@ -27,6 +27,10 @@ typedef struct af_workspace {
   bool sides_are_current; /* the block's side fluxes are those of the state, not of a later stage */
   double smallest_size[2]; /* of any cell of the whole grid */
 
+  /* NULL, or room for two states: the first is as it was before af_stepper_open_state. */
+  double *unwritten;
+  bool is_open, points_written;
+
   af_tally_reduction reduction;
   double rate; /* of the state and its inflow: the largest wave speed over cell size */
 } af_workspace;
@@ -39,6 +43,9 @@ void af_fill_sides(const af_stepper *stepper, const af_conditions *conditions, d
 af_status af_sample_block(const af_stepper *stepper, af_state_source source, double *state,
                           af_error *error);
 
+/* Not collective. Refuses an inadmissible unknown of a kind before `end`, unless it is frozen. */
+af_status af_check_unknowns(af_stepper *stepper, af_kind end, const char *subject, af_error *error);
+
 /* Collective. Evaluates [background] and its drift, and refuses one that is not hydrostatic. */
 af_status af_start_background(af_stepper *stepper, af_error *error);
 
@@ -50,11 +57,16 @@ af_status af_correct_points(af_stepper *stepper, af_error *error);
 void af_follow_sides(af_stepper *stepper);
 
 /* Adds the probes that lie in this block to a tally. The state needs its ghosts. */
-void af_measure_probes(const af_stepper *stepper, const double *state, af_tally *tally);
+void af_measure_probes(const af_stepper *stepper, const double *state, const af_ranges *ranges,
+                       af_tally *tally);
 
-/* Makes the maximum principle and the flux tables of a scalar law those of `bounds`. Gives the
- * same status on all ranks. */
-af_status af_set_bounds(af_stepper *stepper, const double bounds[2], af_error *error);
+/* Gives the scheme these ranges, and flux tables over them. Under a source it also heeds the
+ * extremes in the diagnostics. Gives the same status on all ranks. */
+af_status af_set_ranges(af_stepper *stepper, const af_ranges *ranges, af_error *error);
+
+/* Collective. Takes up a state that has been changed from outside: its ghosts, its rate and its
+ * diagnostics. Refuses one that the kernel finds inadmissible, calling it `subject`. */
+af_status af_review_state(af_stepper *stepper, const char *subject, af_error *error);
 
 /* Words the inadmissible state that a stage found. */
 void af_describe_fault(const af_stepper *stepper, const af_findings *found, double time,

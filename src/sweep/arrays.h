@@ -62,6 +62,13 @@ INLINE real size_at(const sweep *s, int d, ptrdiff_t i, offset cells) {
   return along(s, s->block.sizes, d, i, cells);
 }
 
+/* At an unknown of a cell near the one at hand. */
+INLINE real gravity_at(const sweep *s, int d, af_kind kind, ptrdiff_t i, offset cell) {
+  if (!s->block.gravity) return splat(s->scheme.gravity[d]);
+  return load(s->block.gravity + af_index(&s->block.gravity_layout, kind, d,
+                                          s->first + (int)i + cell.x, s->j + cell.y));
+}
+
 /* dt / 6 dx */
 INLINE real sixth_ratio_at(const sweep *s, int d, ptrdiff_t i) {
   return (1.0 / 6) * (s->flux_dt * along(s, s->block.inverse_sizes, d, i, (offset){0, 0}));
@@ -122,6 +129,29 @@ INLINE void count_limited(sweep *s, af_kind kind, ptrdiff_t i, int row, real the
   if (!s->stage.surveyed) return;
   const mask counted = live(s, kind, i, row);
   s->findings.limited += __builtin_popcount(lane_bits(below(theta, splat(1)) & counted));
+}
+
+/* Records the first live lane that is not sound, of the state at `written`. */
+OUT_OF_LINE void record_fault(sweep *s, af_kind kind, ptrdiff_t i, const double *written,
+                              mask sound) {
+  af_findings *found = &s->findings;
+  const mask faulty = others(sound) & live(s, kind, i, 0);
+  if (found->faulty || !any(faulty)) return;
+  const int lane = __builtin_ctz(lane_bits(faulty));
+  found->faulty = true;
+  found->fault_kind = kind;
+  found->fault_index[AF_X] = s->first + (int)i + lane;
+  found->fault_index[AF_Y] = s->j;
+  EACH_COMPONENT(k) found->fault_state[k] = written[k * s->block.layout.stride + lane];
+}
+
+/* The same for a fault of a term, in the result so far. */
+INLINE void blame(sweep *s, af_fault fault, int component, af_kind kind, ptrdiff_t i, mask sound) {
+  if (s->findings.faulty) return;
+  record_fault(s, kind, i, s->output[kind] + i, sound);
+  if (!s->findings.faulty) return;
+  s->findings.fault = fault;
+  s->findings.fault_component = component;
 }
 
 #endif

@@ -2,6 +2,8 @@
 #ifndef AF_SWEEP_CHOICES_H
 #define AF_SWEEP_CHOICES_H
 
+#include <stdbool.h>
+
 #include "physics/choices.h"
 
 /* A cell owns its average, the midpoints of its left and bottom faces, and its bottom-left node.
@@ -10,7 +12,22 @@ typedef enum { AF_KIND_AVERAGE, AF_KIND_FACE_X, AF_KIND_FACE_Y, AF_KIND_NODE, AF
 
 /* Side 2 * direction is the near one, and 2 * direction + 1 the far one. */
 typedef enum { AF_LEFT, AF_RIGHT, AF_BOTTOM, AF_TOP, AF_SIDES } af_side;
-typedef enum { AF_PERIODIC, AF_OUTFLOW, AF_WALL, AF_INFLOW, AF_DIODE, AF_AXIS } af_boundary_kind;
+typedef enum {
+  AF_PERIODIC,
+  AF_OUTFLOW,
+  AF_WALL,
+  AF_INFLOW,
+  AF_DIODE,
+  AF_NOSLIP,
+  AF_AXIS
+} af_boundary_kind;
+
+static inline bool af_is_wall(int kind) {
+  return kind == AF_WALL || kind == AF_NOSLIP;
+}
+static inline bool af_is_mirror(int kind) {
+  return af_is_wall(kind) || kind == AF_AXIS;
+}
 
 typedef enum { AF_LIMITER_BOUNDS, AF_LIMITER_LOCAL, AF_LIMITER_NONE } af_limiter;
 

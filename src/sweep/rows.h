@@ -84,4 +84,25 @@ INLINE const double *with_image(const sweep *s, int number, const double *place,
   return stand_in;
 }
 
+INLINE void rotate(double **rows, int count) {
+  double *oldest = rows[0];
+  UNROLLED for (int n = 1; n < count; n++) rows[n - 1] = rows[n];
+  rows[count - 1] = oldest;
+}
+
+/* Hands out the workspace, or with no memory only measures it. */
+typedef struct {
+  double *memory;
+  size_t used;
+} allotment;
+
+INLINE double *take_doubles(allotment *room, size_t count) {
+  room->used += count;
+  return room->memory ? room->memory + (room->used - count) : NULL;
+}
+
+INLINE double *take_rows(allotment *room, int slots) {
+  return take_doubles(room, (size_t)slots * PITCH);
+}
+
 #endif

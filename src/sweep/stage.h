@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 
+#include "base/program.h"
 #include "physics/physics.h"
 #include "sweep/layout.h"
 
@@ -11,8 +12,14 @@ typedef struct {
   af_physics physics;
   af_splitting splitting;
   af_limiter average_limiter, point_limiter;
-  double kappa, gravity[2];
+  double kappa;
+  double gravity[2]; /* unless the block has a field */
+  bool pulls[2];     /* there is gravity along a direction, either way */
   bool axisymmetric, stretched[2];
+  double fractions[AF_MAX_TRACERS][2]; /* the range of each tracer */
+  const af_program *sources;           /* one for each variable, or NULL */
+  /* 0 without diffusion. Else the rate has this times a diffusivity over each squared cell size. */
+  double diffusive_weight;
 } af_scheme;
 
 /* Each cell has a word of flags about its four unknowns. An unknown is blocked on a side (0 for
@@ -26,6 +33,12 @@ static inline uint32_t af_frozen_flag(af_kind kind) {
 }
 
 enum { AF_CORNER_FLAG = 1U << 20U }; /* the cell's node is the corner of a solid below its left */
+
+/* A point is stuck if it lies on a noslip wall: a side normal to direction `by`, or AF_SOLID. */
+enum { AF_SOLID = 2 };
+static inline uint32_t af_stuck_flag(af_kind kind, int by) {
+  return 1U << (unsigned)(18 + 3 * (int)kind + by);
+}
 
 enum { AF_BURIED = 2 }; /* a group of cells that is solid, as are all that touch it */
 
@@ -45,6 +58,10 @@ typedef struct {
   int points[2]; /* one more than the cells, if the block owns a far edge */
   int strip;     /* the most columns in one sweep; it changes no result */
   const double *sizes[2], *inverse_sizes[2];
+  /* By direction, for cells ([0]) and edges ([1]): the position and the size that formulas see. */
+  const double *places[2][2], *spans[2][2];
+  const double *gravity; /* NULL, or its two components at every unknown, in gravity_layout */
+  af_layout gravity_layout;
   const double *radii; /* y of the cell edges */
   bool has_solids;     /* anywhere in the grid */
   const uint32_t *flags;
@@ -56,11 +73,27 @@ typedef struct {
   /* For each side that may be open, else NULL: six times the flux through each of its faces, NaN
    * where it is not open, and room for a state on each edge. */
   double *side_fluxes[AF_SIDES], *side_states[AF_SIDES];
+  /* Likewise by cell and by edge: an inflow's values of what diffuses and then of the tracers'
+   * fractions, NaN where there is none. */
+  double *side_values[AF_SIDES][2];
 } af_block;
+
+/* The weight of diffusion in the rate, at the default Courant number. Fourier analysis needs 2.9.
+ */
+#define AF_DIFFUSIVE_WEIGHT 3.5
+
+typedef enum {
+  AF_FAULT_OF_STATE,
+  AF_SOURCE_NOT_FINITE,
+  AF_SOURCE_DRAINS,
+  AF_TRACER_STRAYS
+} af_fault;
 
 /* What a stage found among the unknowns that it wrote. */
 typedef struct {
   bool faulty; /* it wrote an inadmissible state, such as: */
+  af_fault fault;
+  int fault_component; /* of the source or the tracer */
   af_kind fault_kind;
   int fault_index[2];
   double fault_state[AF_MAX_COMPONENTS];
@@ -81,6 +114,7 @@ typedef struct {
   const double *input, *base;
   double *output;
   double dt, weight;
+  double base_time;
   double input_time, output_time; /* since that of the base */
   bool measures_drift;            /* only writes L(input) without gravity; needs a background */
   bool surveyed;
@@ -99,7 +133,7 @@ typedef struct af_kernel {
    * starts from `state`, and amends the inflow's ghosts, which must hold the given values. */
   void (*open)(const af_scheme *scheme, const af_block *block, af_side side,
                const af_open_side *data, double *state);
-  size_t workspace_bytes;
+  size_t (*workspace_bytes)(const af_scheme *scheme);
 } af_kernel;
 
 /* The build compiles each kernel once for each width. These give an equation's description its

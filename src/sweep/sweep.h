@@ -22,7 +22,8 @@ enum {
   LATTICE_ROWS = 6,
   AVERAGE_ROWS = 5,
   ROUGHNESS_ROWS = 3,
-  SENSOR_SLOTS = 7
+  SENSOR_SLOTS = 7,
+  MOST_TERMS = 4
 };
 
 /* The value of an expression in KIND for a kind of point that is known only at run time. It is
@@ -123,6 +124,13 @@ typedef struct {
   double *output[AF_KINDS];
   const double *ahead[AF_KINDS][2]; /* the next row of the input, and of `other` or NULL */
   const double *other; /* an array besides the input that is worth prefetching, or NULL */
+
+  const struct term *terms[MOST_TERMS + 1]; /* those in use, and then NULL */
+  /* The rolling rows of each term, or NULL if the case does without it. */
+  struct ruler_rows *rulers;
+  struct tracer_rows *tracers;
+  struct diffusion_rows *diffusion;
+  struct source_rows *source;
 
   tally tally;
   af_findings findings;

@@ -12,7 +12,7 @@ import numpy as np
 import numpy.typing as npt
 
 from aflux.errors import InputError, unknown_name
-from aflux.quantities import CONSERVED, DERIVED, Array, derivative, thermal_energy
+from aflux.quantities import CONSERVED, DERIVED, TRACER, Array, derivative, thermal_energy
 
 Mask = npt.NDArray[np.bool_]
 PathLike = str | os.PathLike[str]
@@ -49,7 +49,15 @@ class Frame:
     @property
     def names(self) -> list[str]:
         """The variables that `lattice` knows; the first is density or u."""
-        return [*CONSERVED, *DERIVED, "vorticity"] if "density" in self.node else list(self.node)
+        if "density" not in self.node:
+            return list(self.node)
+        amounts = [TRACER + name for name in self.tracers]
+        return list(dict.fromkeys([*CONSERVED, *DERIVED, "vorticity", *self.tracers, *amounts]))
+
+    @property
+    def tracers(self) -> list[str]:
+        """Their names, which as variables give the mass fractions."""
+        return [name.removeprefix(TRACER) for name in self.node if name.startswith(TRACER)]
 
     @cached_property
     def gamma(self) -> float:
@@ -73,7 +81,7 @@ class Frame:
             raise unknown_name("variable", name, self.names)
         x, y = with_midpoints(self.x), with_midpoints(self.y)
         with np.errstate(all="ignore"):
-            if name == "vorticity":
+            if name == "vorticity" and name not in self.tracers:
                 values = derivative(self._values("velocity_y"), x, axis=1)
                 values -= derivative(self._values("velocity_x"), y, axis=0)
             else:
@@ -87,7 +95,10 @@ class Frame:
         values = np.empty((2 * self.y.size - 1, 2 * self.x.size - 1))
         for kind, place in PLACES.items():
             state = getattr(self, kind)
-            values[place] = state[name] if name in state else DERIVED[name](state, self.gamma)
+            if name in self.tracers:
+                values[place] = state[TRACER + name] / state["density"]
+            else:
+                values[place] = state[name] if name in state else DERIVED[name](state, self.gamma)
         if self.solid is not None:
             values[~touches(~self.solid)] = np.nan
         return values

@@ -9,6 +9,7 @@ Array = npt.NDArray[np.float64]
 State = Mapping[str, Array]
 
 CONSERVED = ("density", "momentum_x", "momentum_y", "energy")
+TRACER = "tracer_"
 
 
 def speed(state: State) -> Array:
@@ -32,6 +33,7 @@ def sound_speed(state: State, gamma: float) -> Array:
 
 DERIVED: dict[str, Callable[[State, float], Array]] = {
     "pressure": pressure,
+    "temperature": lambda state, gamma: pressure(state, gamma) / state["density"],
     "velocity_x": lambda state, _: state["momentum_x"] / state["density"],
     "velocity_y": lambda state, _: state["momentum_y"] / state["density"],
     "speed": lambda state, _: speed(state),

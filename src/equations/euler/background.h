@@ -40,15 +40,6 @@ OUT_OF_LINE void keep_calm(const sweep *restrict s) {
   }
 }
 
-/* The range of a figure among the cells that an unknown of row j touches. `rows` start at j - 1. */
-INLINE range touched_values(double *const *rows, af_kind kind, ptrdiff_t i) {
-  const int before = af_on_edge(kind, AF_X);
-  const double *own = rows[1] + i;
-  const double *other = rows[!af_on_edge(kind, AF_Y)] + i;
-  const range r = including((range){load(own), load(own)}, load(own - before));
-  return including(including(r, load(other)), load(other - before));
-}
-
 /* That of the least calm cell which an unknown of row j touches. */
 INLINE real calm_at(const sweep *s, af_kind kind, ptrdiff_t i) {
   return touched_values(s->calm, kind, i).lowest;

@@ -6,15 +6,16 @@
 #include "sweep/stage.h"
 
 static const af_variable variables[] = {
-    {"density", "density", "mass", .positive = true},
-    {"momentum_x", "velocity_x", "momentum_x", .optional = true},
-    {"momentum_y", "velocity_y", "momentum_y", .optional = true},
-    {"energy", "pressure", "energy", .positive = true}};
+    {"density", "density", "mass", "mass", .positive = true},
+    {"momentum_x", "velocity_x", "momentum_x", "momentum_x", .optional = true},
+    {"momentum_y", "velocity_y", "momentum_y", "momentum_y", .optional = true},
+    {"energy", "pressure", "energy", "energy", .positive = true}};
 
-static const char *const keys[] = {"problem.gamma",     "problem.gravity_x", "problem.gravity_y",
-                                   "problem.geometry",  "grid.solid",        "background",
-                                   "scheme.kappa",      "scheme.kappa_x",    "scheme.kappa_y",
-                                   "scheme.floor_kind", "scheme.floor",      NULL};
+static const char *const keys[] = {
+    "problem.gamma",     "problem.gravity_x",    "problem.gravity_y", "problem.geometry",
+    "problem.viscosity", "problem.conductivity", "grid.solid",        "grid.solid_wall",
+    "tracers",           "background",           "scheme.kappa",      "scheme.kappa_x",
+    "scheme.kappa_y",    "scheme.floor_kind",    "scheme.floor",      NULL};
 
 /* The isentropic vortex, with the limiters and the sensor at their defaults. */
 static const char vortex[] = "[grid]\n"
@@ -80,6 +81,7 @@ const af_equation af_euler = {.name = "euler",
                               .sample = vortex,
                               .components = sizeof variables / sizeof *variables,
                               .variables = variables,
+                              .derived = "temperature",
                               .watched_count = 2,
                               .watched = {AF_DENSITY, AF_PRESSURE},
                               .carrier = AF_DENSITY,

@@ -65,7 +65,7 @@ INLINE void add_point_forces(const sweep *s, af_kind kind) {
 /* For order 3. */
 INLINE state after_point_forces(const sweep *s, af_kind kind, ptrdiff_t i, state low) {
   if (s->scheme.axisymmetric) low = after_expansion(s, kind, i, low);
-  return s->has_gravity ? after_free_fall(s, splat(s->stage.dt), low) : low;
+  return s->has_gravity ? after_free_fall(pull_on(s, kind, i), splat(s->stage.dt), low) : low;
 }
 
 /* The low-order candidate has yet to fall, which changes neither the density nor the internal
@@ -75,6 +75,7 @@ INLINE candidates average_candidates(const sweep *s, ptrdiff_t i, bool axisymmet
   const state old = state_at(average_at(s, i, (offset){0, 0}));
   candidates update = {planar, planar};
   if (axisymmetric) update = with_ring_geometry(s, i, planar);
+  if (s->block.gravity) update.high = with_tides(s, i, axisymmetric, update.high);
   update.high = weighed(s, how, AF_KIND_AVERAGE, i, old, update.high);
   if (how == BUOYANT) update.low = plus(old, times(splat(s->stage.dt), update.low));
   return update;
@@ -90,7 +91,8 @@ OUT_OF_LINE void add_limited_forces(const sweep *restrict s, ptrdiff_t i) {
   candidates update = average_candidates(s, i, s->scheme.axisymmetric, how);
   const mask safe = needs_no_floor(s, update);
   const real share = 1 - falling_at(s, AF_KIND_AVERAGE, i);
-  if (how != WEIGHTLESS) update.low = after_free_fall(s, share * s->stage.dt, update.low);
+  if (how != WEIGHTLESS)
+    update.low = after_free_fall(pull_on(s, AF_KIND_AVERAGE, i), share * s->stage.dt, update.low);
   if (s->scheme.average_limiter != AF_LIMITER_NONE)
     update.high = choose_state(safe, update.high, limit_point(&s->scheme.physics, update).value);
   set_result(s, AF_KIND_AVERAGE, i, update.high);
@@ -114,11 +116,9 @@ INLINE vector_set add_safe_forces(const sweep *s, bool axisymmetric, weighing ho
 OUT_OF_LINE vector_set add_average_forces(const sweep *restrict s) {
   const bool round = s->scheme.axisymmetric;
   const weighing how = weighing_of(s);
-  if (!round && how == WEIGHTLESS) return 0;
-  const vector_set doubtful = how == WEIGHTLESS ? add_safe_forces(s, true, WEIGHTLESS)
-                              : round           ? add_safe_forces(s, true, how)
-                              : how == HEAVY    ? add_safe_forces(s, false, HEAVY)
-                                                : add_safe_forces(s, false, BUOYANT);
+  const vector_set doubtful = round && how == WEIGHTLESS ? add_safe_forces(s, true, WEIGHTLESS)
+                              : !round && how == HEAVY   ? add_safe_forces(s, false, HEAVY)
+                                                         : add_safe_forces(s, round, how);
   EACH_VECTOR(i, doubtful)
     add_limited_forces(s, i);
   return doubtful;

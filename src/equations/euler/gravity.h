@@ -1,4 +1,4 @@
-/* Uniform gravity, for the Euler equations.
+/* Gravity, for the Euler equations.
  *
  * As a source it leaves a steady state steady, whatever the step. But each forward Euler stage then
  * takes rho (g dt)^2 / 2 of internal energy, which cold gas does not have. So at order 4 the stages
@@ -15,32 +15,65 @@
 #define FALLING_VELOCITY 0.25
 #define FALLING_GAIN 16
 
+typedef struct {
+  real of[2];
+} pull;
+
+INLINE pull pull_at(const sweep *s, af_kind kind, ptrdiff_t i, offset cell) {
+  return (pull){{gravity_at(s, AF_X, kind, i, cell), gravity_at(s, AF_Y, kind, i, cell)}};
+}
+
+/* On an unknown of row j. An average has that at its centre. */
+INLINE pull pull_on(const sweep *s, af_kind kind, ptrdiff_t i) {
+  return pull_at(s, kind, i, (offset){0, 0});
+}
+
 /* Adds time (0, rho g, m . g) of the state u to `updated`. */
-INLINE state with_gravity(const sweep *s, real time, state u, state updated) {
-  const real kick[2] = {time * s->scheme.gravity[AF_X], time * s->scheme.gravity[AF_Y]};
+INLINE state with_gravity(pull g, real time, state u, state updated) {
+  const real kick[2] = {time * g.of[AF_X], time * g.of[AF_Y]};
   UNROLLED for (int d = 0; d < 2; d++) updated.of[AF_MOMENTUM_X + d] += u.of[AF_DENSITY] * kick[d];
   updated.of[AF_ENERGY] += momentum_dot(u, kick);
   return updated;
 }
 
 /* Free fall, exactly: the internal energy does not change. */
-INLINE state after_free_fall(const sweep *s, real time, state u) {
+INLINE state after_free_fall(pull g, real time, state u) {
   state midway = u;
   UNROLLED for (int d = 0; d < 2; d++) midway.of[AF_MOMENTUM_X + d] +=
-      0.5 * (u.of[AF_DENSITY] * (time * s->scheme.gravity[d]));
-  return with_gravity(s, time, midway, u);
+      0.5 * (u.of[AF_DENSITY] * (time * g.of[d]));
+  return with_gravity(g, time, midway, u);
+}
+
+/* Adds to an average's update what a field's variation over the cell contributes, by Simpson's
+ * rule. It counts as a part of the fluxes' rate, so that a background's own cancels. */
+INLINE state with_tides(const sweep *s, ptrdiff_t i, bool axisymmetric, state updated) {
+  const pull centre = pull_on(s, AF_KIND_AVERAGE, i);
+  real rates[COMPONENTS][3][3];
+  UNROLLED for (int n = 0; n < 9; n++) {
+    const offset place = {n % 3, n / 3};
+    const af_kind kind = (af_kind)((place.x != 1) + 2 * (place.y != 1));
+    const pull g = pull_at(s, kind, i, (offset){place.x / 2, place.y / 2});
+    const pull excess = {{g.of[AF_X] - centre.of[AF_X], g.of[AF_Y] - centre.of[AF_Y]}};
+    const state u = state_at(lattice_at(s, i, place));
+    UNROLLED for (int d = 0; d < 2; d++) rates[AF_MOMENTUM_X + d][place.y][place.x] =
+        u.of[AF_DENSITY] * excess.of[d];
+    rates[AF_ENERGY][place.y][place.x] = momentum_dot(u, excess.of);
+  }
+  UNROLLED for (int k = AF_MOMENTUM_X; k < COMPONENTS; k++) updated.of[k] +=
+      (s->flux_dt * (1.0 / 36)) * rim_sum(rates[k], axisymmetric, s->ring.tilt);
+  return updated;
 }
 
 /* The share of gravity by which each cell of row j + 1 falls. Calm gas is held up. */
 OUT_OF_LINE void keep_falling(sweep *restrict s) {
   if (ORDER == 3 || s->stage.measures_drift) return;
-  const double gains[2] = {s->stage.dt * s->scheme.gravity[AF_X],
-                           s->stage.dt * s->scheme.gravity[AF_Y]};
-  const double gain = FALLING_GAIN * (gains[AF_X] * gains[AF_X] + gains[AF_Y] * gains[AF_Y]);
   const double *base = s->stage.base + index_of(s, AF_KIND_AVERAGE, 0, 1);
   marks falling = {0};
   EACH_VECTOR(i, columns(-1, s->cells)) {
     const state u = read_state(s, column(base, i));
+    const pull g = pull_at(s, AF_KIND_AVERAGE, i, (offset){0, 1});
+    const real gains[2] = {s->stage.dt * g.of[AF_X], s->stage.dt * g.of[AF_Y]};
+    const real gain = FALLING_GAIN * (gains[AF_X] * gains[AF_X] + gains[AF_Y] * gains[AF_Y]);
     const real warmth = s->scheme.physics.half_gamma_less_one * heat_form(u);
     const real motion = FALLING_VELOCITY * momentum_dot(u, &u.of[AF_MOMENTUM_X]) +
                         gain * (u.of[AF_DENSITY] * u.of[AF_DENSITY]);
@@ -70,7 +103,7 @@ INLINE real falling_at(const sweep *s, af_kind kind, ptrdiff_t i) {
 /* Adds the source of the state `old` to its update. */
 INLINE state with_weight(const sweep *s, af_kind kind, ptrdiff_t i, state old, state updated) {
   const real time = ORDER == 3 ? splat(s->stage.dt) : s->stage.dt * (1 - falling_at(s, kind, i));
-  return with_gravity(s, time, old, updated);
+  return with_gravity(pull_on(s, kind, i), time, old, updated);
 }
 
 /* The update of the state `old` from its rate of change, with the source less the weight of the
@@ -79,7 +112,8 @@ INLINE state with_buoyancy(const sweep *s, af_kind kind, ptrdiff_t i, state old,
   const real calm = calm_at(s, kind, i);
   state heavy = times(1 - falling_at(s, kind, i), old);
   heavy.of[AF_DENSITY] -= calm * background_at(s, kind, i, (offset){0, 0}, AF_DENSITY);
-  return with_gravity(s, splat(s->stage.dt), heavy, balanced_update(s, kind, i, old, rate, calm));
+  return with_gravity(pull_on(s, kind, i), splat(s->stage.dt), heavy,
+                      balanced_update(s, kind, i, old, rate, calm));
 }
 
 /* The Runge-Kutta combination and the fall, in the vectors that it returns. */
@@ -91,11 +125,11 @@ OUT_OF_LINE vector_set mix_under_forces(const sweep *restrict s, af_kind kind) {
     state u = result_at(s, kind, i);
     if (s->stage.weight != 1) {
       const state base = read_state(s, column(s->base[kind], i));
-      const state fallen = after_free_fall(s, share * s->stage.input_time, base);
+      const state fallen = after_free_fall(pull_on(s, kind, i), share * s->stage.input_time, base);
       u = blend(choose_state(falls, fallen, base), splat(s->stage.weight), u);
     }
     const real time = share * (s->stage.output_time - s->stage.input_time);
-    set_result(s, kind, i, choose_state(falls, after_free_fall(s, time, u), u));
+    set_result(s, kind, i, choose_state(falls, after_free_fall(pull_on(s, kind, i), time, u), u));
   }
   return falling;
 }

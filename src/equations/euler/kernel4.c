@@ -1,8 +1,7 @@
-/* The kernel for the Euler equations at order 4. The build compiles it once for each vector width.
- */
+/* The kernel for the Euler equations at order 4. */
 #define AF_ORDER 4
-#define AF_PHYSICS "equations/euler/physics.h"
-#define AF_RULES "equations/euler/rules.h"
+#include "equations/euler/kernel.h"
+
 #include "kernel/kernel.h"
 
 AF_DEFINE_KERNEL(euler4);

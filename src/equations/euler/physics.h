@@ -15,10 +15,14 @@ enum {
   SLOT_SPEED = SLOT_ENERGY_FLUX + 2,
   POINT_SLOTS = SLOT_SPEED + 2, /* the rest are kept for points only if a term needs them */
   SLOT_PRESSURE = POINT_SLOTS,
+  SLOT_VOLUME,
   LATTICE_SLOTS, /* and these for averages only */
   SLOT_VELOCITY = LATTICE_SLOTS,
   SLOTS = SLOT_VELOCITY + 2
 };
+
+/* The two velocities and the temperature diffuse. */
+enum { IS_BOUNDED = false, HAS_TRACERS = true, CARRIER = AF_DENSITY, DIFFUSED = 3 };
 
 #include "physics/state.h"
 
@@ -85,6 +89,7 @@ INLINE evaluated evaluate(const af_physics *physics, state u) {
   }
   e.slot[SLOT_SHEAR_STRESS] = (u.of[AF_MOMENTUM_X] * u.of[AF_MOMENTUM_Y]) * g.volume;
   e.slot[SLOT_PRESSURE] = g.pressure;
+  e.slot[SLOT_VOLUME] = g.volume;
   return e;
 }
 

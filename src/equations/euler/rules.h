@@ -6,6 +6,8 @@
 #include "equations/euler/local_fluxes.h"
 #include "equations/euler/local_points.h"
 #include "equations/euler/riemann.h"
+#include "equations/euler/source.h"
+#include "equations/euler/viscosity.h"
 
 INLINE mask centre_is_low(const af_physics *physics, evaluated centre, const double *average) {
   const real density_floor = floor_under(physics, slot_at(average, AF_DENSITY), splat(1));

@@ -52,17 +52,23 @@ INLINE sample stratified_image(const sweep *s, const double *place, int d, real 
   return image;
 }
 
+/* Where the wall cuts a point's line: at the point, or at the node that ends its face. */
+INLINE real gravity_on_wall(surroundings at, int d, int side) {
+  if (af_on_edge(at.kind, d)) return gravity_at(at.s, d, at.kind, at.i, at.cell);
+  return gravity_at(at.s, d, AF_KIND_NODE, at.i, moved(at.cell, d, side));
+}
+
 /* The image of the sample n half cells inside a wall, which lies on that side of a point along d.
  * Order 3 scales the whole state, as in an isothermal atmosphere. */
 INLINE sample wall_image(surroundings at, int d, int side, const double *wall, const double *inside,
                          int n) {
   const sweep *s = at.s;
   const sample a = mirrored(sample_at(inside, d), d);
-  if (s->scheme.gravity[d] == 0) return a;
+  if (!s->scheme.pulls[d]) return a;
   const gas g = gas_of(&s->scheme.physics, state_at(wall));
   const real size = size_at(s, d, at.i, touched(at, (unsigned)side << (unsigned)d));
   const real distance = (0.5 * (1 - 2 * side) * n) * size;
-  const real heights = (-2 * s->scheme.gravity[d]) * distance * g.density / g.pressure;
+  const real heights = (-2 * gravity_on_wall(at, d, side)) * distance * g.density / g.pressure;
   if (ORDER == 4) return stratified_image(s, inside, d, heights, n * cooling_inwards(at, d, side));
   const real factor = bounded_growth(heights);
   return (sample){times(factor, a.u), times(factor, a.flux), a.speed};

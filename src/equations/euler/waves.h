@@ -31,7 +31,8 @@ INLINE crossing continued_beyond_walls(surroundings at, int d, crossing c) {
     const offset cell = moved(at.cell, d, side - 1);
     const mask wall = blocked(at.s, at.i + cell.x, cell.y, AF_KIND_AVERAGE, d, side);
     if (!any(wall)) continue;
-    const real work = ((2 * side - 1) * at.s->scheme.gravity[d]) * size_at(at.s, d, at.i, cell);
+    const real gravity = gravity_at(at.s, d, at.kind, at.i, moved(cell, d, side));
+    const real work = ((double)(2 * side - 1) * gravity) * size_at(at.s, d, at.i, cell);
     const real growth = bounded_growth(work * c.density.near[side] / c.pressure.near[side]);
     c.density.far[side] = choose(wall, growth * c.density.near[side], c.density.far[side]);
     c.pressure.far[side] = choose(wall, growth * c.pressure.near[side], c.pressure.far[side]);
@@ -44,7 +45,7 @@ INLINE crossing crossing_at(surroundings at, int d) {
                 .velocity = transect_at(at, at.cell, d, SLOT_VELOCITY + d, -1),
                 .pressure = transect_at(at, at.cell, d, SLOT_PRESSURE, 1),
                 .sound = transect_at(at, at.cell, d, SLOT_SPEED + d, 1)};
-  if (ORDER == 4 && at.walls && at.s->scheme.gravity[d] != 0) c = continued_beyond_walls(at, d, c);
+  if (ORDER == 4 && at.walls && at.s->scheme.pulls[d]) c = continued_beyond_walls(at, d, c);
   const transect v = c.velocity;
   UNROLLED for (int side = 0; side < 2; side++) {
     c.sound.near[side] -= magnitude(v.near[side]);
@@ -114,7 +115,8 @@ INLINE real weight_on_wall(surroundings at, int d, crossing c) {
   const mask before = blocked(at.s, at.i, at.cell.y, at.kind, d, 0);
   const real outwards = choose(before, -size_at(at.s, d, at.i, at.cell),
                                size_at(at.s, d, at.i, moved(at.cell, d, -1)));
-  const real weight = (0.5 * at.s->scheme.gravity[d]) * outwards * c.density.near[0];
+  const real weight =
+      (0.5 * gravity_at(at.s, d, at.kind, at.i, at.cell)) * outwards * c.density.near[0];
   const real heights = clamp(weight / c.pressure.near[0], splat(-1), splat(1));
   return choose(on_wall(at, d), c.pressure.near[0] * heights * (1 + heights * (1.0 / 3)), splat(0));
 }
@@ -129,8 +131,7 @@ INLINE limited bound_sound_waves(surroundings at, int d, face f, crossing c, rea
   const af_physics *physics = &at.s->scheme.physics;
   const real slowness = 1 / sound;
   state w = f.antidiffusion;
-  if (at.walls && at.s->scheme.gravity[d] != 0)
-    w.of[AF_MOMENTUM_X + d] -= 6 * weight_on_wall(at, d, c);
+  if (at.walls && at.s->scheme.pulls[d]) w.of[AF_MOMENTUM_X + d] -= 6 * weight_on_wall(at, d, c);
   real velocity[2];
   velocity[d] = middle_of(c.velocity);
   velocity[1 - d] = middle_of(transect_at(at, at.cell, d, SLOT_VELOCITY + 1 - d, 1));

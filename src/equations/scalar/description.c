@@ -7,7 +7,8 @@
 #include "equations/scalar/laws.h"
 #include "sweep/stage.h"
 
-static const af_variable variable = {.conserved = "u", .primitive = "u", .total = "total"};
+static const af_variable variable = {
+    .conserved = "u", .primitive = "u", .total = "total", .source = "u"};
 
 /* Adding zero turns -0 into +0, which keeps equal states equal bit for bit. */
 static void to_conserved(const af_physics *physics, const double *primitive, double *conserved) {
@@ -41,7 +42,7 @@ static af_status tabulate(void *tables, const double range[2], af_flux_formula *
       if (isfinite(samples[n])) continue;
       return af_fail(error, AF_FAILED,
                      "problem.flux_%c is not finite at u = %.9g, within the range [%g, %g] of the "
-                     "initial and inflow data",
+                     "initial and inflow data, and of what a source has made",
                      'x' + d, u, range[0], range[1]);
     }
     af_flux_table_build((af_flux_table *)tables + d, samples, range[0], range[1]);

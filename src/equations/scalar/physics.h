@@ -16,6 +16,9 @@ enum {
   SLOTS = POINT_SLOTS
 };
 
+/* Nothing carries tracers, and u itself diffuses. */
+enum { IS_BOUNDED = true, HAS_TRACERS = false, CARRIER = 0, SLOT_VOLUME = 0, DIFFUSED = 1 };
+
 #include "physics/state.h"
 
 INLINE af_physics prepared(af_physics physics) {
@@ -106,19 +109,19 @@ INLINE real isotropic_speed(evaluated e) {
 }
 
 INLINE mask admissible(state u) {
-  return below(magnitude(u.of[0]), splat(INFINITY));
+  return is_finite(u.of[0]);
 }
 
 /* What differences near `value` are measured against: u has no natural zero. */
 INLINE real yardstick(const af_physics *physics, real value) {
   (void)value;
-  return splat(physics->bounds[1] - physics->bounds[0]);
+  return splat(physics->span[1] - physics->span[0]);
 }
 
 /* The size of a change to a state, relative to the range of the data. */
 INLINE real relative_size(const af_physics *physics, state change, state about) {
   (void)about;
-  const double range = physics->bounds[1] - physics->bounds[0];
+  const double range = physics->span[1] - physics->span[0];
   return magnitude(change.of[0]) * (range > 0 ? 1 / range : 1);
 }
 

@@ -3,6 +3,7 @@
 #define AF_SCALAR_RULES_H
 
 #include "equations/scalar/local.h"
+#include "equations/scalar/terms.h"
 
 INLINE mask point_is_safe(const af_physics *physics, state high, state ceiling) {
   (void)ceiling;
@@ -31,13 +32,13 @@ INLINE limited limit_point(const af_physics *physics, candidates update) {
 
 /* The range of an average and of the bar states on its two faces normal to d. */
 INLINE range local_range(const sweep *s, ptrdiff_t i, int d, offset cell) {
-  const double *line[3];
-  UNROLLED for (int n = 0; n < 3; n++) line[n] = average_at(s, i, moved(cell, d, n - 1));
-  const real own = slot_at(line[1], 0);
+  const double *cells[3];
+  UNROLLED for (int n = 0; n < 3; n++) cells[n] = average_at(s, i, moved(cell, d, n - 1));
+  const real own = slot_at(cells[1], 0);
   range r = {own, own};
   UNROLLED for (int n = 0; n < 2; n++) {
-    const real alpha = speed_across(s, d, line + n, 2);
-    const real bar = bar_state(line[n], line[n + 1], d, 0, alpha) / (2 * alpha);
+    const real alpha = speed_across(s, d, cells + n, 2);
+    const real bar = bar_state(cells[n], cells[n + 1], d, 0, alpha) / (2 * alpha);
     const real u = choose(below(splat(0), alpha), bar, own);
     r = including(r, u);
   }
@@ -85,7 +86,8 @@ INLINE bool is_bounded(const sweep *s, af_kind kind) {
 INLINE void settle_row(const sweep *s, af_kind kind) {
   if (!is_bounded(s, kind)) return;
   const range r = global_range(&s->scheme.physics);
-  const real round_off = 1e-12 * larger(magnitude(r.lowest), magnitude(r.highest));
+  const real round_off =
+      splat(1e-12 * fmax(fabs(s->scheme.physics.span[0]), fabs(s->scheme.physics.span[1])));
   for (ptrdiff_t i = 0; i < count_of(s, kind); i += LANES) {
     const real u = result_at(s, kind, i).of[0];
     const real inside = clamp(u, r.lowest, r.highest);
@@ -94,7 +96,9 @@ INLINE void settle_row(const sweep *s, af_kind kind) {
 }
 
 INLINE mask acceptable(const sweep *s, af_kind kind, state u) {
-  return is_bounded(s, kind) ? within(global_range(&s->scheme.physics), u.of[0]) : admissible(u);
+  return is_bounded(s, kind) && !s->scheme.sources
+             ? within(global_range(&s->scheme.physics), u.of[0])
+             : admissible(u);
 }
 
 INLINE mask centre_is_low(const af_physics *physics, evaluated centre, const double *average) {
@@ -104,7 +108,7 @@ INLINE mask centre_is_low(const af_physics *physics, evaluated centre, const dou
 
 /* Scalar laws have no sensor, forces or walls. */
 
-static void sense_shocks(const sweep *restrict s, ptrdiff_t i) {
+OUT_OF_LINE void sense_shocks(const sweep *restrict s, ptrdiff_t i) {
   (void)s, (void)i;
 }
 
@@ -121,7 +125,7 @@ INLINE void add_point_forces(const sweep *s, af_kind kind) {
   (void)s, (void)kind;
 }
 
-static vector_set mix_under_forces(const sweep *restrict s, af_kind kind) {
+OUT_OF_LINE vector_set mix_under_forces(const sweep *restrict s, af_kind kind) {
   (void)s, (void)kind;
   return 0;
 }
@@ -135,7 +139,7 @@ INLINE state after_point_forces(const sweep *s, af_kind kind, ptrdiff_t i, state
   return low;
 }
 
-static vector_set add_average_forces(const sweep *restrict s) {
+OUT_OF_LINE vector_set add_average_forces(const sweep *restrict s) {
   (void)s;
   return 0;
 }

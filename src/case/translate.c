@@ -1,0 +1,276 @@
+/* muparser has accepted the formula, so nothing here can meet a mistake. The operators bind as they
+ * do there. */
+#include "case/translate.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "case/functions.h"
+#include "case/words.h"
+
+enum { LARGEST_PLAIN_POWER = 8 };
+
+typedef struct {
+  const af_case *c;
+  af_program *program;
+  int room;
+  bool failed;
+  /* The value of each defined name that has been translated. */
+  int known_count;
+  struct {
+    const af_formula *formula;
+    int value;
+  } known[AF_MAX_DEFINES];
+  const af_formula *formula; /* the one being read, up to `next` */
+  const char *next;
+} translator;
+
+/* Returns the number of the instruction, by which later ones take its value. */
+static int emit(translator *t, af_instruction instruction) {
+  af_program *program = t->program;
+  if (program->length == t->room) {
+    af_instruction *more = realloc(program->instructions, 2 * (size_t)t->room * sizeof *more);
+    t->failed |= !more;
+    if (!more) return 0;
+    program->instructions = more;
+    t->room *= 2;
+  }
+  program->instructions[program->length] = instruction;
+  return program->length++;
+}
+
+static int constant(translator *t, double value) {
+  return emit(t, (af_instruction){AF_OP_CONSTANT, .constant = value});
+}
+
+/* NaN unless the value is a constant. */
+static double known_value(const translator *t, int value) {
+  const af_instruction *instruction = &t->program->instructions[value];
+  return instruction->operation == AF_OP_CONSTANT ? instruction->constant : NAN;
+}
+
+static int apply(translator *t, af_instruction instruction) {
+  for (int n = 0; n < 3; n++)
+    instruction.varies |= t->program->instructions[instruction.operands[n]].varies;
+  return emit(t, instruction);
+}
+
+/* Constants are folded as far as an exponent is likely to need it. */
+static int combine(translator *t, af_operation operation, int first, int second) {
+  const double a = known_value(t, first);
+  const double b = known_value(t, second);
+  const double folded = operation == AF_OP_NEGATE     ? -a
+                        : operation == AF_OP_ADD      ? a + b
+                        : operation == AF_OP_SUBTRACT ? a - b
+                        : operation == AF_OP_MULTIPLY ? a * b
+                        : operation == AF_OP_DIVIDE   ? a / b
+                                                      : NAN;
+  if (!isnan(folded)) return constant(t, folded);
+  return apply(t, (af_instruction){operation, .operands = {first, second, second}});
+}
+
+static int choice(translator *t, int test, int yes, int no) {
+  return apply(t, (af_instruction){AF_OP_CHOOSE, .operands = {test, yes, no}});
+}
+
+/* Small whole and half powers need no logarithm. */
+static int power(translator *t, int base, int exponent) {
+  const double known = known_value(t, exponent);
+  const double size = fabs(known);
+  if (!(size > 0 && size <= LARGEST_PLAIN_POWER) || 2 * size != floor(2 * size))
+    return combine(t, AF_OP_POWER, base, exponent);
+  int product = size == floor(size) ? base : combine(t, AF_OP_SQRT, base, base);
+  for (int n = 1; n < size; n++)
+    product = combine(t, AF_OP_MULTIPLY, product, base);
+  return known > 0 ? product : combine(t, AF_OP_DIVIDE, constant(t, 1), product);
+}
+
+static int truth(translator *t, int value) {
+  const int one = constant(t, 1);
+  return choice(t, value, one, constant(t, 0));
+}
+
+/* Steps over `word` if it comes next. */
+static bool take(translator *t, const char *word) {
+  t->next += strspn(t->next, " ");
+  const bool found = strncmp(t->next, word, strlen(word)) == 0;
+  if (found) t->next += strlen(word);
+  return found;
+}
+
+static int variable(translator *t, const char *name, af_meaning meaning) {
+  static const af_operation of_event[] = {[AF_SEES_X] = AF_OP_X,
+                                          [AF_SEES_Y] = AF_OP_Y,
+                                          [AF_SEES_T] = AF_OP_T,
+                                          [AF_SEES_DX] = AF_OP_DX,
+                                          [AF_SEES_DY] = AF_OP_DY};
+  if (meaning.variable < 0 || meaning.variable == AF_SEES_GAMMA) return constant(t, meaning.value);
+  if (meaning.variable < AF_SEES_GAMMA) {
+    const af_operation operation = of_event[meaning.variable];
+    return emit(
+        t, (af_instruction){operation, .varies = operation == AF_OP_X || operation == AF_OP_DX});
+  }
+  const int variables = t->c->equation->components;
+  af_instruction read = {AF_OP_VARIABLE, .number = variables, .varies = true};
+  for (int k = 0; k < t->c->components; k++) {
+    if (strcmp(name, af_primitive_name(t->c, k)) != 0) continue;
+    read.operation = k < variables ? AF_OP_VARIABLE : AF_OP_TRACER;
+    read.number = k < variables ? k : k - variables;
+  }
+  t->program->sees_state = true;
+  return emit(t, read);
+}
+
+static int function(translator *t, const char *name, int first, int second) {
+  static const struct {
+    const char *name;
+    af_operation operation;
+  } own[] = {{"min", AF_OP_MIN}, {"max", AF_OP_MAX}, {"abs", AF_OP_ABS}, {"sqrt", AF_OP_SQRT},
+             {"exp", AF_OP_EXP}, {"log", AF_OP_LOG}, {"ln", AF_OP_LOG}};
+  for (size_t n = 0; n < sizeof own / sizeof *own; n++) {
+    if (strcmp(name, own[n].name) == 0) return combine(t, own[n].operation, first, second);
+  }
+  if (strcmp(name, "pow") == 0) return power(t, first, second);
+  if (strcmp(name, "log10") == 0) {
+    const int natural = combine(t, AF_OP_LOG, first, first);
+    return combine(t, AF_OP_MULTIPLY, natural, constant(t, M_LOG10E));
+  }
+  if (strcmp(name, "sign") == 0) {
+    const int zero = constant(t, 0);
+    const int positive = combine(t, AF_OP_LESS, zero, first);
+    return combine(t, AF_OP_SUBTRACT, positive, combine(t, AF_OP_LESS, first, zero));
+  }
+  const af_function *called = af_functions;
+  while (strcmp(name, called->name) != 0)
+    called++;
+  return apply(t, (af_instruction){AF_OP_CALL, .operands = {first, second, second},
+                                   .of_one = called->of_one, .of_two = called->of_two});
+}
+
+/* The length of a formula and the number of names bound the depth. NOLINTBEGIN(misc-no-recursion)
+ */
+static int expression(translator *t);
+
+static int whole_formula(translator *t, const af_formula *formula) {
+  const af_formula *outer = t->formula;
+  const char *resumed = t->next;
+  t->formula = formula;
+  t->next = af_formula_text(formula);
+  const int value = expression(t);
+  t->formula = outer;
+  t->next = resumed;
+  return value;
+}
+
+static int defined_name(translator *t, af_formula *formula) {
+  if (!(af_formula_uses(formula) & ~AF_SEES(GAMMA))) return constant(t, af_formula_value(formula));
+  for (int n = 0; n < t->known_count; n++) {
+    if (t->known[n].formula == formula) return t->known[n].value;
+  }
+  const int value = whole_formula(t, formula);
+  t->known[t->known_count].formula = formula;
+  return t->known[t->known_count++].value = value;
+}
+
+/* Only min and max take more than two arguments. */
+static int call(translator *t, const char *name) {
+  int value = expression(t);
+  if (take(t, ")")) return function(t, name, value, value);
+  while (take(t, ","))
+    value = function(t, name, value, expression(t));
+  (void)take(t, ")");
+  return value;
+}
+
+static int operand(translator *t) {
+  if (take(t, "(")) {
+    const int value = expression(t);
+    (void)take(t, ")");
+    return value;
+  }
+  const int length = af_name_length(t->next);
+  if (length == 0) return constant(t, af_read_number(t->next, &t->next));
+  char name[AF_MAX_NAME];
+  (void)snprintf(name, sizeof name, "%.*s", length, t->next);
+  t->next += length;
+  if (take(t, "(")) return call(t, name);
+  const af_meaning meaning = af_formula_meaning(t->formula, name);
+  return meaning.defined ? defined_name(t, meaning.defined) : variable(t, name, meaning);
+}
+
+static int factor(translator *t) {
+  if (take(t, "+")) return factor(t);
+  if (take(t, "-")) {
+    const int value = factor(t);
+    return combine(t, AF_OP_NEGATE, value, value);
+  }
+  const int base = operand(t);
+  return take(t, "^") ? power(t, base, factor(t)) : base;
+}
+
+static int product(translator *t) {
+  int value = factor(t);
+  for (bool times; (times = take(t, "*")) || take(t, "/");)
+    value = combine(t, times ? AF_OP_MULTIPLY : AF_OP_DIVIDE, value, factor(t));
+  return value;
+}
+
+static int sum(translator *t) {
+  int value = product(t);
+  for (bool plus; (plus = take(t, "+")) || take(t, "-");)
+    value = combine(t, plus ? AF_OP_ADD : AF_OP_SUBTRACT, value, product(t));
+  return value;
+}
+
+static int comparison(translator *t) {
+  static const struct {
+    const char *sign;
+    af_operation operation;
+    bool swapped, negated;
+  } tests[] = {{"<=", AF_OP_AT_MOST, false, false}, {">=", AF_OP_AT_MOST, true, false},
+               {"<", AF_OP_LESS, false, false},     {">", AF_OP_LESS, true, false},
+               {"==", AF_OP_EQUAL, false, false},   {"!=", AF_OP_EQUAL, false, true}};
+  int value = sum(t);
+  for (size_t n = 0; n < sizeof tests / sizeof *tests;) {
+    if (!take(t, tests[n].sign)) {
+      n++;
+      continue;
+    }
+    const int sides[2] = {value, sum(t)};
+    value = combine(t, tests[n].operation, sides[tests[n].swapped], sides[!tests[n].swapped]);
+    if (tests[n].negated) value = combine(t, AF_OP_SUBTRACT, constant(t, 1), value);
+    n = 0;
+  }
+  return value;
+}
+
+static int conjunction(translator *t) {
+  int value = comparison(t);
+  while (take(t, "&")) {
+    const int other = truth(t, comparison(t));
+    value = choice(t, value, other, constant(t, 0));
+  }
+  return value;
+}
+
+static int expression(translator *t) {
+  int value = conjunction(t);
+  while (take(t, "|")) {
+    const int other = truth(t, conjunction(t));
+    value = choice(t, value, constant(t, 1), other);
+  }
+  if (!take(t, "?")) return value;
+  const int yes = expression(t);
+  (void)take(t, ":");
+  return choice(t, value, yes, expression(t));
+}
+/* NOLINTEND(misc-no-recursion) */
+
+bool af_translate(const af_case *c, const af_formula *formula, af_program *program) {
+  translator t = {.c = c, .program = program, .room = 16};
+  *program = (af_program){.instructions = calloc(t.room, sizeof(af_instruction))};
+  if (!program->instructions) return false;
+  program->result = whole_formula(&t, formula);
+  return !t.failed;
+}

@@ -1,0 +1,74 @@
+/* What a [source] needs to know of the Euler equations. */
+#ifndef AF_EULER_SOURCE_H
+#define AF_EULER_SOURCE_H
+
+#include "equations/euler/limiters.h"
+#include "terms/rules.h"
+
+/* Shares of the kinetic energy, and of that at which gas crosses a cell in a stage. */
+#define LEAST_HEAT_OF_MOTION 0x1p-30
+#define LEAST_HEAT_AT_REST 0x1p-100
+
+/* It keeps half of the density and of the internal energy. */
+INLINE mask is_gentle(const af_physics *physics, state after, state before) {
+  (void)physics;
+  const real half = 0.5 * before.of[AF_DENSITY];
+  return below(half, after.of[AF_DENSITY]) & below((0.5 * after.of[AF_DENSITY]) * heat_form(before),
+                                                   before.of[AF_DENSITY] * heat_form(after));
+}
+
+/* After the primitive variables comes the temperature. */
+INLINE real variable_at(const double *place, int n) {
+  if (n == AF_DENSITY) return slot_at(place, AF_DENSITY);
+  if (n == AF_PRESSURE) return slot_at(place, SLOT_PRESSURE);
+  return slot_at(place, n < COMPONENTS ? n : SLOT_PRESSURE) * slot_at(place, SLOT_VOLUME);
+}
+
+INLINE void keep_primitive(double *place, state primitive) {
+  const real density = primitive.of[AF_DENSITY];
+  set_slot(place, AF_DENSITY, density);
+  UNROLLED for (int k = AF_MOMENTUM_X; k <= AF_MOMENTUM_Y; k++)
+      set_slot(place, k, density * primitive.of[k]);
+  set_slot(place, SLOT_PRESSURE, primitive.of[AF_PRESSURE]);
+  set_slot(place, SLOT_VOLUME, 1 / density);
+}
+
+INLINE real kinetic_energy_of(state primitive) {
+  return 0.5 * primitive.of[AF_DENSITY] * momentum_dot(primitive, &primitive.of[AF_MOMENTUM_X]);
+}
+
+INLINE real primitive_for(const af_physics *physics, state primitive, int k, real conserved) {
+  if (k == AF_DENSITY) return conserved;
+  if (k == AF_PRESSURE) return (physics->gamma - 1) * (conserved - kinetic_energy_of(primitive));
+  return conserved / primitive.of[AF_DENSITY];
+}
+
+INLINE real inertia_of(const af_physics *physics, state primitive, int k) {
+  if (k == AF_DENSITY) return splat(1);
+  return k == AF_PRESSURE ? splat(physics->inverse_gamma_less_one) : primitive.of[AF_DENSITY];
+}
+
+INLINE bool goes_with_next(int k) {
+  return k == AF_MOMENTUM_X;
+}
+
+INLINE bool is_positive(int k) {
+  return k == AF_DENSITY || k == AF_PRESSURE;
+}
+
+INLINE real least_resolved(const af_physics *physics, state primitive, int k, real pace) {
+  if (k != AF_PRESSURE) return splat(0);
+  return (physics->gamma - 1) * larger(LEAST_HEAT_OF_MOTION * kinetic_energy_of(primitive),
+                                       LEAST_HEAT_AT_REST * primitive.of[AF_DENSITY] * pace);
+}
+
+/* All of it, once a quarter or less is left. */
+INLINE real implicit_share(const af_physics *physics, state before, state explicit,
+                           state implicit) {
+  (void)physics, (void)implicit;
+  const real left =
+      smaller(explicit.of[AF_DENSITY] / before.of[AF_DENSITY], heat_of(explicit) / heat_of(before));
+  return choose(admissible(explicit), clamp(2 - 4 * left, splat(0), splat(1)), splat(1));
+}
+
+#endif

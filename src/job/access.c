@@ -1,0 +1,103 @@
+/* The public interface to the state: reading it, writing it, and saving it as a frame. */
+#include <math.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "io/frame.h"
+#include "job/solver.h"
+
+static af_status find_dataset(const af_case *c, const char *name, af_dataset *found,
+                              af_error *error) {
+  const af_datasets datasets = af_datasets_of(c);
+  for (int n = 0; name && n < datasets.count; n++) {
+    *found = datasets.entries[n];
+    if (strcmp(found->name, name) == 0) return AF_OK;
+  }
+  af_describe(error, "%.1000s: has no dataset %.100s; it has", c->source, name ? name : "NULL");
+  for (int n = 0; n < datasets.count; n++) {
+    const size_t used = strlen(error->message);
+    (void)snprintf(error->message + used, sizeof error->message - used, " %s",
+                   datasets.entries[n].name);
+  }
+  return AF_BAD_INPUT;
+}
+
+af_status af_solver_read(const af_solver *solver, const char *dataset, af_patch *patch,
+                         af_error *error) {
+  af_dataset found;
+  AF_TRY(find_dataset(solver->c, dataset, &found, error));
+  const af_arrays arrays = af_arrays_of(solver->stepper);
+  *patch = af_dataset_gather(&arrays, &found);
+  return AF_OK;
+}
+
+/* What one dataset shows by itself. The whole state is judged when the caller is done with it. */
+static af_status check_values(const af_grid *grid, const af_dataset *dataset, const af_patch *patch,
+                              af_error *error) {
+  const af_case *c = grid->c;
+  const int k = dataset->component;
+  const bool positive = k < c->equation->components && c->equation->variables[k].positive;
+  for (int j = 0; j < patch->count[AF_Y]; j++) {
+    for (int i = 0; i < patch->count[AF_X]; i++) {
+      const double value = patch->values[(ptrdiff_t)j * patch->count[AF_X] + i];
+      if (isfinite(value) && (value > 0 || !positive)) continue;
+      const af_place place = af_grid_place(grid, dataset->kind, i, j, 0);
+      return af_fail(error, AF_BAD_INPUT,
+                     "%s: af_solver_write: %s is %g at x = %.9g, y = %.9g; it must be finite%s",
+                     c->source, dataset->name, value, place.x, place.y,
+                     positive ? " and positive" : "");
+    }
+  }
+  return AF_OK;
+}
+
+static af_status check_patch(const af_grid *grid, const char *name, const af_patch *patch,
+                             af_dataset *dataset, af_error *error) {
+  AF_TRY(find_dataset(grid->c, name, dataset, error));
+  if (dataset->role != AF_ROLE_CONSERVED && dataset->role != AF_ROLE_PRIMITIVE) {
+    return af_fail(error, AF_BAD_INPUT, "%s: af_solver_write: %s is not a part of the state",
+                   grid->c->source, name);
+  }
+  const af_patch own = af_dataset_patch(grid, dataset);
+  if (patch && patch->values && memcmp(patch->first, own.first, sizeof own.first) == 0 &&
+      memcmp(patch->count, own.count, sizeof own.count) == 0) {
+    return check_values(grid, dataset, patch, error);
+  }
+  return af_fail(error, AF_BAD_INPUT,
+                 "%s: af_solver_write: on rank %d, %s needs %d x %d values from (%d, %d), as "
+                 "af_solver_read gives them",
+                 grid->c->source, grid->rank, name, own.count[AF_X], own.count[AF_Y],
+                 own.first[AF_X], own.first[AF_Y]);
+}
+
+af_status af_solver_write(af_solver *solver, const char *dataset, const af_patch *patch,
+                          af_error *error) {
+  af_stepper *stepper = solver->stepper;
+  af_dataset found = {0};
+  AF_TRY(af_agree(solver->comm, check_patch(stepper->grid, dataset, patch, &found, error), error));
+  AF_TRY(af_stepper_open_state(stepper, found.kind, error));
+  const af_arrays arrays = af_arrays_of(stepper);
+  /* The values may be those that af_solver_read left there. */
+  memmove(arrays.scratch, patch->values, sizeof(double) * patch->count[AF_X] * patch->count[AF_Y]);
+  af_dataset_scatter(&arrays, &found);
+  return AF_OK;
+}
+
+af_status af_solver_write_frame(const af_solver *solver, const char *path, af_error *error) {
+  af_stepper *stepper = solver->stepper;
+  AF_TRY(af_stepper_close_state(stepper, error));
+  const af_arrays arrays = af_arrays_of(stepper);
+  const af_ranges *ranges = &stepper->clock.ranges;
+  af_frame_header header = {.step = stepper->clock.step,
+                            .repeated_steps = stepper->clock.repeated_steps,
+                            .time = stepper->clock.time,
+                            .bounds = {INFINITY, -INFINITY},
+                            .tracers = solver->c->tracers,
+                            .dt = stepper->diagnostics.step_size,
+                            .residual = stepper->diagnostics.residual,
+                            .limited_share = stepper->diagnostics.limited_share,
+                            .case_text = solver->c->text};
+  if (header.tracers == 0) memcpy(header.bounds, ranges->of[0], sizeof header.bounds);
+  memcpy(header.tracer_bounds, ranges->of, sizeof header.tracer_bounds);
+  return af_frame_write(path, &arrays, &header, error);
+}

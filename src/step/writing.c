@@ -1,0 +1,109 @@
+/* A state that a program has written between steps. */
+#include <math.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "grid/ghosts.h"
+#include "grid/interpolation.h"
+#include "grid/memory.h"
+#include "step/workspace.h"
+
+static const char subject[] = "the state from af_solver_write";
+
+static size_t state_bytes(const af_stepper *stepper) {
+  return sizeof(double) * (size_t)stepper->grid->layout.length;
+}
+
+af_status af_stepper_open_state(af_stepper *stepper, af_kind kind, af_error *error) {
+  af_workspace *w = stepper->workspace;
+  if (!w->unwritten) w->unwritten = af_allocate(2 * state_bytes(stepper));
+  AF_TRY(af_agree(stepper->grid->comm,
+                  w->unwritten ? AF_OK : af_fail(error, AF_FAILED, "out of memory"), error));
+  if (!w->is_open) memcpy(w->unwritten, stepper->state, state_bytes(stepper));
+  w->points_written = (w->is_open && w->points_written) || kind != AF_KIND_AVERAGE;
+  w->is_open = true;
+  return AF_OK;
+}
+
+/* Collective. Makes `copy` a state's averages, with the points that they give. */
+static af_status interpolate(af_stepper *stepper, const double *state, double *copy,
+                             af_error *error) {
+  af_workspace *w = stepper->workspace;
+  memcpy(copy, state, state_bytes(stepper));
+  AF_TRY(af_grid_exchange(stepper->grid, copy, error));
+  af_copy_ghosts(stepper->grid, &w->conditions[w->now], copy);
+  af_interpolate_points(stepper->grid, &w->block.view, &w->scheme.physics, copy);
+  return AF_OK;
+}
+
+/* A point that would lose much of a positive variable takes the interpolated value instead. */
+static void shift_point(af_stepper *stepper, const double *before, af_kind kind, int i, int j) {
+  const af_layout *layout = &stepper->grid->layout;
+  const af_physics *physics = &stepper->workspace->scheme.physics;
+  double old[AF_MAX_COMPONENTS];
+  double new[AF_MAX_COMPONENTS];
+  double point[AF_MAX_COMPONENTS];
+  af_get(layout, before, kind, i, j, old);
+  af_get(layout, stepper->scratch, kind, i, j, new);
+  af_get(layout, stepper->state, kind, i, j, point);
+  if (memcmp(old, new, sizeof *old * layout->components) == 0) return;
+  for (int k = 0; k < layout->components; k++)
+    point[k] += new[k] - old[k];
+  const bool sound = af_keeps_share(physics, point, 0.1, new);
+  af_confine(physics, &stepper->clock.ranges, sound ? point : new);
+  af_put(layout, stepper->state, kind, i, j, sound ? point : new);
+}
+
+/* Collective. Changes the points by what the change in the averages interpolates to. */
+static af_status follow_averages(af_stepper *stepper, af_error *error) {
+  const af_grid *grid = stepper->grid;
+  double *before = stepper->workspace->unwritten + grid->layout.length;
+  AF_TRY(interpolate(stepper, stepper->workspace->unwritten, before, error));
+  AF_TRY(interpolate(stepper, stepper->state, stepper->scratch, error));
+  for (af_kind kind = AF_KIND_FACE_X; kind < AF_KINDS; kind++) {
+    for (int j = 0; j < af_grid_owned(grid, kind, AF_Y); j++) {
+      for (int i = 0; i < af_grid_owned(grid, kind, AF_X); i++)
+        shift_point(stepper, before, kind, i, j);
+    }
+  }
+  return AF_OK;
+}
+
+/* Collective. Round-off in a fraction does not count, so that writing back what was read changes
+ * nothing. */
+static void widen_ranges(af_stepper *stepper) {
+  const af_workspace *w = stepper->workspace;
+  const af_physics *physics = &w->scheme.physics;
+  af_ranges *ranges = &stepper->clock.ranges;
+  af_ranges found = *ranges;
+  af_include_block(stepper->grid, &w->block.view, physics, stepper->state, AF_KINDS, &found);
+  af_share_ranges(stepper->grid->comm, physics, &found);
+  for (int n = 0; n < 2 * af_range_count(physics); n++) {
+    double *end = &ranges->of[n / 2][n % 2];
+    const double seen = found.of[n / 2][n % 2];
+    if (physics->tracers == 0 || fabs(seen - *end) > 1e-15 * seen) *end = seen;
+  }
+}
+
+static af_status take_up(af_stepper *stepper, af_error *error) {
+  const af_workspace *w = stepper->workspace;
+  const af_kind end = w->points_written ? AF_KINDS : AF_KIND_FACE_X;
+  AF_TRY(af_agree(stepper->grid->comm, af_check_unknowns(stepper, end, subject, error), error));
+  widen_ranges(stepper);
+  if (!w->points_written) AF_TRY(follow_averages(stepper, error));
+  return af_review_state(stepper, subject, error);
+}
+
+af_status af_stepper_close_state(af_stepper *stepper, af_error *error) {
+  af_workspace *w = stepper->workspace;
+  if (!w->is_open) return AF_OK;
+  w->is_open = false;
+  const af_ranges ranges = stepper->clock.ranges;
+  const af_status status = take_up(stepper, error);
+  if (status == AF_OK) return AF_OK;
+  stepper->clock.ranges = ranges;
+  memcpy(stepper->state, w->unwritten, state_bytes(stepper));
+  af_error ignored; /* this state has passed before */
+  (void)af_review_state(stepper, subject, &ignored);
+  return status;
+}

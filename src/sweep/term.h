@@ -1,0 +1,44 @@
+/* A term that any equation can have, as the sweep sees it: a pass for each moment of a row at which
+ * it has work, and else NULL. A case pays only for the terms that it uses. */
+#ifndef AF_SWEEP_TERM_H
+#define AF_SWEEP_TERM_H
+
+#include "sweep/rows.h"
+
+typedef struct term {
+  void (*take_rows)(const sweep *s, allotment *room);
+  void (*enter_strip)(const sweep *s);
+  void (*enter_row)(const sweep *s);
+  void (*admit)(const sweep *s);    /* the method has admitted row j + 1, from j = -3 on */
+  void (*complete)(const sweep *s); /* the centres of row j are known, from j = -1 on */
+  void (*add_fluxes)(const sweep *s,
+                     int d); /* the method's are limited; the top faces come first */
+  void (*change)(const sweep *s, af_kind kind); /* a result has yet to be limited */
+  void (*follow)(sweep *s, af_kind kind);       /* it is limited, but not combined with the base */
+  void (*finish)(sweep *s, af_kind kind);       /* it is combined */
+} term;
+
+/* Calls one pass of each of the sweep's terms. */
+#define RUN_TERMS(s, pass, ...)                             \
+  for (const term *const *each = (s)->terms; *each; each++) \
+    if ((*each)->pass) (*each)->pass(__VA_ARGS__)
+
+/* The terms do not depend on the order, so an equation compiles them apart from its kernels. */
+typedef struct {
+  /* Gives a sweep the terms of its scheme, and their rows. */
+  void (*choose)(sweep *s, allotment *room);
+  /* Fills the block's side_values from an open side's given states. */
+  void (*keep_side_values)(const af_physics *physics, const af_block *block, af_side side,
+                           const af_open_side *data);
+} term_set;
+
+#ifndef AF_WIDTH
+#define AF_WIDTH generic
+#endif
+#define AF_JOINED_(name, width) af_##name##_##width
+#define AF_JOINED(name, width) AF_JOINED_(name, width)
+#define AF_AT_THIS_WIDTH(name) AF_JOINED(name, AF_WIDTH)
+
+extern const term_set AF_AT_THIS_WIDTH(AF_TERMS);
+
+#endif

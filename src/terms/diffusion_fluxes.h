@@ -1,0 +1,151 @@
+/* Diffusion through the faces: Simpson's rule of fluxes from five-point differences.
+ *
+ * It is added after the method's limiters and has one of its own. Theirs is scaled by the wave
+ * speed, and would choke the flux wherever diffusion is the faster of the two. */
+#ifndef AF_TERMS_DIFFUSION_FLUXES_H
+#define AF_TERMS_DIFFUSION_FLUXES_H
+
+#include "method/fluxes.h"
+#include "terms/diffusion.h"
+
+/* The midpoint of the left face (d = x) or the top face (d = y) of the cell at hand. */
+INLINE spot face_spot(const sweep *s, ptrdiff_t i, int d, bool general) {
+  return (spot){s, i, AF_KIND_FACE_X + d, d == AF_Y, general};
+}
+
+INLINE derivatives gradients_at(spot at, const field *values) {
+  derivatives found = {.where = whereabouts_of(at)};
+  UNROLLED for (int d = 0; d < 2; d++) {
+    const ruler r = ruler_of(at, d);
+    UNROLLED for (int n = 0; n < DIFFUSED; n++) {
+      const trace t = trace_of(at, values, n, d, wall_rule_of(n, d));
+      found.value.of[n] = t.at[MIDDLE];
+      found.slope[d].of[n] = slope_of(t, r);
+    }
+  }
+  return found;
+}
+
+INLINE void keep_node_flux(spot at, const field *values) {
+  const derivatives gradients = gradients_at(at, values);
+  double *place = column(at.s->diffusion->node_fluxes[1], at.i);
+  UNROLLED for (int d = 0; d < 2; d++) {
+    const state flux = diffusive_flux(&at.s->scheme.physics, gradients, d);
+    EACH_COMPONENT(k) set_slot(place, d * COMPONENTS + k, flux.of[k]);
+  }
+}
+
+/* Along the top of row j. */
+OUT_OF_LINE void keep_node_fluxes(const sweep *restrict s) {
+  const field values = s->diffusion->values;
+  const vector_set general = general_vectors(s, 1);
+  EACH_VECTOR(i, columns(0, s->cells) & ~general)
+    keep_node_flux((spot){s, i, AF_KIND_NODE, 1, false}, &values);
+  EACH_VECTOR(i, columns(0, s->cells) & general)
+    keep_node_flux((spot){s, i, AF_KIND_NODE, 1, true}, &values);
+}
+
+INLINE const double *average_beside(spot at, int d, int side) {
+  return average_at(at.s, at.i, moved((offset){0, at.row}, d, side - 1));
+}
+
+/* Six times the usual flux of second order, from the two averages. It cannot ring at a jump. */
+INLINE state two_point_flux(spot at, int d, derivatives middle) {
+  const af_physics *physics = &at.s->scheme.physics;
+  const diffused before = diffused_of(physics, state_at(average_beside(at, d, 0)));
+  const diffused after = diffused_of(physics, state_at(average_beside(at, d, 1)));
+  const real span = closeness_of(at, d).span;
+  UNROLLED for (int n = 0; n < DIFFUSED; n++) {
+    middle.value.of[n] = 0.5 * (before.of[n] + after.of[n]);
+    middle.slope[d].of[n] = span * (after.of[n] - before.of[n]);
+  }
+  return times(splat(6), diffusive_flux(physics, middle, d));
+}
+
+/* A wall takes the stress that holds the gas in, and a noslip one also that which stops it. */
+INLINE state through_walls(spot at, int d, state flux) {
+  const mask wall = wall_beside(at, d, 0) | wall_beside(at, d, 1);
+  const mask slippery = wall & others(is_stuck(at.s, at.kind, at.i, at.row));
+  EACH_COMPONENT(k) {
+    if (!is_reflected(k, d)) flux.of[k] = zero_where(is_stopped(k) ? slippery : wall, flux.of[k]);
+  }
+  return flux;
+}
+
+/* Six times the flux. */
+INLINE state diffusion_through(spot at, int d, const field *values, bool rough) {
+  const sweep *s = at.s;
+  const derivatives middle = gradients_at(at, values);
+  state flux = diffusive_flux(&s->scheme.physics, middle, d);
+  double *const *nodes = s->diffusion->node_fluxes;
+  const double *ends[2] = {column(nodes[d == AF_Y], at.i), column(nodes[1], at.i) + (d == AF_Y)};
+  EACH_COMPONENT(k) {
+    const real first = slot_at(ends[0], d * COMPONENTS + k);
+    const real last = slot_at(ends[1], d * COMPONENTS + k);
+    flux.of[k] = simpson_sum(first, flux.of[k], last);
+    if (d == AF_X && is_round(at)) flux.of[k] += s->ring.tilt * (last - first);
+  }
+  if (rough) {
+    const real roughness = roughness_at(s, at.kind, at.i, at.row);
+    mask blended = below(splat(0), roughness);
+    if (is_walled(at)) blended &= others(wall_beside(at, d, 0) | wall_beside(at, d, 1));
+    flux = choose_state(blended, blend(flux, roughness, two_point_flux(at, d, middle)), flux);
+  }
+  return is_walled(at) ? through_walls(at, d, flux) : flux;
+}
+
+/* The average on one side of the face, moved as far as the flux can take it. */
+INLINE candidates reached_by(spot at, int d, int side, state flux) {
+  const sweep *s = at.s;
+  const offset cell = moved((offset){0, at.row}, d, side - 1);
+  const real reach = diffusive_reach(&s->scheme.physics, s->stage.dt,
+                                     along(s, s->block.inverse_sizes, d, at.i, cell));
+  const state average = state_at(average_beside(at, d, side));
+  return (candidates){plus(average, times(((2 * side - 1) * (1.0 / 6)) * reach, flux)), average};
+}
+
+OUT_OF_LINE state limited_diffusion(const sweep *s, ptrdiff_t i, int d, state flux) {
+  const spot at = face_spot(s, i, d, true);
+  const af_physics *floors = &s->diffusion->floors;
+  real theta = splat(1);
+  for (int side = 0; side < 2; side++) {
+    const candidates update = reached_by(at, d, side, flux);
+    const mask safe = is_gentle(floors, update.high, update.low) | wall_beside(at, d, side);
+    theta = choose(safe, theta, smaller(limit_point(floors, update).theta, theta));
+  }
+  return times(larger(theta, splat(0)), flux);
+}
+
+INLINE void add_diffusive_flux(spot at, int d, const field *values, bool rough) {
+  const sweep *s = at.s;
+  state flux = diffusion_through(at, d, values, rough);
+  mask gentle = first_lanes(LANES);
+  UNROLLED for (int side = 0; side < 2; side++) {
+    const candidates update = reached_by(at, d, side, flux);
+    gentle &= is_gentle(&s->diffusion->floors, update.high, update.low);
+  }
+  if (RARELY(bits_beside_strip(s, at.i, others(gentle))) &&
+      s->scheme.average_limiter != AF_LIMITER_NONE)
+    flux = limited_diffusion(s, at.i, d, flux);
+  double *kept = flux_place(s, at.i, d);
+  EACH_COMPONENT(k) set_slot(kept, k, slot_at(kept, k) + flux.of[k]);
+}
+
+INLINE void add_diffusive_row(const sweep *s, int d) {
+  const field values = s->diffusion->values;
+  const vector_set rough = rough_vectors(s, AF_KIND_FACE_X + d, d == AF_Y);
+  const vector_set general = general_vectors(s, d == AF_Y) | rough;
+  EACH_VECTOR(i, active_faces(s, d) & ~general)
+    add_diffusive_flux(face_spot(s, i, d, false), d, &values, false);
+  EACH_VECTOR(i, active_faces(s, d) & general)
+    add_diffusive_flux(face_spot(s, i, d, true), d, &values, rough & just(i));
+}
+
+/* The top faces come first in a row. */
+OUT_OF_LINE void add_diffusive_fluxes(const sweep *restrict s, int d) {
+  if (!state_diffuses(&s->scheme.physics)) return;
+  if (d == AF_Y) keep_node_fluxes(s);
+  d == AF_X ? add_diffusive_row(s, AF_X) : add_diffusive_row(s, AF_Y);
+}
+
+#endif

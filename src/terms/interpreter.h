@@ -1,0 +1,143 @@
+/* Runs a source's program on a stretch of a row. Each instruction takes several vectors at a time,
+ * so that choosing it costs little. */
+#ifndef AF_TERMS_INTERPRETER_H
+#define AF_TERMS_INTERPRETER_H
+
+#include "terms/rules.h"
+
+enum { CHUNK = 8 * LANES };
+
+/* Where a program runs. The rows are read from the column at hand. */
+typedef struct {
+  af_kind kind;
+  int row;
+  double shift[2];         /* from the unknown, in cells */
+  const double *state;     /* laid out as the lattice is */
+  const double *fractions; /* of the first tracer */
+  ptrdiff_t next_fraction;
+} site;
+
+/* The C library takes the lanes that the kernel's own functions do not cover. */
+OUT_OF_LINE real by_library(const af_instruction *called, mask lanes, real a, real b, real rest) {
+  for (unsigned bits = lane_bits(lanes); bits; bits &= bits - 1) {
+    const int lane = __builtin_ctz(bits);
+    rest[lane] = called->of_one ? called->of_one(a[lane]) : called->of_two(a[lane], b[lane]);
+  }
+  return rest;
+}
+
+INLINE mask has_logarithm(real a) {
+  return below(splat(0), a) & below(a, splat(INFINITY));
+}
+
+INLINE real any_logarithm(real a) {
+  const mask plain = has_logarithm(a);
+  return all(plain)
+             ? logarithm(a)
+             : by_library(&(af_instruction){.of_one = log}, others(plain), a, a, logarithm(a));
+}
+
+INLINE real any_exponential(real a) {
+  const mask plain = below(a, splat(700));
+  const real value = zero_where(below(a, splat(-700)), exponential(a));
+  return all(plain) ? value
+                    : by_library(&(af_instruction){.of_one = exp}, others(plain), a, a, value);
+}
+
+INLINE real any_power(real a, real b) {
+  const real exponent = b * logarithm(a);
+  const mask plain = has_logarithm(a) & below(magnitude(exponent), splat(700));
+  const real value = exponential(exponent);
+  return all(plain) ? value
+                    : by_library(&(af_instruction){.of_two = pow}, others(plain), a, b, value);
+}
+
+INLINE real size_seen(const sweep *s, const site *at, int d, ptrdiff_t i) {
+  const double *spans = s->block.spans[d][af_on_edge(at->kind, d)];
+  return d == AF_X ? load(spans + s->first + i) : splat(spans[s->j + at->row]);
+}
+
+INLINE real position_seen(const sweep *s, const site *at, int d, ptrdiff_t i) {
+  const double *places = s->block.places[d][af_on_edge(at->kind, d)];
+  const real place = d == AF_X ? load(places + s->first + i) : splat(places[s->j + at->row]);
+  return place + at->shift[d] * size_seen(s, at, d, i);
+}
+
+INLINE real fraction_seen(const sweep *s, const site *at, int n, ptrdiff_t i) {
+  const double *limits = s->scheme.fractions[n];
+  return clamp(load(at->fractions + n * at->next_fraction + i), splat(limits[0]), splat(limits[1]));
+}
+
+/* Fills `count` values of `out`, from column `first` on, with an expression in i, A, B and C. */
+#define OPERATION(name, expression)                          \
+  case name:                                                 \
+    for (ptrdiff_t i = first; i < first + count; i += LANES) \
+      store(out + (i - first), expression);                  \
+    break
+#define OPERAND(n) load(operands[n] + (i - first))
+#define A OPERAND(0)
+#define B OPERAND(1)
+#define C OPERAND(2)
+
+INLINE void execute(const sweep *s, const site *at, const af_instruction *instruction,
+                    const double *values, ptrdiff_t first, ptrdiff_t count, double *out) {
+  const double *operands[3];
+  UNROLLED for (int n = 0; n < 3; n++) operands[n] =
+      values + (ptrdiff_t)instruction->operands[n] * CHUNK;
+  const int number = instruction->number;
+  switch (instruction->operation) {
+    OPERATION(AF_OP_CONSTANT, splat(instruction->constant));
+    OPERATION(AF_OP_X, position_seen(s, at, AF_X, i));
+    OPERATION(AF_OP_Y, position_seen(s, at, AF_Y, i));
+    OPERATION(AF_OP_T, splat(s->stage.base_time + s->stage.input_time));
+    OPERATION(AF_OP_DX, size_seen(s, at, AF_X, i));
+    OPERATION(AF_OP_DY, size_seen(s, at, AF_Y, i));
+    OPERATION(AF_OP_VARIABLE, variable_at(at->state + i, number));
+    OPERATION(AF_OP_TRACER, fraction_seen(s, at, number, i));
+    OPERATION(AF_OP_NEGATE, -A);
+    OPERATION(AF_OP_ADD, A + B);
+    OPERATION(AF_OP_SUBTRACT, A - B);
+    OPERATION(AF_OP_MULTIPLY, (A) * (B));
+    OPERATION(AF_OP_DIVIDE, A / B);
+    OPERATION(AF_OP_POWER, any_power(A, B));
+    OPERATION(AF_OP_LESS, choose(below(A, B), splat(1), splat(0)));
+    OPERATION(AF_OP_AT_MOST, choose(at_most(A, B), splat(1), splat(0)));
+    OPERATION(AF_OP_EQUAL, choose(equal(A, B), splat(1), splat(0)));
+    OPERATION(AF_OP_CHOOSE, choose(equal(A, splat(0)), C, B));
+    OPERATION(AF_OP_MIN, smaller(B, A));
+    OPERATION(AF_OP_MAX, larger(B, A));
+    OPERATION(AF_OP_ABS, magnitude(A));
+    OPERATION(AF_OP_SQRT, root(A));
+    OPERATION(AF_OP_EXP, any_exponential(A));
+    OPERATION(AF_OP_LOG, any_logarithm(A));
+    OPERATION(AF_OP_CALL, by_library(instruction, first_lanes(LANES), A, B, A));
+  }
+}
+
+#undef OPERATION
+#undef OPERAND
+#undef A
+#undef B
+#undef C
+
+/* Gives `results` the program's values from column `first` up to `end`, in whole vectors. `values`
+ * has a chunk for each instruction. What does not vary along the row is found only once. */
+OUT_OF_LINE void run_program(const sweep *restrict s, const af_program *program, const site *at,
+                             double *values, ptrdiff_t first, ptrdiff_t end, double *results) {
+  for (ptrdiff_t from = first; from < end; from += CHUNK) {
+    const ptrdiff_t count = end - from < CHUNK ? end - from : CHUNK;
+    for (ptrdiff_t n = 0; n <= program->result; n++) {
+      const af_instruction *instruction = &program->instructions[n];
+      const bool varies = instruction->varies;
+      if (!varies && from > first) continue;
+      double *out = varies && n == program->result ? results + from : values + n * CHUNK;
+      execute(s, at, instruction, values, from, varies ? count : LANES, out);
+      for (ptrdiff_t i = LANES; !varies && i < count; i += LANES)
+        store(out + i, load(out));
+    }
+    for (ptrdiff_t i = 0; !program->instructions[program->result].varies && i < count; i += LANES)
+      store(results + from + i, load(values + (ptrdiff_t)program->result * CHUNK));
+  }
+}
+
+#endif

@@ -1,0 +1,55 @@
+/* What diffusion and the source ask of an equation. Its rules.h defines each of these. */
+#ifndef AF_TERMS_RULES_H
+#define AF_TERMS_RULES_H
+
+#include "terms/fields.h"
+
+/* ---- Diffusion */
+
+/* The variables whose gradients drive it. */
+typedef struct {
+  real of[DIFFUSED];
+} diffused;
+
+typedef struct {
+  diffused value, slope[2];
+  diffused bend[2], twist; /* second and mixed derivatives, which only a rate has */
+  whereabouts where;
+} derivatives;
+
+INLINE bool state_diffuses(const af_physics *physics);
+INLINE diffused diffused_of(const af_physics *physics, state u);
+INLINE wall_rule wall_rule_of(int n, int d);
+/* What bounds the step: the largest at a state, the tracers' included. */
+INLINE real largest_diffusivity(const af_physics *physics, evaluated e);
+INLINE state diffusive_flux(const af_physics *physics, derivatives at, int d);
+INLINE state diffusive_rate(const af_physics *physics, derivatives at);
+/* Adds to the averages of row j what the fluxes through the faces of a ring leave out. */
+static void add_ring_diffusion(const sweep *restrict s, const field *values);
+/* An average must stay admissible when a face's flux times this is taken from it. */
+INLINE real diffusive_reach(const af_physics *physics, double dt, real inverse_size);
+/* Whether a noslip wall sets a component to zero. The others have no diffusive flux through it. */
+INLINE bool is_stopped(int k);
+
+/* Whether a change is so small that no floor or bound is near. */
+INLINE mask is_gentle(const af_physics *physics, state after, state before);
+
+/* ---- The source */
+
+/* What AF_OP_VARIABLE n reads, at a place of the lattice. */
+INLINE real variable_at(const double *place, int n);
+/* Keeps as much of a primitive state at a place as that needs. */
+INLINE void keep_primitive(double *place, state primitive);
+/* The value of primitive variable k that gives conserved component k, with the others as they are;
+ * and the derivative of the second by the first. */
+INLINE real primitive_for(const af_physics *physics, state primitive, int k, real conserved);
+INLINE real inertia_of(const af_physics *physics, state primitive, int k);
+/* Variable k is solved for from the same state as the next, since neither must come first. */
+INLINE bool goes_with_next(int k);
+INLINE bool is_positive(int k);
+/* Below this a positive variable is lost in round-off. `pace` is the area of a cell over dt^2. */
+INLINE real least_resolved(const af_physics *physics, state primitive, int k, real pace);
+/* How much of an explicit update that is not gentle must give way to the implicit one. */
+INLINE real implicit_share(const af_physics *physics, state before, state explicit, state implicit);
+
+#endif

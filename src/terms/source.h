@@ -1,0 +1,128 @@
+/* Adds the source to a row's update.
+ *
+ * It is explicit wherever the step resolves it, which keeps the Runge-Kutta method's order. Where
+ * it is stiff, or would take much of a positive variable, it gives way to an implicit stage. */
+#ifndef AF_TERMS_SOURCE_H
+#define AF_TERMS_SOURCE_H
+
+#include "terms/source_implicit.h"
+
+/* Simpson's mean over a cell of f[y][x]. */
+INLINE real mean_over_cell(const sweep *s, real f[3][3]) {
+  return (1.0 / 36) * add_multiple(rim_sum(f, s->scheme.axisymmetric, s->ring.tilt), 16, f[1][1]);
+}
+
+INLINE state explicit_rates(const sweep *s, af_kind kind, ptrdiff_t i) {
+  if (kind != AF_KIND_AVERAGE) return rates_at(s, i, position_of(kind));
+  state rates;
+  EACH_COMPONENT(k) {
+    rates.of[k] = has_formula(s, k) ? slot_at(s->source->means + i, k) : splat(0);
+    if (!s->scheme.sources[k].sees_state) continue;
+    real f[3][3];
+    UNROLLED for (int n = 0; n < 9; n++) f[n / 3][n % 3] =
+        field_at(&s->source->rates, k, i, (offset){n % 3, n / 3});
+    rates.of[k] = mean_over_cell(s, f);
+  }
+  return rates;
+}
+
+/* The carrier that a source adds or takes has the fractions of the place. */
+OUT_OF_LINE void add_to_tracers(const sweep *s, af_kind kind, ptrdiff_t i, real before, real after,
+                                real implicit) {
+  const bool is_average = kind == AF_KIND_AVERAGE;
+  for (int n = 0; n < s->scheme.physics.tracers; n++) {
+    double *place = tracer_row(s, s->output[kind], n) + i;
+    const real amount = load(place);
+    const real old = is_average ? slot_at(s->tracers->means[0] + i, n)
+                                : field_at(&s->tracers->fractions, n, i, position_of(kind));
+    real added = (after - before) * (old + implicit * (amount / before - old));
+    if (is_average) {
+      real f[3][3];
+      for (int m = 0; m < 9; m++) {
+        const offset at = {m % 3, m / 3};
+        f[at.y][at.x] = field_at(&s->source->rates, CARRIER, i, at) *
+                        (field_at(&s->tracers->fractions, n, i, at) - old);
+      }
+      const double *limits = s->scheme.fractions[n];
+      added += ((1 - implicit) * s->stage.dt) * mean_over_cell(s, f);
+      added = clamp(amount + added, after * limits[0], after * limits[1]) - amount;
+    }
+    store(place, choose(live(s, kind, i, 0), amount + added, amount));
+  }
+}
+
+INLINE void take_sourced(const sweep *s, af_kind kind, ptrdiff_t i, state before, state after,
+                         real implicit) {
+  if (s->tracers && has_formula(s, CARRIER))
+    add_to_tracers(s, kind, i, before.of[CARRIER], after.of[CARRIER], implicit);
+  set_result(s, kind, i, after);
+}
+
+INLINE state after_explicit_stage(const sweep *s, state u, state rates) {
+  EACH_COMPONENT(k) {
+    if (has_formula(s, k)) u.of[k] += s->stage.dt * rates.of[k];
+  }
+  return u;
+}
+
+INLINE vector_set stiff_vectors(const sweep *s, af_kind kind) {
+  return touching(kind, s->source->stiff[1], s->source->stiff[0]);
+}
+
+/* A point that is drained keeps its state: only an average that is ends the run. */
+OUT_OF_LINE void add_stiff_source(sweep *s, af_kind kind, ptrdiff_t i) {
+  const af_physics *physics = &s->scheme.physics;
+  const state before = result_at(s, kind, i);
+  const state rates = explicit_rates(s, kind, i);
+  const state explicit = after_explicit_stage(s, before, rates);
+  mask counted = live(s, kind, i, 0) & admissible(before);
+  EACH_COMPONENT(k) {
+    blame(s, AF_SOURCE_NOT_FINITE, k, kind, i, is_finite(rates.of[k]) | others(counted));
+    counted &= is_finite(rates.of[k]);
+  }
+  const real stiffness = stiff_vectors(s, kind) & just(i)
+                             ? touched_values(s->source->stiffness, kind, i).highest
+                             : splat(0);
+  const mask harsh = others(is_gentle(physics, explicit, before));
+  const mask wanted = counted & (harsh | below(splat(0), stiffness));
+  const implicit_update update = any(wanted) ? solve_source(s, kind, i, before, rates, wanted)
+                                             : (implicit_update){before, first_lanes(0), splat(0)};
+  const mask drained = wanted & update.failed & others(admissible(explicit));
+  for (int k = 0; kind == AF_KIND_AVERAGE && k < COMPONENTS; k++)
+    blame(s, AF_SOURCE_DRAINS, k, kind, i, others(drained & equal(update.culprit, splat(k))));
+  const mask mixed = wanted & others(update.failed);
+  const real needed =
+      zero_where(others(harsh), implicit_share(physics, before, explicit, update.value));
+  const real share = zero_where(others(mixed), larger(needed, stiffness));
+  state after = choose_state(mixed, update.value, explicit);
+  after = choose_state(mixed & below(share, splat(1)), blend(explicit, share, update.value), after);
+  take_sourced(s, kind, i, before, choose_state(counted & others(drained), after, before), share);
+}
+
+/* Returns the vectors that it leaves to add_stiff_source. */
+INLINE vector_set add_mild_source(const sweep *s, af_kind kind) {
+  vector_set left =
+      active_in(s, kind) & (stiff_vectors(s, kind) | (s->block.has_solids ? s->walls[0] : 0));
+  EACH_VECTOR(i, active_in(s, kind) & ~left) {
+    const state before = result_at(s, kind, i);
+    const state rates = explicit_rates(s, kind, i);
+    const state after = after_explicit_stage(s, before, rates);
+    mask mild = is_gentle(&s->scheme.physics, after, before) & admissible(before);
+    EACH_COMPONENT(k) mild &= is_finite(rates.of[k]);
+    if (RARELY(!all(mild)) && any(others(mild) & live(s, kind, i, 0))) {
+      left |= just(i);
+    } else {
+      take_sourced(s, kind, i, before, after, splat(0));
+    }
+  }
+  return left;
+}
+
+OUT_OF_LINE void add_source(sweep *restrict s, af_kind kind) {
+  const vector_set left = kind == AF_KIND_AVERAGE ? add_mild_source(s, AF_KIND_AVERAGE)
+                                                  : FOR_POINT(kind, add_mild_source(s, KIND));
+  EACH_VECTOR(i, left)
+    add_stiff_source(s, kind, i);
+}
+
+#endif

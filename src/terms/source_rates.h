@@ -1,0 +1,165 @@
+/* The source on the lattice, and how stiff it is in each cell. */
+#ifndef AF_TERMS_SOURCE_RATES_H
+#define AF_TERMS_SOURCE_RATES_H
+
+#include "method/roughness.h"
+#include "terms/interpreter.h"
+#include "terms/tracers.h"
+
+#define GAUSS_POINT 0.28867513459481287 /* sqrt(1 / 12), in cells */
+
+/* Of dt times the rate at which a source changes itself. It is explicit below that, and implicit
+ * from twice that. */
+#define STIFFNESS_LIMIT 0.5
+
+struct source_rows {
+  field rates;          /* one for each variable */
+  double *means;        /* over the cells of row j, of the formulas that do not see the state */
+  double *stiffness[2]; /* of rows j - 1 and j, from 0 to 1 */
+  marks stiff[2];
+  double *trial, *trial_rates; /* a row of states that may come about, and the source there */
+  double *values;              /* of a program's instructions */
+};
+
+INLINE bool has_formula(const sweep *s, int k) {
+  return s->scheme.sources[k].length > 0;
+}
+
+OUT_OF_LINE void take_source_rows(const sweep *s, allotment *room) {
+  struct source_rows *rows = s->source;
+  int longest = 0;
+  EACH_COMPONENT(k)
+  longest = s->scheme.sources[k].length > longest ? s->scheme.sources[k].length : longest;
+  *rows =
+      (struct source_rows){.values = take_doubles(room, (size_t)longest * CHUNK + AF_MAX_LANES)};
+  rows->rates = take_fields(room, COMPONENTS);
+  rows->means = take_rows(room, COMPONENTS);
+  rows->trial = take_rows(room, LATTICE_SLOTS);
+  rows->trial_rates = take_rows(room, COMPONENTS > 4 ? COMPONENTS : 4);
+  for (int n = 0; n < 2; n++)
+    rows->stiffness[n] = take_rows(room, 1);
+}
+
+OUT_OF_LINE void advance_source_rows(const sweep *s) {
+  advance_fields(&s->source->rates);
+  rotate(s->source->stiffness, 2);
+  s->source->stiff[0] = s->source->stiff[1];
+}
+
+/* The unknowns of a kind in row j + `row`, with the centre in place of the average. */
+INLINE site site_of(const sweep *s, af_kind kind, int row) {
+  const offset place = moved(position_of(kind), AF_Y, 2 * row);
+  return (site){.kind = kind,
+                .row = row,
+                .state = lattice_at(s, 0, place),
+                .fractions = s->tracers ? field_place(&s->tracers->fractions, 0, 0, place) : NULL,
+                .next_fraction = (ptrdiff_t)2 * PITCH};
+}
+
+INLINE void keep_rates_of(const sweep *s, int k, af_kind kind, int row) {
+  const site at = site_of(s, kind, row);
+  const bool ghosts =
+      kind == AF_KIND_AVERAGE; /* a point is as stiff as the cells that it touches */
+  run_program(s, &s->scheme.sources[k], &at, s->source->values, ghosts ? -LANES : 0,
+              s->cells + (kind != AF_KIND_FACE_Y),
+              field_place(&s->source->rates, k, 0, moved(position_of(kind), AF_Y, 2 * row)));
+}
+
+/* Simpson's rule would count a jump on a cell's edge to one side. Four Gauss points do not, so a
+ * source in a box of whole cells adds just what it says. */
+OUT_OF_LINE void keep_gauss_means(const sweep *restrict s, int k) {
+  const struct source_rows *rows = s->source;
+  site at = site_of(s, AF_KIND_AVERAGE, 0);
+  for (int n = 0; n < 4; n++) {
+    at.shift[AF_X] = n % 2 ? GAUSS_POINT : -GAUSS_POINT;
+    at.shift[AF_Y] = n / 2 ? GAUSS_POINT : -GAUSS_POINT;
+    run_program(s, &s->scheme.sources[k], &at, rows->values, 0, s->cells,
+                rows->trial_rates + (ptrdiff_t)n * PITCH);
+  }
+  EACH_VECTOR(i, columns(0, s->cells - 1)) {
+    real f[4];
+    UNROLLED for (int n = 0; n < 4; n++) f[n] = slot_at(rows->trial_rates + i, n);
+    const real rise = (f[2] + f[3]) - (f[0] + f[1]);
+    set_slot(rows->means + i, k,
+             0.25 * (((f[0] + f[3]) + (f[1] + f[2])) + (2 * GAUSS_POINT) * s->ring.tilt * rise));
+  }
+}
+
+INLINE state rates_at(const sweep *s, ptrdiff_t i, offset place) {
+  state rates;
+  EACH_COMPONENT(k)
+  rates.of[k] = has_formula(s, k) ? field_at(&s->source->rates, k, i, place) : splat(0);
+  return rates;
+}
+
+/* From the source at the centre, and where it alone would take that in a stage. */
+INLINE real stiffness_at(const sweep *s, ptrdiff_t i) {
+  const af_physics *physics = &s->scheme.physics;
+  const offset centre = {1, 1};
+  const state rates = rates_at(s, i, centre);
+  state change;
+  mask mild = first_lanes(LANES);
+  EACH_COMPONENT(k) {
+    change.of[k] = s->scheme.sources[k].sees_state
+                       ? slot_at(s->source->trial_rates + i, k) - rates.of[k]
+                       : splat(0);
+    mild &= at_most(magnitude(change.of[k]), STIFFNESS_LIMIT * magnitude(rates.of[k]));
+  }
+  if (!RARELY(bits_beside_strip(s, i, others(mild)))) return splat(0);
+  const state u = state_at(lattice_at(s, i, centre));
+  const real ratio = relative_size(physics, change, u) / relative_size(physics, rates, u);
+  mask stiff = others(mild);
+  EACH_COMPONENT(k) stiff &= is_finite(rates.of[k]);
+  if (s->block.has_solids) stiff &= others(has_flag(s, i, 0, af_frozen_flag(AF_KIND_AVERAGE)));
+  const real share =
+      larger(smaller(ratio * (1 / STIFFNESS_LIMIT) - 1, splat(1)), splat(0)); /* 1 for NaN */
+  const mask lost = others(admissible(state_at(s->source->trial + i)));
+  return choose(stiff, choose(lost, splat(1), share), splat(0));
+}
+
+OUT_OF_LINE void keep_stiffness(const sweep *restrict s) {
+  struct source_rows *rows = s->source;
+  const offset centre = {1, 1};
+  EACH_VECTOR(i, columns(-1, s->cells)) {
+    const state moved_on =
+        plus(state_at(lattice_at(s, i, centre)), times(splat(s->stage.dt), rates_at(s, i, centre)));
+    const evaluated e = evaluate(&s->scheme.physics, moved_on);
+    keep(rows->trial + i, e, COMPONENTS);
+    UNROLLED for (int slot = POINT_SLOTS; slot < LATTICE_SLOTS; slot++)
+        set_slot(rows->trial + i, slot, e.slot[slot]);
+  }
+  site at = site_of(s, AF_KIND_AVERAGE, 0);
+  at.state = rows->trial;
+  for (int k = 0; k < COMPONENTS; k++) {
+    if (s->scheme.sources[k].sees_state)
+      run_program(s, &s->scheme.sources[k], &at, rows->values, -LANES, s->cells + 1,
+                  rows->trial_rates + (ptrdiff_t)k * PITCH);
+  }
+  marks stiff = {0};
+  EACH_VECTOR(i, columns(-1, s->cells)) {
+    const real stiffness = stiffness_at(s, i);
+    store(rows->stiffness[1] + i, stiffness);
+    mark(&stiff, i, bits_beside_strip(s, i, below(splat(0), stiffness)));
+  }
+  rows->stiff[1] = stiff;
+}
+
+/* For the middle and the top of row j. */
+OUT_OF_LINE void keep_source_rates(const sweep *restrict s) {
+  const bool has_cells = s->j < s->block.cells[AF_Y];
+  bool sees_state = false;
+  for (int k = 0; k < COMPONENTS; k++) {
+    if (!has_formula(s, k)) continue;
+    sees_state |= s->scheme.sources[k].sees_state;
+    keep_rates_of(s, k, AF_KIND_AVERAGE, 0);
+    if (!has_cells) continue;
+    keep_rates_of(s, k, AF_KIND_NODE, 1);
+    keep_rates_of(s, k, AF_KIND_FACE_Y, 1);
+    if (s->j < 0) continue;
+    keep_rates_of(s, k, AF_KIND_FACE_X, 0);
+    if (!s->scheme.sources[k].sees_state) keep_gauss_means(s, k);
+  }
+  if (sees_state) keep_stiffness(s);
+}
+
+#endif

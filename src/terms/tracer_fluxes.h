@@ -1,0 +1,156 @@
+/* A tracer's flux: the carrier's own limited flux times the upwind fraction, plus as much of the
+ * way to Simpson's rule as keeps both cells in range. A uniform fraction gets no correction at all.
+ */
+#ifndef AF_TERMS_TRACER_FLUXES_H
+#define AF_TERMS_TRACER_FLUXES_H
+
+#include "terms/diffusion_fluxes.h"
+#include "terms/tracers.h"
+
+/* Of the lighter cell: the most carrier that a tracer diffuses through at a face. */
+#define HEAVIEST_FACE 1.5
+
+/* One tracer along a row of faces. */
+typedef struct {
+  field fractions;
+  field diffusing; /* the same a row further, if it diffuses */
+  const double *means[2];
+  double range[2];
+  int number;
+} tracer_faces;
+
+/* Of the three places of the lattice on a face. */
+INLINE offset place_on_face(spot at, int d, int n) {
+  return moved(place_of(at), 1 - d, n - 1);
+}
+
+INLINE real sum_over_face(spot at, int d, const real f[3]) {
+  const real sum = simpson_sum(f[0], f[1], f[2]);
+  return d == AF_X && is_round(at) ? sum + at.s->ring.tilt * (f[2] - f[0]) : sum;
+}
+
+/* Six times the flux. Only a wall's own faces have lines that cross it, and nothing passes those.
+ */
+INLINE real tracer_diffusion(spot at, int d, const field *fractions) {
+  const ruler r = ruler_of(at, d);
+  const real most = HEAVIEST_FACE * smaller(slot_at(average_beside(at, d, 0), CARRIER),
+                                            slot_at(average_beside(at, d, 1), CARRIER));
+  real fluxes[3];
+  UNROLLED for (int n = 0; n < 3; n++) {
+    const offset place = place_on_face(at, d, n);
+    trace t;
+    UNROLLED for (int step = -2; step <= 2; step++) t.at[MIDDLE + step] =
+        field_at(fractions, 0, at.i, moved(place, d, step));
+    fluxes[n] = smaller(slot_at(lattice_at(at.s, at.i, place), CARRIER), most) * slope_of(t, r);
+  }
+  return -at.s->scheme.physics.diffusivity * sum_over_face(at, d, fluxes);
+}
+
+/* What enters through an inflow has the given fractions. `values` are those on the face. */
+INLINE void take_given_fractions(spot at, int d, int number, real carried, real values[3],
+                                 real *donor) {
+  const sweep *s = at.s;
+  for (af_side side = 2 * d; side < (af_side)(2 * d + 2); side++) {
+    if (!reaches_open_side(s, side)) continue;
+    for (int lane = 0; lane < LANES && at.i + lane < face_count(s, d); lane++) {
+      const bool on_side = d == AF_Y || at.i + lane == (side == AF_LEFT ? 0 : s->cells);
+      if (!on_side || !(side % 2 == 0 ? carried[lane] > 0 : carried[lane] < 0)) continue;
+      const ptrdiff_t place =
+          (d == AF_X ? s->j : s->first + at.i + lane) * AF_MAX_COMPONENTS + DIFFUSED + number;
+      const double middle = s->block.side_values[side][0][place];
+      if (isnan(middle)) continue;
+      (*donor)[lane] = values[1][lane] = middle;
+      for (ptrdiff_t end = 0; end < 2; end++) {
+        const double given = s->block.side_values[side][1][place + end * AF_MAX_COMPONENTS];
+        values[2 * end][lane] = isnan(given) ? middle : given;
+      }
+    }
+  }
+}
+
+/* Six times the high-order flux, less the carrier's times the upwind fraction. Where the carrier's
+ * flux was limited, the difference comes from the cell that gives it. */
+INLINE real tracer_correction(spot at, int d, const tracer_faces *t, real carried,
+                              const real means[2], real upwind) {
+  real values[3];
+  real donors[2] = {means[0], means[1]};
+  UNROLLED for (int n = 0; n < 3; n++) values[n] =
+      field_at(&t->fractions, 0, at.i, place_on_face(at, d, n));
+  if (at.general && (reaches_open_side(at.s, 2 * d) || reaches_open_side(at.s, 2 * d + 1))) {
+    real given = splat(NAN);
+    take_given_fractions(at, d, t->number, carried, values, &given);
+    UNROLLED for (int side = 0; side < 2; side++) donors[side] =
+        choose(is_finite(given), given, donors[side]);
+  }
+  real flows[3];
+  real excess[3];
+  UNROLLED for (int n = 0; n < 3; n++) {
+    flows[n] = flux_at(lattice_at(at.s, at.i, place_on_face(at, d, n)), d, CARRIER);
+    excess[n] = flows[n] * (values[n] - upwind);
+  }
+  const real rest = carried - sum_over_face(at, d, flows);
+  const real correction = sum_over_face(at, d, excess) +
+                          rest * (choose(below(splat(0), rest), donors[0], donors[1]) - upwind);
+  if (!at.general || !tracers_diffuse(&at.s->scheme.physics)) return correction;
+  return correction + tracer_diffusion(at, d, &t->diffusing);
+}
+
+INLINE real tracer_flux(spot at, int d, const tracer_faces *t) {
+  const sweep *s = at.s;
+  const real zero = splat(0);
+  const ptrdiff_t before = at.i - (d == AF_X);
+  const real means[2] = {load(t->means[0] + before), load(t->means[at.row] + at.i)};
+  const real spare[2] = {slot_at(column(s->tracers->spare[0], before), 2 * d + 1),
+                         slot_at(column(s->tracers->spare[at.row], at.i), 2 * d)};
+  const real carried = slot_at(flux_place(s, at.i, d), CARRIER);
+  const real upwind = 0.5 * (choose(below(zero, carried), means[0], means[1]) +
+                             choose(below(carried, zero), means[1], means[0]));
+  /* How much each side can give or take before it leaves the range, its inflow included. */
+  const real arriving[2] = {larger(-carried, zero), larger(carried, zero)};
+  real can_give[2];
+  real can_take[2];
+  UNROLLED for (int side = 0; side < 2; side++) {
+    can_give[side] = spare[side] * (means[side] - t->range[0]) +
+                     arriving[side] * (means[1 - side] - t->range[0]);
+    can_take[side] = spare[side] * (t->range[1] - means[side]) +
+                     arriving[side] * (t->range[1] - means[1 - side]);
+  }
+  const real most = larger(smaller(can_give[0], can_take[1]), zero);
+  const real least = -larger(smaller(can_give[1], can_take[0]), zero);
+  const real flux =
+      carried * upwind + clamp(tracer_correction(at, d, t, carried, means, upwind), least, most);
+  return is_walled(at) ? zero_where(wall_beside(at, d, 0) | wall_beside(at, d, 1), flux) : flux;
+}
+
+INLINE vector_set vectors_at_open_sides(const sweep *s, int d) {
+  const bool near = reaches_open_side(s, 2 * d);
+  const bool far = reaches_open_side(s, 2 * d + 1);
+  if (d == AF_Y) return near || far ? ~(vector_set)0 : 0;
+  return (near ? just(0) : 0) | (far ? just(s->cells) : 0);
+}
+
+INLINE void keep_fluxes_of_tracer(const sweep *s, int d, int n) {
+  const struct tracer_rows *rows = s->tracers;
+  const ptrdiff_t slot = (ptrdiff_t)n * PITCH;
+  const bool diffuses = tracers_diffuse(&s->scheme.physics);
+  tracer_faces t = {.fractions = field_number(&rows->fractions, n),
+                    .means = {rows->means[0] + slot, rows->means[1] + slot},
+                    .range = {s->scheme.fractions[n][0], s->scheme.fractions[n][1]},
+                    .number = n};
+  t.diffusing = diffuses ? field_number(&s->diffusion->values, DIFFUSED + n) : t.fractions;
+  double *kept = (d == AF_X ? rows->flux_x : rows->flux_y[1]) + slot;
+  const vector_set faces = columns(0, face_count(s, d) - 1);
+  const vector_set general =
+      diffuses ? faces : general_vectors(s, d == AF_Y) | vectors_at_open_sides(s, d);
+  EACH_VECTOR(i, faces & ~general)
+    store(kept + i, tracer_flux(face_spot(s, i, d, false), d, &t));
+  EACH_VECTOR(i, faces & general)
+    store(kept + i, tracer_flux(face_spot(s, i, d, true), d, &t));
+}
+
+OUT_OF_LINE void keep_tracer_fluxes(const sweep *restrict s, int d) {
+  for (int n = 0; n < s->scheme.physics.tracers; n++)
+    d == AF_X ? keep_fluxes_of_tracer(s, AF_X, n) : keep_fluxes_of_tracer(s, AF_Y, n);
+}
+
+#endif

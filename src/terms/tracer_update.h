@@ -1,0 +1,121 @@
+/* The update of the tracers in a row, once that of the gas is known. */
+#ifndef AF_TERMS_TRACER_UPDATE_H
+#define AF_TERMS_TRACER_UPDATE_H
+
+#include "terms/diffusion_points.h"
+#include "terms/tracers.h"
+
+/* Of the range. A forward Euler stage overshoots a smooth extremum, and cutting that off would cost
+ * an order. So points keep to the range exactly only at the end of a step. */
+#define STAGE_SLACK 0.05
+
+/* Of the carrier: by how much round-off can take an average out of the range. */
+#define ROUND_OFF 1e-13
+
+/* The carrier times the rate at which the flow changes a fraction. It is the scheme of order 4 for
+ * advection, so it is damped by the speed of the flow and not by that of sound. */
+INLINE real tracer_advection(spot at, const field *fractions) {
+  const double *carrier_place = lattice_at(at.s, at.i, place_of(at));
+  real parts[2];
+  UNROLLED for (int d = 0; d < 2; d++) {
+    const trace t = trace_of(at, fractions, 0, d, (wall_rule){1, false});
+    const ruler r = ruler_of(at, d);
+    const real flux = flux_at(carrier_place, d, CARRIER);
+    parts[d] = flux * slope_of(t, r);
+    if (af_on_edge(at.kind, d)) parts[d] += magnitude(flux) * kink_of(t, r);
+  }
+  return parts[AF_X] + parts[AF_Y];
+}
+
+INLINE void prefetch_tracer(const sweep *s, af_kind kind, int n, ptrdiff_t i) {
+  const ptrdiff_t next = index_of(s, kind, i, 1) + (COMPONENTS + n) * s->block.layout.stride;
+  __builtin_prefetch(s->stage.input + next + s->block.layout.row_stride, 0, 2);
+  if (s->other) __builtin_prefetch(s->other + next, 0, 2);
+}
+
+/* The amount follows the carrier at the old fraction, which makes this a forward Euler stage of the
+ * amount too. `diffusing` is NULL or the fractions that diffuse. */
+INLINE real carried_point(spot at, const field *fractions, const field *diffusing, real amount) {
+  const sweep *s = at.s;
+  const real gained = load(s->output[at.kind] + CARRIER * s->block.layout.stride + at.i) -
+                      slot_at(lattice_at(s, at.i, place_of(at)), CARRIER);
+  real loss = tracer_advection(at, fractions);
+  if (diffusing) loss -= s->scheme.physics.diffusivity * tracer_spreading(at, diffusing);
+  const real carried =
+      amount + (gained * field_at(fractions, 0, at.i, place_of(at)) - s->stage.dt * loss);
+  return at.general ? choose(live(s, at.kind, at.i, 0), carried, amount) : carried;
+}
+
+/* The output may lie just before the input, so the vectors go in order. */
+INLINE void carry_points(const sweep *s, af_kind kind, int n) {
+  const field fractions = field_number(&s->tracers->fractions, n);
+  const bool diffuses = tracers_diffuse(&s->scheme.physics);
+  const field diffusing = diffuses ? field_number(&s->diffusion->values, DIFFUSED + n) : fractions;
+  const double *from = tracer_row(s, s->stage.input + index_of(s, kind, 0, 0), n);
+  double *to = tracer_row(s, s->output[kind], n);
+  const vector_set general = diffuses ? ~(vector_set)0 : general_vectors(s, 0);
+  for (ptrdiff_t i = 0; i < count_of(s, kind); i += LANES) {
+    prefetch_tracer(s, kind, n, i);
+    store(to + i,
+          RARELY(general & just(i))
+              ? carried_point((spot){s, i, kind, 0, true}, &fractions, diffuses ? &diffusing : NULL,
+                              load(from + i))
+              : carried_point((spot){s, i, kind, 0, false}, &fractions, NULL, load(from + i)));
+  }
+}
+
+INLINE void carry_averages(const sweep *s, int n) {
+  const struct tracer_rows *rows = s->tracers;
+  const double *from = tracer_row(s, s->stage.input + index_of(s, AF_KIND_AVERAGE, 0, 0), n);
+  double *to = tracer_row(s, s->output[AF_KIND_AVERAGE], n);
+  const double sixth = (1.0 / 6) * s->stage.dt;
+  const double ratio_y = sixth * s->block.inverse_sizes[AF_Y][s->j];
+  for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
+    prefetch_tracer(s, AF_KIND_AVERAGE, n, i);
+    const real ratio_x = sixth * along(s, s->block.inverse_sizes, AF_X, i, (offset){0, 0});
+    const real bottom = slot_at(rows->flux_y[0] + i, n);
+    const real top = slot_at(rows->flux_y[1] + i, n);
+    real rise = top - bottom;
+    if (s->scheme.axisymmetric) rise += s->ring.tilt * (top + bottom);
+    const real loss = ratio_x * (slot_at(rows->flux_x + i + 1, n) - slot_at(rows->flux_x + i, n)) +
+                      ratio_y * rise;
+    store(to + i, load(from + i) - (s->block.has_solids
+                                        ? zero_where(others(live(s, AF_KIND_AVERAGE, i, 0)), loss)
+                                        : loss));
+  }
+}
+
+OUT_OF_LINE void carry_tracers(sweep *restrict s, af_kind kind) {
+  for (int n = 0; n < s->scheme.physics.tracers; n++)
+    kind == AF_KIND_AVERAGE ? carry_averages(s, n) : FOR_POINT(kind, carry_points(s, KIND, n));
+}
+
+/* The Runge-Kutta combination, and the range. An average that leaves it repeats the step. */
+INLINE void finish_tracer(sweep *s, af_kind kind, int n, bool is_average) {
+  const double *limits = s->scheme.fractions[n];
+  const double slack = is_average || s->stage.surveyed ? 0 : STAGE_SLACK * (limits[1] - limits[0]);
+  const real ends[2] = {splat(limits[0] - slack), splat(limits[1] + slack)};
+  const double weight = s->stage.weight;
+  const double *base = tracer_row(s, s->base[kind], n);
+  const double *carriers = s->output[kind] + CARRIER * s->block.layout.stride;
+  double *row = tracer_row(s, s->output[kind], n);
+  for (ptrdiff_t i = 0; i < count_of(s, kind); i += LANES) {
+    real amount = load(row + i);
+    if (weight != 1) amount = load(base + i) + weight * (amount - load(base + i));
+    const real carrier = load(carriers + i);
+    const real inside = clamp(amount, carrier * ends[0], carrier * ends[1]);
+    store(row + i, inside);
+    const real scale =
+        is_average ? carrier + slot_at(average_at(s, i, (offset){0, 0}), CARRIER) : splat(INFINITY);
+    const mask sound = at_most(magnitude(amount - inside), ROUND_OFF * scale);
+    if (is_average && RARELY(!all(sound)))
+      blame(s, AF_TRACER_STRAYS, COMPONENTS + n, kind, i, sound);
+  }
+}
+
+OUT_OF_LINE void finish_tracers(sweep *restrict s, af_kind kind) {
+  for (int n = 0; n < s->scheme.physics.tracers; n++)
+    kind == AF_KIND_AVERAGE ? finish_tracer(s, kind, n, true) : finish_tracer(s, kind, n, false);
+}
+
+#endif
