@@ -27,7 +27,8 @@ INLINE void choose_paths(sweep *s) {
   s->trusting = s->local && !s->stage.careful && s->low_floors;
   real inverse_sizes[2];
   for (int d = 0; d < 2; d++) {
-    inverse_sizes[d] = splat(s->block.inverse_sizes[d][0]);
+    s->inverse_size[d] = s->block.inverse_sizes[d][0];
+    inverse_sizes[d] = splat(s->inverse_size[d]);
     s->sixth_ratio[d] = (1.0 / 6) * (s->flux_dt * inverse_sizes[d]);
     s->quarter_ratio[d] = 0.25 * (s->flux_dt * inverse_sizes[d]);
   }

@@ -18,6 +18,14 @@ static inline double af_share_of_step(af_step_time time) {
   return time == AF_STEP_START ? 0 : time == AF_STEP_END ? 1 : 0.5;
 }
 
+/* How many parts of the old state are next mixed with one of a stage's result. */
+static inline double af_later_base_share(const af_runge_kutta *method, int stage) {
+  for (int n = stage; n < method->stages; n++) {
+    if (method->weights[n] != 1) return (1 - method->weights[n]) / method->weights[n];
+  }
+  return 0;
+}
+
 /* SSP(4,3) for the scheme of order 4, and SSP-RK3 for the paper's. */
 static inline af_runge_kutta af_runge_kutta_for(int order) {
   if (order == 4) {

@@ -201,6 +201,7 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
                             .output = stepper->scratch + (ptrdiff_t)stages_left * AF_MAX_LANES,
                             .dt = method->stage_length * a->dt,
                             .weight = method->weights[n],
+                            .later_base_share = af_later_base_share(method, n),
                             .base_time = stepper->clock.time,
                             .input_time = af_share_of_step(method->times[n]) * a->dt,
                             .output_time = af_share_of_step(method->times[n + 1]) * a->dt,

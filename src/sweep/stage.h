@@ -114,6 +114,8 @@ typedef struct {
   const double *input, *base;
   double *output;
   double dt, weight;
+  /* What the base will count for beside this output when they are next combined, or 0 if never. */
+  double later_base_share;
   double base_time;
   double input_time, output_time; /* since that of the base */
   bool measures_drift;            /* only writes L(input) without gravity; needs a background */

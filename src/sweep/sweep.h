@@ -96,6 +96,7 @@ typedef struct {
   bool low_floors;      /* flux_is_clearly_safe is valid too */
   bool trusting;        /* order 4: smooth flow that is not fragile is spared the floors */
   real sixth_ratio[2], quarter_ratio[2]; /* of dt / dx, in a uniform direction */
+  double inverse_size[2];                /* of a cell, on a uniform grid */
   real uniform_overlap;                  /* overlap_of a cell, on a uniform grid */
   double *weights_x[2];                  /* along and across an edge, in a stretched direction */
   weights weights_y[2];

@@ -65,7 +65,8 @@ INLINE derivatives derivatives_at_point(spot at, const field *values) {
 INLINE void diffuse_point(spot at, const field *values) {
   const sweep *s = at.s;
   const state rate = diffusive_rate(&s->scheme.physics, derivatives_at_point(at, values));
-  set_result(s, at.kind, at.i, plus(result_at(s, at.kind, at.i), times(splat(s->stage.dt), rate)));
+  const state u = result_at(s, at.kind, at.i);
+  set_result(s, at.kind, at.i, held_by_walls(at, u, plus(u, times(splat(s->stage.dt), rate))));
 }
 
 INLINE void diffuse_row(const sweep *s, af_kind kind) {

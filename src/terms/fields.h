@@ -83,6 +83,18 @@ INLINE mask is_stuck(const sweep *s, af_kind kind, ptrdiff_t i, int row) {
                       af_stuck_flag(kind, AF_SOLID));
 }
 
+/* A wall takes up whatever a term would add to a point's flow across it. */
+INLINE state held_by_walls(spot at, state before, state after) {
+  UNROLLED for (int d = 0; d < 2; d++) {
+    if (!af_on_edge(at.kind, d) || !is_walled(at)) continue;
+    const mask wall = wall_beside(at, d, 0) | wall_beside(at, d, 1);
+    EACH_COMPONENT(k) {
+      if (is_reflected(k, d)) after.of[k] = choose(wall, before.of[k], after.of[k]);
+    }
+  }
+  return after;
+}
+
 /* How a variable goes on beyond a wall normal to a line. */
 typedef struct {
   double parity; /* in a mirror */
@@ -184,8 +196,8 @@ INLINE ruler ruler_of(spot at, int d) {
   ruler r = {.stretched = is_stretched(at)};
   const bool across = af_on_edge(at.kind, d);
   if (!r.stretched) {
-    r.w.of[WEIGHT_NEAR] = splat((1.0 / 6) * at.s->block.inverse_sizes[d][0]);
-    r.w.of[WEIGHT_BEFORE] = splat(0.25 * at.s->block.inverse_sizes[d][0]);
+    r.w.of[WEIGHT_NEAR] = splat((1.0 / 6) * at.s->inverse_size[d]);
+    r.w.of[WEIGHT_BEFORE] = splat(0.25 * at.s->inverse_size[d]);
   } else if (is_walled(at)) {
     r.w = measured_weights(at, d);
   } else if (d == AF_Y) {
@@ -221,7 +233,7 @@ typedef struct {
 
 INLINE closeness closeness_of(spot at, int d) {
   if (!is_stretched(at)) {
-    const double inverse = at.s->block.inverse_sizes[d][0];
+    const double inverse = at.s->inverse_size[d];
     return (closeness){{splat(2 * inverse), splat(2 * inverse)}, splat(inverse)};
   }
   real sizes[2];

@@ -55,7 +55,7 @@ INLINE void take_sourced(const sweep *s, af_kind kind, ptrdiff_t i, state before
                          real implicit) {
   if (s->tracers && has_formula(s, CARRIER))
     add_to_tracers(s, kind, i, before.of[CARRIER], after.of[CARRIER], implicit);
-  set_result(s, kind, i, after);
+  set_result(s, kind, i, held_by_walls((spot){s, i, kind, 0, true}, before, after));
 }
 
 INLINE state after_explicit_stage(const sweep *s, state u, state rates) {

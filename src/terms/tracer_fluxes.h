@@ -5,7 +5,7 @@
 #define AF_TERMS_TRACER_FLUXES_H
 
 #include "terms/diffusion_fluxes.h"
-#include "terms/tracers.h"
+#include "terms/tracer_spare.h"
 
 /* Of the lighter cell: the most carrier that a tracer diffuses through at a face. */
 #define HEAVIEST_FACE 1.5
@@ -15,9 +15,14 @@ typedef struct {
   field fractions;
   field diffusing; /* the same a row further, if it diffuses */
   const double *means[2];
+  double *fluxes; /* six times each */
   double range[2];
   int number;
 } tracer_faces;
+
+INLINE real in_range(const tracer_faces *t, real fraction) {
+  return clamp(fraction, splat(t->range[0]), splat(t->range[1]));
+}
 
 /* Of the three places of the lattice on a face. */
 INLINE offset place_on_face(spot at, int d, int n) {
@@ -95,31 +100,52 @@ INLINE real tracer_correction(spot at, int d, const tracer_faces *t, real carrie
   return correction + tracer_diffusion(at, d, &t->diffusing);
 }
 
-INLINE real tracer_flux(spot at, int d, const tracer_faces *t) {
+/* As much of a correction as each side can give or take, with the room that its inflow brings. */
+INLINE real affordable(spot at, int d, const tracer_faces *t, real carried, const real means[2],
+                       real correction) {
   const sweep *s = at.s;
   const real zero = splat(0);
-  const ptrdiff_t before = at.i - (d == AF_X);
-  const real means[2] = {load(t->means[0] + before), load(t->means[at.row] + at.i)};
-  const real spare[2] = {slot_at(column(s->tracers->spare[0], before), 2 * d + 1),
+  const real spare[2] = {slot_at(column(s->tracers->spare[0], at.i - (d == AF_X)), 2 * d + 1),
                          slot_at(column(s->tracers->spare[at.row], at.i), 2 * d)};
-  const real carried = slot_at(flux_place(s, at.i, d), CARRIER);
-  const real upwind = 0.5 * (choose(below(zero, carried), means[0], means[1]) +
-                             choose(below(carried, zero), means[1], means[0]));
-  /* How much each side can give or take before it leaves the range, its inflow included. */
   const real arriving[2] = {larger(-carried, zero), larger(carried, zero)};
-  real can_give[2];
-  real can_take[2];
-  UNROLLED for (int side = 0; side < 2; side++) {
-    can_give[side] = spare[side] * (means[side] - t->range[0]) +
-                     arriving[side] * (means[1 - side] - t->range[0]);
-    can_take[side] = spare[side] * (t->range[1] - means[side]) +
-                     arriving[side] * (t->range[1] - means[1 - side]);
+  real rooms[2][2];
+  UNROLLED for (int end = 0; end < 2; end++) {
+    real gaps[2];
+    UNROLLED for (int side = 0; side < 2; side++) gaps[side] =
+        magnitude(in_range(t, means[side]) - t->range[end]);
+    UNROLLED for (int side = 0; side < 2; side++) {
+      rooms[end][side] = spare[side] * gaps[side] + arriving[side] * gaps[1 - side];
+      if (credit_of(s) > 0)
+        rooms[end][side] += credit_left(s, t->number, end, at.i, d,
+                                        moved((offset){0, at.row}, d, side - 1), means[side]);
+    }
   }
-  const real most = larger(smaller(can_give[0], can_take[1]), zero);
-  const real least = -larger(smaller(can_give[1], can_take[0]), zero);
+  return clamp(correction, -smaller(rooms[0][1], rooms[1][0]), smaller(rooms[0][0], rooms[1][1]));
+}
+
+/* Whether that would clearly be all of it. */
+INLINE bool is_affordable(spot at, int d, const tracer_faces *t, const real means[2],
+                          real correction) {
+  const offset cell = {0, at.row};
+  const real spare =
+      smaller(least_spare(at.s, at.i, d, moved(cell, d, -1)), least_spare(at.s, at.i, d, cell));
+  const real gap =
+      smaller(smaller(means[0], means[1]) - t->range[0], t->range[1] - larger(means[0], means[1]));
+  return all(at_most(magnitude(correction), spare * larger(gap, splat(0))));
+}
+
+/* Without `limits`, it returns false if the flux that it has kept may need them. */
+INLINE bool keep_tracer_flux(spot at, int d, const tracer_faces *t, bool limits) {
+  const real means[2] = {load(t->means[0] + at.i - (d == AF_X)), load(t->means[at.row] + at.i)};
+  const real carried = slot_at(flux_place(at.s, at.i, d), CARRIER);
+  const real upwind = in_range(t, 0.5 * (choose(below(splat(0), carried), means[0], means[1]) +
+                                         choose(below(carried, splat(0)), means[1], means[0])));
+  const real correction = tracer_correction(at, d, t, carried, means, upwind);
   const real flux =
-      carried * upwind + clamp(tracer_correction(at, d, t, carried, means, upwind), least, most);
-  return is_walled(at) ? zero_where(wall_beside(at, d, 0) | wall_beside(at, d, 1), flux) : flux;
+      carried * upwind + (limits ? affordable(at, d, t, carried, means, correction) : correction);
+  store(t->fluxes + at.i,
+        is_walled(at) ? zero_where(wall_beside(at, d, 0) | wall_beside(at, d, 1), flux) : flux);
+  return limits || is_affordable(at, d, t, means, correction);
 }
 
 INLINE vector_set vectors_at_open_sides(const sweep *s, int d) {
@@ -136,16 +162,24 @@ INLINE void keep_fluxes_of_tracer(const sweep *s, int d, int n) {
   tracer_faces t = {.fractions = field_number(&rows->fractions, n),
                     .means = {rows->means[0] + slot, rows->means[1] + slot},
                     .range = {s->scheme.fractions[n][0], s->scheme.fractions[n][1]},
+                    .fluxes = (d == AF_X ? rows->flux_x : rows->flux_y[1]) + slot,
                     .number = n};
   t.diffusing = diffuses ? field_number(&s->diffusion->values, DIFFUSED + n) : t.fractions;
-  double *kept = (d == AF_X ? rows->flux_x : rows->flux_y[1]) + slot;
   const vector_set faces = columns(0, face_count(s, d) - 1);
   const vector_set general =
       diffuses ? faces : general_vectors(s, d == AF_Y) | vectors_at_open_sides(s, d);
-  EACH_VECTOR(i, faces & ~general)
-    store(kept + i, tracer_flux(face_spot(s, i, d, false), d, &t));
+  vector_set doubtful = 0;
+  EACH_VECTOR(i, faces & ~general) {
+    if (RARELY(!keep_tracer_flux(face_spot(s, i, d, false), d, &t, false))) doubtful |= just(i);
+  }
+  const vector_set checked = doubtful | (faces & general);
+  if (!checked) return;
+  find_spare(s, 0, d == AF_X ? checked | checked >> 1U : checked);
+  if (d == AF_Y) find_spare(s, 1, checked);
+  EACH_VECTOR(i, doubtful)
+    (void)keep_tracer_flux(face_spot(s, i, d, false), d, &t, true);
   EACH_VECTOR(i, faces & general)
-    store(kept + i, tracer_flux(face_spot(s, i, d, true), d, &t));
+    (void)keep_tracer_flux(face_spot(s, i, d, true), d, &t, true);
 }
 
 OUT_OF_LINE void keep_tracer_fluxes(const sweep *restrict s, int d) {

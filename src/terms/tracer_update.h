@@ -5,8 +5,7 @@
 #include "terms/diffusion_points.h"
 #include "terms/tracers.h"
 
-/* Of the range. A forward Euler stage overshoots a smooth extremum, and cutting that off would cost
- * an order. So points keep to the range exactly only at the end of a step. */
+/* Of the range. Points keep to it exactly only at the end of a step, for credit_of's reason. */
 #define STAGE_SLACK 0.05
 
 /* Of the carrier: by how much round-off can take an average out of the range. */
@@ -27,18 +26,47 @@ INLINE real tracer_advection(spot at, const field *fractions) {
   return parts[AF_X] + parts[AF_Y];
 }
 
-INLINE void prefetch_tracer(const sweep *s, af_kind kind, int n, ptrdiff_t i) {
-  const ptrdiff_t next = index_of(s, kind, i, 1) + (COMPONENTS + n) * s->block.layout.stride;
-  __builtin_prefetch(s->stage.input + next + s->block.layout.row_stride, 0, 2);
-  if (s->other) __builtin_prefetch(s->other + next, 0, 2);
+/* One tracer's rows in the block's arrays. */
+typedef struct {
+  const double *from, *ahead[2], *carriers;
+  double *to;
+} tracer_arrays;
+
+INLINE tracer_arrays arrays_of_tracer(const sweep *s, af_kind kind, int n) {
+  const ptrdiff_t row_stride = s->block.layout.row_stride;
+  const double *from = tracer_row(s, s->stage.input + index_of(s, kind, 0, 0), n);
+  const double *next = from + 2 * row_stride;
+  return (tracer_arrays){from,
+                         {next, s->ahead[kind][1] ? tracer_row(s, s->ahead[kind][1], n) : next},
+                         s->output[kind] + CARRIER * s->block.layout.stride,
+                         tracer_row(s, s->output[kind], n)};
+}
+
+INLINE real amount_at(const tracer_arrays *a, ptrdiff_t i) {
+  UNROLLED for (int n = 0; n < 2; n++) __builtin_prefetch(a->ahead[n] + i, 0, 2);
+  return load(a->from + i);
+}
+
+INLINE range allowed_fractions(const sweep *s, af_kind kind, int n) {
+  const double *limits = s->scheme.fractions[n];
+  const bool exact = kind == AF_KIND_AVERAGE || s->stage.surveyed;
+  const double slack = exact ? 0 : STAGE_SLACK * (limits[1] - limits[0]);
+  return (range){splat(limits[0] - slack), splat(limits[1] + slack)};
+}
+
+/* Whether nothing changes a point between its update and the end of the stage. */
+INLINE bool points_are_final(const sweep *s) {
+  return s->stage.weight == 1 && !(s->source && s->scheme.sources[CARRIER].length > 0);
 }
 
 /* The amount follows the carrier at the old fraction, which makes this a forward Euler stage of the
  * amount too. `diffusing` is NULL or the fractions that diffuse. */
-INLINE real carried_point(spot at, const field *fractions, const field *diffusing, real amount) {
+INLINE real carried_point(spot at, const field *fractions, const field *diffusing,
+                          const tracer_arrays *a) {
   const sweep *s = at.s;
-  const real gained = load(s->output[at.kind] + CARRIER * s->block.layout.stride + at.i) -
-                      slot_at(lattice_at(s, at.i, place_of(at)), CARRIER);
+  const real amount = amount_at(a, at.i);
+  const real gained =
+      load(a->carriers + at.i) - slot_at(lattice_at(s, at.i, place_of(at)), CARRIER);
   real loss = tracer_advection(at, fractions);
   if (diffusing) loss -= s->scheme.physics.diffusivity * tracer_spreading(at, diffusing);
   const real carried =
@@ -51,27 +79,37 @@ INLINE void carry_points(const sweep *s, af_kind kind, int n) {
   const field fractions = field_number(&s->tracers->fractions, n);
   const bool diffuses = tracers_diffuse(&s->scheme.physics);
   const field diffusing = diffuses ? field_number(&s->diffusion->values, DIFFUSED + n) : fractions;
-  const double *from = tracer_row(s, s->stage.input + index_of(s, kind, 0, 0), n);
-  double *to = tracer_row(s, s->output[kind], n);
-  const vector_set general = diffuses ? ~(vector_set)0 : general_vectors(s, 0);
-  for (ptrdiff_t i = 0; i < count_of(s, kind); i += LANES) {
-    prefetch_tracer(s, kind, n, i);
-    store(to + i,
-          RARELY(general & just(i))
-              ? carried_point((spot){s, i, kind, 0, true}, &fractions, diffuses ? &diffusing : NULL,
-                              load(from + i))
-              : carried_point((spot){s, i, kind, 0, false}, &fractions, NULL, load(from + i)));
+  const tracer_arrays a = arrays_of_tracer(s, kind, n);
+  const range r = points_are_final(s) ? allowed_fractions(s, kind, n)
+                                      : (range){splat(-INFINITY), splat(INFINITY)};
+  const vector_set row = whole_row(s, kind);
+  const vector_set general = row & (diffuses ? row : general_vectors(s, 0));
+  for (vector_set left = row; left;) {
+    const bool is_general = general & left & -left;
+    vector_set alike = left & (is_general ? general : ~general);
+    const ptrdiff_t first = first_column(alike);
+    const ptrdiff_t end = take_run(&alike);
+    left &= ~columns(first, end - 1);
+    for (ptrdiff_t i = first; !is_general && i < end; i += LANES) {
+      const real amount = carried_point((spot){s, i, kind, 0, false}, &fractions, NULL, &a);
+      store(a.to + i,
+            clamp(amount, load(a.carriers + i) * r.lowest, load(a.carriers + i) * r.highest));
+    }
+    for (ptrdiff_t i = first; is_general && i < end; i += LANES) {
+      const real amount =
+          carried_point((spot){s, i, kind, 0, true}, &fractions, diffuses ? &diffusing : NULL, &a);
+      store(a.to + i,
+            clamp(amount, load(a.carriers + i) * r.lowest, load(a.carriers + i) * r.highest));
+    }
   }
 }
 
 INLINE void carry_averages(const sweep *s, int n) {
   const struct tracer_rows *rows = s->tracers;
-  const double *from = tracer_row(s, s->stage.input + index_of(s, AF_KIND_AVERAGE, 0, 0), n);
-  double *to = tracer_row(s, s->output[AF_KIND_AVERAGE], n);
+  const tracer_arrays a = arrays_of_tracer(s, AF_KIND_AVERAGE, n);
   const double sixth = (1.0 / 6) * s->stage.dt;
   const double ratio_y = sixth * s->block.inverse_sizes[AF_Y][s->j];
   for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
-    prefetch_tracer(s, AF_KIND_AVERAGE, n, i);
     const real ratio_x = sixth * along(s, s->block.inverse_sizes, AF_X, i, (offset){0, 0});
     const real bottom = slot_at(rows->flux_y[0] + i, n);
     const real top = slot_at(rows->flux_y[1] + i, n);
@@ -79,9 +117,10 @@ INLINE void carry_averages(const sweep *s, int n) {
     if (s->scheme.axisymmetric) rise += s->ring.tilt * (top + bottom);
     const real loss = ratio_x * (slot_at(rows->flux_x + i + 1, n) - slot_at(rows->flux_x + i, n)) +
                       ratio_y * rise;
-    store(to + i, load(from + i) - (s->block.has_solids
-                                        ? zero_where(others(live(s, AF_KIND_AVERAGE, i, 0)), loss)
-                                        : loss));
+    store(a.to + i,
+          amount_at(&a, i) - (s->block.has_solids
+                                  ? zero_where(others(live(s, AF_KIND_AVERAGE, i, 0)), loss)
+                                  : loss));
   }
 }
 
@@ -92,9 +131,7 @@ OUT_OF_LINE void carry_tracers(sweep *restrict s, af_kind kind) {
 
 /* The Runge-Kutta combination, and the range. An average that leaves it repeats the step. */
 INLINE void finish_tracer(sweep *s, af_kind kind, int n, bool is_average) {
-  const double *limits = s->scheme.fractions[n];
-  const double slack = is_average || s->stage.surveyed ? 0 : STAGE_SLACK * (limits[1] - limits[0]);
-  const real ends[2] = {splat(limits[0] - slack), splat(limits[1] + slack)};
+  const range r = allowed_fractions(s, kind, n);
   const double weight = s->stage.weight;
   const double *base = tracer_row(s, s->base[kind], n);
   const double *carriers = s->output[kind] + CARRIER * s->block.layout.stride;
@@ -103,7 +140,7 @@ INLINE void finish_tracer(sweep *s, af_kind kind, int n, bool is_average) {
     real amount = load(row + i);
     if (weight != 1) amount = load(base + i) + weight * (amount - load(base + i));
     const real carrier = load(carriers + i);
-    const real inside = clamp(amount, carrier * ends[0], carrier * ends[1]);
+    const real inside = clamp(amount, carrier * r.lowest, carrier * r.highest);
     store(row + i, inside);
     const real scale =
         is_average ? carrier + slot_at(average_at(s, i, (offset){0, 0}), CARRIER) : splat(INFINITY);
@@ -114,6 +151,8 @@ INLINE void finish_tracer(sweep *s, af_kind kind, int n, bool is_average) {
 }
 
 OUT_OF_LINE void finish_tracers(sweep *restrict s, af_kind kind) {
+  if (kind == AF_KIND_AVERAGE ? s->stage.weight == 1 && credit_of(s) > 0 : points_are_final(s))
+    return;
   for (int n = 0; n < s->scheme.physics.tracers; n++)
     kind == AF_KIND_AVERAGE ? finish_tracer(s, kind, n, true) : finish_tracer(s, kind, n, false);
 }

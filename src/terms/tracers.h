@@ -8,18 +8,11 @@
 #include "method/roughness.h"
 #include "terms/diffusion.h"
 
-/* Of the carrier that stays in a cell: the share that may go on correcting the upwind fluxes. The
- * rest is a reserve, since the outflow is only estimated. */
-#define SPARE_SHARE 0.9
-
-/* Of a cell's wave speed: each face gets some of the spare carrier, even if nothing leaves by it.
- */
-#define IDLE_CLAIM 0.03
-
 struct tracer_rows {
   field fractions;
-  double *means[2]; /* in rows j and j + 1: a slot for each tracer */
-  double *spare[2]; /* the same rows: a slot for each side of a cell */
+  double *means[2];        /* in rows j and j + 1: a slot for each tracer */
+  double *spare[2];        /* the same rows: a slot for each side of a cell */
+  vector_set has_spare[2]; /* the vectors in which that has been found */
   double *flux_x, *flux_y[2];
 };
 
@@ -39,63 +32,21 @@ OUT_OF_LINE void advance_tracer_rows(const sweep *s) {
   advance_fields(&s->tracers->fractions);
   rotate(s->tracers->means, 2);
   rotate(s->tracers->spare, 2);
+  s->tracers->has_spare[0] = s->j < 0 ? 0 : s->tracers->has_spare[1];
+  s->tracers->has_spare[1] = 0;
   rotate(s->tracers->flux_y, 2);
+}
+
+/* A forward Euler stage overshoots a smooth extremum, and holding it to the range would cost an
+ * order. So an average may be out of range by what its base is inside, times this: the combination
+ * with the base brings it back. A source of the carrier would change that balance. */
+INLINE double credit_of(const sweep *s) {
+  return s->source && s->scheme.sources[CARRIER].length > 0 ? 0 : s->stage.later_base_share;
 }
 
 /* The row of tracer n in an array of states, given that of the first variable. */
 INLINE double *tracer_row(const sweep *s, const double *row, int n) {
   return (double *)row + (COMPONENTS + n) * s->block.layout.stride;
-}
-
-/* Twice the most carrier that a face of the cell above the one at hand is likely to let out: the
- * limited flux lies between that at its midpoint and the first-order one. */
-INLINE real outflow_bound(const sweep *s, ptrdiff_t i, int d, int side) {
-  const offset cell = {0, 1};
-  const double *own = average_at(s, i, cell);
-  const double *next = average_at(s, i, moved(cell, d, 2 * side - 1));
-  const double outwards = 2 * side - 1;
-  const real alpha = larger(slot_at(own, SLOT_SPEED + d), slot_at(next, SLOT_SPEED + d));
-  const real low = outwards * (flux_at(own, d, CARRIER) + flux_at(next, d, CARRIER)) +
-                   alpha * (slot_at(own, CARRIER) - slot_at(next, CARRIER));
-  const real high = (2 * outwards) * face_above(s, i, d, side, flux_slot(d, CARRIER));
-  return larger(larger(low, high), splat(0));
-}
-
-/* An upwind flux keeps a fraction in range, and uses up only the carrier that leaves. What stays
- * can pay for corrections, and is shared among the faces. This is for row j + 1, as six times a
- * flux. A neighbour on another rank finds the same shares from the ghosts. */
-INLINE void keep_spare_carrier(const sweep *s, bool general) {
-  const offset cell = {0, 1};
-  const double tilt = general && s->scheme.axisymmetric ? tilt_of_row(&s->block, s->j + 1) : 0;
-  EACH_VECTOR(i, columns(-1, s->cells)) {
-    const double *average = average_at(s, i, cell);
-    const real carrier = slot_at(average, CARRIER);
-    real claims[2][2];
-    real leaving[2];
-    real claimed[2];
-    UNROLLED for (int d = 0; d < 2; d++) {
-      const real inverse_size = along(s, s->block.inverse_sizes, d, i, cell);
-      real idle = (2 * IDLE_CLAIM) * slot_at(average, SLOT_SPEED + d);
-      if (general) idle += (4 * s->scheme.physics.diffusivity) * inverse_size;
-      idle *= carrier;
-      real out[2];
-      UNROLLED for (int side = 0; side < 2; side++) {
-        out[side] = outflow_bound(s, i, d, side);
-        if (general && s->block.has_solids)
-          out[side] = zero_where(blocked(s, i, 1, AF_KIND_AVERAGE, d, side), out[side]);
-        claims[d][side] = out[side] + idle;
-      }
-      real both = out[0] + out[1];
-      if (general && d == AF_Y) both += tilt * (out[1] - out[0]);
-      leaving[d] = inverse_size * both;
-      claimed[d] = inverse_size * add_multiple(both, 2, idle);
-    }
-    const real stays = (1 / s->stage.dt) * carrier - 0.5 * (leaving[AF_X] + leaving[AF_Y]);
-    const real share =
-        (6 * SPARE_SHARE) * larger(stays, splat(0)) / (claimed[AF_X] + claimed[AF_Y]);
-    UNROLLED for (int n = 0; n < AF_SIDES; n++)
-        set_slot(column(s->tracers->spare[1], i), n, share * claims[n / 2][n % 2]);
-  }
 }
 
 INLINE void keep_fractions(const sweep *s, const double *amounts, const double *carrier_place,
@@ -121,9 +72,6 @@ OUT_OF_LINE void admit_tracers(const sweep *restrict s) {
       }
     }
   }
-  if (s->j == s->block.cells[AF_Y]) return;
-  const bool general = s->scheme.axisymmetric || s->block.has_solids || s->diffusion;
-  general ? keep_spare_carrier(s, true) : keep_spare_carrier(s, false);
 }
 
 INLINE void keep_centres_of_tracer(const sweep *s, int n, bool round) {

@@ -1,0 +1,111 @@
+"""Manufactured solutions: the [source] that makes any smooth formulas solve the equations.
+
+Formula does the calculus. Each of its parts becomes a line of [define], so that they are shared.
+"""
+
+import functools
+
+from problems import section
+
+
+class Formula:
+    """An operation on formulas or numbers; with no operands, a variable."""
+
+    def __init__(self, operation, *operands):
+        self.operation, self.operands = operation, operands
+
+    def __add__(self, other):
+        return self if other == 0 else part("+", self, other)
+
+    def __mul__(self, other):
+        return 0 if other == 0 else self if other == 1 else part("*", self, other)
+
+    def __truediv__(self, other):
+        return part("/", self, other)
+
+    def __neg__(self):
+        return self * -1
+
+    def __sub__(self, other):
+        return self + -other
+
+    def __rsub__(self, other):
+        return -self + other
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+part = functools.cache(Formula)
+X, Y, T = part("x"), part("y"), part("t")
+sin, cos = functools.partial(part, "sin"), functools.partial(part, "cos")
+
+
+@functools.cache
+def slope(f, variable):
+    if not isinstance(f, Formula) or not f.operands:
+        return int(f is variable)
+    a, b = (*f.operands, 0)[:2]
+    da, db = slope(a, variable), slope(b, variable)
+    if f.operation in ("sin", "cos"):
+        return (cos(a) if f.operation == "sin" else -sin(a)) * da
+    if f.operation == "/":
+        rise = da - f * db
+        return 0 if rise == 0 else part("/", rise, b)
+    return da + db if f.operation == "+" else da * b + a * db
+
+
+def settings(formulas):
+    """The keys that give these formulas, with the definitions that they need."""
+    defined = {}
+
+    @functools.cache
+    def text(f, nested=False):
+        if not isinstance(f, Formula):
+            return f"({f!r})"
+        if not f.operands:
+            return f.operation
+        inline = nested or f.operation in "+*"
+        words = [text(operand) for operand in f.operands]
+        whole = f"({f.operation.join(words)})" if len(words) == 2 else f"{f.operation}({words[0]})"
+        if inline and len(whole) < 120:
+            return whole
+        defined[name := f"f{len(defined)}"] = whole
+        return name
+
+    keys = {key: text(f) for key, f in formulas.items()}
+    return section("define", **defined) | keys
+
+
+def solution(**formulas):
+    return {f"{part}.{name}": f for part in ("initial", "exact") for name, f in formulas.items()}
+
+
+def gas(density, u, v, pressure, mu=0, kappa=0, gravity=(0, 0), ring=False, gamma=1.4):
+    """The keys of a case whose exact solution is this, for the Navier-Stokes equations."""
+
+    def divergence(along_x, along_y):
+        return slope(along_x, X) + slope(along_y, Y) + (along_y / Y if ring else 0)
+
+    swelling = divergence(u, v)
+    xx, yy = (mu * (2 * strain - 2 / 3 * swelling) for strain in (slope(u, X), slope(v, Y)))
+    xy = mu * (slope(u, Y) + slope(v, X))
+    hoop = mu * (2 * (v / Y) - 2 / 3 * swelling)
+    mx, my, temperature = density * u, density * v, pressure / density
+    energy = pressure * (1 / (gamma - 1)) + 0.5 * (mx * u + my * v)
+    heat = [
+        (energy + pressure) * w - (u * first + v * second) - kappa * slope(temperature, along)
+        for w, first, second, along in ((u, xx, xy, X), (v, xy, yy, Y))
+    ]
+    pushes = {
+        "mass": slope(density, T) + divergence(mx, my),
+        "momentum_x": slope(mx, T) + divergence(mx * u - xx, my * u - xy) + slope(pressure, X),
+        "momentum_y": slope(my, T) + divergence(mx * v - xy, my * v - yy) + slope(pressure, Y),
+        "energy": slope(energy, T) + divergence(*heat) - mx * gravity[0] - my * gravity[1],
+    }
+    pushes["momentum_x"] -= density * gravity[0]
+    pushes["momentum_y"] -= density * gravity[1] - (hoop / Y if ring and mu else 0)
+    formulas = solution(density=density, velocity_x=u, velocity_y=v, pressure=pressure)
+    formulas |= section("problem", gravity_x=gravity[0], gravity_y=gravity[1])
+    problem = section("problem", viscosity=mu, conductivity=kappa, gamma=gamma)
+    problem |= {"problem.geometry": "axisymmetric" if ring else "planar"}
+    return settings(formulas | section("source", **pushes)) | problem
