@@ -38,9 +38,22 @@ def sides(left, right=None, bottom=None, top=None):
     )
 
 
+def solution(**formulas):
+    """The same formulas in [initial] and [exact]."""
+    return section("initial", **formulas) | section("exact", **formulas)
+
+
+def order(run, text, cells, *settings, norm="l1", name="density"):
+    """That of the error, from a square grid to one twice as fine."""
+    results = [run(text, section("grid", nx=n, ny=n), *settings) for n in (cells, 2 * cells)]
+    coarse, fine = (result.summary["errors"][name][norm] for result in results)
+    return np.log2(coarse / fine)
+
+
 def state(frame):
     """All unknowns as [component, j, i] on the lattice of half the cell size; 0 inside solids."""
     names = CONSERVED if "density" in frame.names else ["u"]
+    names = [*names, *(f"tracer_{name}" for name in frame.tracers)]
     return np.nan_to_num(np.array([frame.lattice(name)[2] for name in names]))
 
 

@@ -18,6 +18,8 @@ BLAST = section(
     pressure="(x - 0.43)^2 + (y - 0.4)^2 < 0.008 ? 1000 : 0.01",
 )
 STRETCHED = section("grid", x_map="s + 0.08*sin(2*pi*s)", y_map="(s + s^2)/2")
+SOLIDS = section("grid", solid="(x - 0.66)^2 + (y - 0.55)^2 < 0.02 || abs(x + y - 0.4) < 0.02")
+DYES = section("tracers", dye="x + y/2 < 0.7 ? 0.2 : 0", wave="0.5 + 0.5*sin(9*x*y)")
 PATCH = {"initial.u": "abs(x - 0.4) < 0.2 && y < 0.5 + x/9 ? 1 : -0.4*sin(6*y)"}
 RISING_INFLOW = {"inflow.u": "0.5 + 12*t*sin(9*y + 40*t)"}
 
@@ -26,7 +28,7 @@ FEATURES = {
     "solids_and_changing_sides": (
         0.03,
         BLAST,
-        section("grid", solid="(x - 0.66)^2 + (y - 0.55)^2 < 0.02 || abs(x + y - 0.4) < 0.02"),
+        SOLIDS,
         sides("y < 0.3 + 9*t ? inflow : wall", "outflow", "x < 0.5 ? wall : outflow", "inflow"),
         section("inflow", density="2 + sin(90*t + y)", velocity_x=5, pressure="3 + x"),
         section("scheme", splitting="upwind", kappa_x="3*x", kappa_y="y < 0.5 ? 0 : 2"),
@@ -50,7 +52,7 @@ FEATURES = {
     "fourth_order_solids_stretched_gravity": (
         0.06,
         BLAST | STRETCHED,
-        section("grid", solid="(x - 0.66)^2 + (y - 0.55)^2 < 0.02 || abs(x + y - 0.4) < 0.02"),
+        SOLIDS,
         sides("y < 0.3 + 9*t ? inflow : wall", "outflow", "x < 0.5 ? wall : outflow", "wall"),
         section("inflow", density="2 + sin(90*t + y)", velocity_x=5, pressure="3 + x"),
         section("problem", gravity_x=3, gravity_y=-20),
@@ -69,6 +71,33 @@ FEATURES = {
         sides("inflow", "y < 0.9 - 4*t ? diode : inflow", "x < 0.4 ? wall : diode", "inflow"),
         section("inflow", pressure="air*(1 + 0.3*sin(20*t + 9*x*y))"),
         section("problem", gravity_x=1, gravity_y=-2),
+    ),
+    "tracers_and_a_gravity_field": (
+        0.06,
+        BLAST | DYES | SOLIDS,
+        sides("y < 0.3 + 9*t ? inflow : wall", "diode", "x < 0.5 ? wall : outflow", "inflow"),
+        section("inflow", density="2 + sin(90*t + y)", velocity_x=5, pressure="3 + x", dye="9*t*y"),
+        section("problem", gravity_x="9*sin(5*y)", gravity_y="-20*x"),
+    ),
+    "diffusion": (
+        0.03,
+        BLAST | DYES | SOLIDS | STRETCHED | {"grid.solid_wall": "noslip"},
+        sides("inflow", "y < 9*t ? noslip : outflow", "x < 0.5 ? noslip : wall", "inflow"),
+        section("problem", viscosity=1e-3, conductivity=3e-3, diffusivity=2e-3),
+    ),
+    "stiff_source_in_a_ring": (
+        0.06,
+        BLAST | DYES | sides("periodic", bottom="axis", top="noslip"),
+        section("problem", geometry="axisymmetric", viscosity=2e-3, gravity_y="-y"),
+        section("source", mass="x < 0.3 ? 2 + sin(t) : 0", momentum_y="-900*dye*velocity_y"),
+        {"source.energy": "temperature > 2 ? -3*density^2*temperature^1.3 : 0"},
+    ),
+    "scalar_source_and_diffusion": (
+        0.12,
+        PATCH | RISING_INFLOW | {"source.u": "x < 0.5 ? 6*u : -900*u^3"},
+        sides("inflow", "outflow", "outflow", "inflow"),
+        section("problem", equation="scalar", flux_x="u + sin(3*u)/4", flux_y="cos(2*u)"),
+        section("problem", diffusivity=3e-3),
     ),
     "advection": (
         0.12,
@@ -102,10 +131,11 @@ def write_rough_start(path):
         file["pressure"][10:14, 13:17] = 300
 
 
-OTHER_SPLITTINGS = ["solids_and_changing_sides", "file_stretched_gravity", "axisymmetric"]
+LONG = ["solids_and_changing_sides", "file_stretched_gravity", "axisymmetric"]
+LONG += ["stiff_source_in_a_ring", "scalar_source_and_diffusion"]
 
 
-@pytest.mark.parametrize("name", with_long(FEATURES, long=OTHER_SPLITTINGS))
+@pytest.mark.parametrize("name", with_long(FEATURES, long=LONG))
 def test_same_bits(run, name):
     end, *settings = FEATURES[name]
     write_rough_start(run.folder / "start.h5")
@@ -126,11 +156,14 @@ def test_same_bits(run, name):
 
 @pytest.mark.parametrize("limiter", ["local", "bounds"])
 def test_same_bits_where_a_block_is_swept_in_several_strips(run, limiter):
+    terms = {"tracers.dye": "sin(400*x) > 0", "source.energy": "-2e3*pressure*dye"}
+    terms |= section("problem", viscosity=1e-4, diffusivity=1e-4, gravity_x="sin(9*x)")
     text = case(
         section("grid", nx=1203, ny=6, ymax=0.005, solid="sin(301*x) > 0.9 && y < 0.002"),
         section("initial", density="2 + sin(900*x + 700*y)", pressure="sin(500*x) > 0 ? 100 : 0.1"),
         sides("periodic", bottom="wall", top="outflow"),
         {"scheme.point_limiter": limiter, "time.end": 1, "time.max_steps": 20},
+        terms if limiter == "local" else {},
     )
     assert run(text).checksum == run(text, "grid.ranks_x=5", ranks=5).checksum
 
@@ -151,6 +184,9 @@ UNIFORM_AT_FIRST = {
     "cold_stream": sides("outflow", "outflow", "wall", "outflow")
     | section("grid", solid="abs(x - 0.5) < 0.02 && abs(y - 0.2) < 0.02", x_map="(s + s^2)/2")
     | section("initial", density="x + y < 0.3 ? 3 : 1", velocity_x=20, pressure=1),
+    "dye": sides("periodic")
+    | section("initial", density=0.7, velocity_x=0.3, pressure="hypot(x - 0.2, y - 0.1) < 0.03 ? 9 : 1")
+    | {"tracers.dye": "abs(x + y - 0.5) < 0.2"},
     "one_point": sides("periodic")
     | section("initial", density=1, velocity_y=-1)
     | {"initial.pressure": "abs(x - 0.505) < 1e-3 && abs(y - 0.2) < 1e-3 ? 1e9 : 1"},

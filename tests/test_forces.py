@@ -3,19 +3,9 @@
 import numpy as np
 import pytest
 
-from problems import case, section, sides, state
+from problems import case, order, section, sides, solution, state
 
 ROUND = {"problem.geometry": "axisymmetric"}
-
-
-def solution(**formulas):
-    return section("initial", **formulas) | section("exact", **formulas)
-
-
-def order(run, text, cells, *settings, norm="l1", name="density"):
-    results = [run(text, section("grid", nx=n, ny=n), *settings) for n in (cells, 2 * cells)]
-    coarse, fine = (result.summary["errors"][name][norm] for result in results)
-    return np.log2(coarse / fine)
 
 
 def test_a_vortex_in_free_fall_keeps_the_order(run):
