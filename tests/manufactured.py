@@ -37,7 +37,6 @@ class Formula:
 
 part = functools.cache(Formula)
 X, Y, T = part("x"), part("y"), part("t")
-RADIUS = Y + 1e-100
 sin, cos = functools.partial(part, "sin"), functools.partial(part, "cos")
 
 
@@ -55,7 +54,7 @@ def slope(f, variable):
     return da + db if f.operation == "+" else da * b + a * db
 
 
-def settings(formulas):
+def settings(formulas, ring):
     """The keys that give these formulas, with the definitions that they need."""
     defined = {}
 
@@ -64,7 +63,7 @@ def settings(formulas):
         if not isinstance(f, Formula):
             return f"({f!r})"
         if not f.operands:
-            return f.operation
+            return "max(y, 1e-7)" if ring and f is Y else f.operation  # for the limit on the axis
         words = [text(operand) for operand in f.operands]
         whole = f"({f.operation.join(words)})" if len(words) == 2 else f"{f.operation}({words[0]})"
         if f.operation in "+*" and len(whole) < 120:
@@ -80,12 +79,12 @@ def gas(density, u, v, pressure, mu=0, kappa=0, gravity=(0, 0), ring=False, gamm
     """The keys of a case whose exact solution is this, for the Navier-Stokes equations."""
 
     def divergence(along_x, along_y):
-        return slope(along_x, X) + slope(along_y, Y) + (along_y / RADIUS if ring else 0)
+        return slope(along_x, X) + slope(along_y, Y) + (along_y / Y if ring else 0)
 
     swelling = divergence(u, v)
     xx, yy = (mu * (2 * strain - 2 / 3 * swelling) for strain in (slope(u, X), slope(v, Y)))
     xy = mu * (slope(u, Y) + slope(v, X))
-    hoop = mu * (2 * (v / RADIUS) - 2 / 3 * swelling)
+    hoop = mu * (2 * (v / Y) - 2 / 3 * swelling)
     mx, my, temperature = density * u, density * v, pressure / density
     energy = pressure * (1 / (gamma - 1)) + 0.5 * (mx * u + my * v)
     heat = [
@@ -99,9 +98,9 @@ def gas(density, u, v, pressure, mu=0, kappa=0, gravity=(0, 0), ring=False, gamm
         "energy": slope(energy, T) + divergence(*heat) - mx * gravity[0] - my * gravity[1],
     }
     pushes["momentum_x"] -= density * gravity[0]
-    pushes["momentum_y"] -= density * gravity[1] - (hoop / RADIUS if ring and mu else 0)
+    pushes["momentum_y"] -= density * gravity[1] - (hoop / Y if ring and mu else 0)
     formulas = solution(density=density, velocity_x=u, velocity_y=v, pressure=pressure)
     formulas |= section("problem", gravity_x=gravity[0], gravity_y=gravity[1])
     problem = section("problem", viscosity=mu, conductivity=kappa, gamma=gamma)
     problem |= {"problem.geometry": "axisymmetric" if ring else "planar"}
-    return settings(formulas | section("source", **pushes)) | problem
+    return settings(formulas | section("source", **pushes), ring) | problem

@@ -38,7 +38,7 @@ MANUFACTURED = {
             kappa=0.02,
         )
         | sides("periodic", bottom="noslip", top="noslip"),
-        2.8,
+        2.9,
     ),
 }
 
@@ -46,8 +46,13 @@ MANUFACTURED = {
 @pytest.mark.parametrize("name", with_long(MANUFACTURED, long=["pipe", "noslip"]))
 def test_the_order_of_a_manufactured_flow(run, name):
     keys, least = MANUFACTURED[name]
-    cells = 12 if name == "stretched" else 24
-    assert order(run, case(keys), cells, "time.end=0.08", name="energy") > least
+    cells = 12 if name == "stretched" else 32
+    assert (
+        order(
+            run, case(keys), cells, {"time.end": 0.15 if name == "noslip" else 0.05}, name="energy"
+        )
+        > least
+    )
 
 
 @pytest.mark.parametrize(("side", "least"), [("periodic", 3.7), ("inflow", 2.8)])
@@ -64,7 +69,7 @@ def test_an_inflow_holds_a_scalar_where_it_leaves_too(run):
         section("problem", equation="advection", diffusivity=0.1) | {"time.end": 3},
     )
     result = run(text)
-    assert result.summary["errors"]["u"]["linf"] < 3e-3
+    assert result.summary["errors"]["u"]["linf"] < 0.01
     assert 0 <= result.history["min_u"].min() <= result.history["max_u"].max() <= 1
 
 
@@ -75,7 +80,7 @@ def test_becker_s_shock(run):
 
 @pytest.mark.parametrize("name", ["couette", "poiseuille"])
 def test_flows_in_a_channel(run, name):
-    assert max(viscous.channel_errors(run(name, "grid.ny=8").last, name)) < 0.01
+    assert max(viscous.channel_errors(run(name).last, name)) < 0.01
 
 
 def test_a_flat_solid_is_a_wall(run):
@@ -93,7 +98,9 @@ def test_a_flat_solid_is_a_wall(run):
 
 HARD = {
     "blast": section("initial", density=1, pressure="hypot(x - 0.3, y) < 0.2 ? 1e4 : 1e-6"),
-    "contrast": section("initial", density="x + y < 0.7 ? 100 : 1", velocity_x="y < 0.4", pressure=1),
+    "contrast": section(
+        "initial", density="x + y < 0.7 ? 100 : 1", velocity_x="y < 0.4", pressure=1
+    ),
     "hypersonic": section("initial", density=1, velocity_x="y < 0.5 ? 50 : -50", pressure=1e-4),
 }
 

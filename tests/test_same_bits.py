@@ -185,7 +185,9 @@ UNIFORM_AT_FIRST = {
     | section("grid", solid="abs(x - 0.5) < 0.02 && abs(y - 0.2) < 0.02", x_map="(s + s^2)/2")
     | section("initial", density="x + y < 0.3 ? 3 : 1", velocity_x=20, pressure=1),
     "dye": sides("periodic")
-    | section("initial", density=0.7, velocity_x=0.3, pressure="hypot(x - 0.2, y - 0.1) < 0.03 ? 9 : 1")
+    | section(
+        "initial", density=0.7, velocity_x=0.3, pressure="hypot(x - 0.2, y - 0.1) < 0.03 ? 9 : 1"
+    )
     | {"tracers.dye": "abs(x + y - 0.5) < 0.2"},
     "one_point": sides("periodic")
     | section("initial", density=1, velocity_y=-1)

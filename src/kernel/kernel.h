@@ -18,9 +18,10 @@ INLINE void choose_paths(sweep *s) {
   s->flux_dt = s->balanced ? 1 : s->stage.dt;
   s->rates_only = first_lanes(s->balanced ? LANES : 0);
   s->has_forces = s->has_gravity || s->balanced || scheme->axisymmetric;
-  s->extras = scheme->axisymmetric || scheme->physics.tracers > 0 || scheme->sources;
+  s->extras = scheme->axisymmetric || scheme->sources;
   s->stretched = scheme->stretched[AF_X] || scheme->stretched[AF_Y];
-  s->makes_images = ORDER == 3 || s->has_gravity || s->block.has_solids;
+  /* The ghost of a ring is larger than its original, so its centre is no mirror image. */
+  s->makes_images = ORDER == 3 || s->has_gravity || s->block.has_solids || scheme->axisymmetric;
   s->local = scheme->point_limiter == AF_LIMITER_LOCAL;
   s->relative_floors = scheme->physics.floor_kind == AF_FLOOR_RELATIVE;
   s->low_floors = s->relative_floors && scheme->physics.floor <= 0.1;

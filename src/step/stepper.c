@@ -21,7 +21,7 @@ enum { TROUBLE_NONE, TROUBLE_FIRST_STAGE = AF_MOST_STAGES, TROUBLE_CONDITIONS };
 /* One try at a step. */
 typedef struct {
   double dt;
-  bool repeated;
+  bool repeated, upwinds_tracers;
   const af_conditions *conditions[AF_STEP_TIMES];
   af_ranges ranges;
   af_tally tally;
@@ -207,6 +207,7 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
                             .output_time = af_share_of_step(method->times[n + 1]) * a->dt,
                             .surveyed = last,
                             .careful = a->repeated,
+                            .upwinds_tracers = a->upwinds_tracers,
                             .blends = last ? stepper->blends : NULL,
                             .blend_layout = stepper->blend_layout};
     double since = MPI_Wtime();
@@ -214,6 +215,7 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
       af_block_mark_walls(stepper->grid, a->conditions[method->times[n]], &w->block);
     if (!a->trouble) found = w->kernel->run(&w->scheme, &w->block.view, &stage, w->kernel_rows);
     charge(&stepper->timers.kernel, &since);
+    if (found.tracer_strays) a->tally.largest.tracer_strays = 1;
     if (found.faulty && !a->trouble) {
       a->trouble = TROUBLE_FIRST_STAGE - n;
       af_describe_fault(stepper, &found,
@@ -234,6 +236,20 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
   af_tally_reduce(&w->reduction, stepper->grid->comm, &a->tally);
   charge(&stepper->timers.reduction, &since);
   return AF_OK;
+}
+
+/* If a tracer leaves its range, the same step is taken with upwind fluxes for the tracers. A
+ * shorter one would change the gas. */
+static af_status try_with_tracers(af_stepper *stepper, double end_time, attempt *a,
+                                  af_error *error) {
+  const double stop_request = a->tally.largest.stop_request;
+  AF_TRY(try_step(stepper, end_time, a, error));
+  if (a->tally.largest.trouble != TROUBLE_NONE || a->tally.largest.tracer_strays == 0) return AF_OK;
+  *a = (attempt){.dt = a->dt,
+                 .repeated = a->repeated,
+                 .upwinds_tracers = true,
+                 .tally.largest.stop_request = stop_request};
+  return try_step(stepper, end_time, a, error);
 }
 
 static void accept(af_stepper *stepper, const attempt *a, double end_time, double full_step) {
@@ -294,7 +310,7 @@ af_status af_stepper_step(af_stepper *stepper, double target, int stop_request, 
   for (int repeats = 0;; repeats++) {
     attempt a = {.dt = dt, .repeated = repeats > 0, .tally.largest.stop_request = stop_request};
     const double end_time = dt == left ? target : time + dt;
-    AF_TRY(try_step(stepper, end_time, &a, error));
+    AF_TRY(try_with_tracers(stepper, end_time, &a, error));
     const bool outrun = dt * a.tally.largest.inflow_rate > 2 * courant;
     if (a.tally.largest.trouble == TROUBLE_NONE && !outrun) {
       accept(stepper, &a, end_time, full_step);

@@ -10,7 +10,7 @@
 typedef struct {
   struct {
     double trouble; /* 0 for none; larger for one that came earlier in the step */
-    double stop_request;
+    double tracer_strays, stop_request;
     double rate, inflow_rate;
     double residual;
     double minus_minimum[2], maximum[2];

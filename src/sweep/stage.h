@@ -98,6 +98,8 @@ typedef struct {
   int fault_index[2];
   double fault_state[AF_MAX_COMPONENTS];
 
+  bool tracer_strays; /* out of its range; that is a fault only if the stage upwinds them */
+
   /* Only if surveyed. */
   double rate; /* the largest, by the af_rate_rule of the physics */
   double minimum[2], maximum[2];
@@ -120,8 +122,9 @@ typedef struct {
   double input_time, output_time; /* since that of the base */
   bool measures_drift;            /* only writes L(input) without gravity; needs a background */
   bool surveyed;
-  bool careful;   /* holds every face and point against the floors, also in smooth flow */
-  double *blends; /* NULL, or gets the blending coefficients, in blend_layout */
+  bool careful;         /* holds every face and point against the floors, also in smooth flow */
+  bool upwinds_tracers; /* leaves out the corrections to their fluxes */
+  double *blends;       /* NULL, or gets the blending coefficients, in blend_layout */
   af_layout blend_layout;
 } af_stage;
 

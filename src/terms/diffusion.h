@@ -71,9 +71,9 @@ INLINE real rim_of_input(const af_layout *layout, const double *average, int k, 
 
 /* The centre's fraction, from the cell's mean one and the rim_sum of the carrier times the
  * departure from that. A centre that is far lighter than its rim could be far out of range. */
-INLINE real centre_fraction(const double limits[2], real mean, real rim, real volume) {
+INLINE real centre_fraction(const double limits[2], real mean, real rim, real carrier) {
   const double room = 0.25 * (limits[1] - limits[0]);
-  return clamp(mean - (1.0 / 16) * rim * volume, splat(limits[0] - room), splat(limits[1] + room));
+  return clamp(mean - (1.0 / 16) * rim / carrier, splat(limits[0] - room), splat(limits[1] + room));
 }
 
 OUT_OF_LINE state limited_centre(const af_physics *floors, state centre, state average,
@@ -101,7 +101,7 @@ INLINE void admit_diffused_centres(const sweep *s, bool round) {
       const real rim = rim_of_input(&layout, from + i, COMPONENTS + n, round, tilt) -
                        mean * rim_of_input(&layout, from + i, CARRIER, round, tilt);
       store(field_place(&rows->values, DIFFUSED + n, i, place),
-            centre_fraction(s->scheme.fractions[n], mean, rim, 1 / centre.of[CARRIER]));
+            centre_fraction(s->scheme.fractions[n], mean, rim, centre.of[CARRIER]));
     }
   }
 }

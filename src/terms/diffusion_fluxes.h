@@ -13,6 +13,17 @@ INLINE spot face_spot(const sweep *s, ptrdiff_t i, int d, bool general) {
   return (spot){s, i, AF_KIND_FACE_X + d, d == AF_Y, general};
 }
 
+/* The block's side_values for the face in one lane, or for the node at which it starts. NULL if the
+ * face is not on that side, which the strip must reach. */
+INLINE const double *side_values_at(spot at, af_side side, int lane, bool on_edge) {
+  const sweep *s = at.s;
+  const ptrdiff_t i = at.i + lane;
+  const bool on_side = side / 2 == AF_Y ? i < s->cells : i == (side == AF_LEFT ? 0 : s->cells);
+  if (!on_side) return NULL;
+  return s->block.side_values[side][on_edge] +
+         (side / 2 == AF_X ? s->j : s->first + i) * AF_MAX_COMPONENTS;
+}
+
 INLINE derivatives gradients_at(spot at, const field *values) {
   derivatives found = {.where = whereabouts_of(at)};
   UNROLLED for (int d = 0; d < 2; d++) {
@@ -72,6 +83,18 @@ INLINE state through_walls(spot at, int d, state flux) {
   return flux;
 }
 
+/* The faces on an inflow. Its ghost averages follow the waves, and say nothing of diffusion. */
+INLINE mask on_inflow(spot at, int d) {
+  real given = splat(NAN);
+  for (af_side side = 2 * d; side < (af_side)(2 * d + 2); side++) {
+    for (int lane = 0; reaches_open_side(at.s, side) && lane < LANES; lane++) {
+      const double *values = side_values_at(at, side, lane, false);
+      if (values) given[lane] = values[0];
+    }
+  }
+  return is_finite(given);
+}
+
 /* Six times the flux. */
 INLINE state diffusion_through(spot at, int d, const field *values, bool rough) {
   const sweep *s = at.s;
@@ -89,6 +112,7 @@ INLINE state diffusion_through(spot at, int d, const field *values, bool rough) 
     const real roughness = roughness_at(s, at.kind, at.i, at.row);
     mask blended = below(splat(0), roughness);
     if (is_walled(at)) blended &= others(wall_beside(at, d, 0) | wall_beside(at, d, 1));
+    blended &= others(on_inflow(at, d));
     flux = choose_state(blended, blend(flux, roughness, two_point_flux(at, d, middle)), flux);
   }
   return is_walled(at) ? through_walls(at, d, flux) : flux;

@@ -51,26 +51,24 @@ INLINE real tracer_diffusion(spot at, int d, const field *fractions) {
   return -at.s->scheme.physics.diffusivity * sum_over_face(at, d, fluxes);
 }
 
-/* What enters through an inflow has the given fractions. `values` are those on the face. */
-INLINE void take_given_fractions(spot at, int d, int number, real carried, real values[3],
-                                 real *donor) {
-  const sweep *s = at.s;
+/* What enters through an inflow has the given fractions. Puts them in place of the `values` on the
+ * face, and returns the one at its middle, or NaN. */
+OUT_OF_LINE real take_given_fractions(spot at, int d, int number, real carried, real values[3]) {
+  real middles = splat(NAN);
   for (af_side side = 2 * d; side < (af_side)(2 * d + 2); side++) {
-    if (!reaches_open_side(s, side)) continue;
-    for (int lane = 0; lane < LANES && at.i + lane < face_count(s, d); lane++) {
-      const bool on_side = d == AF_Y || at.i + lane == (side == AF_LEFT ? 0 : s->cells);
-      if (!on_side || !(side % 2 == 0 ? carried[lane] > 0 : carried[lane] < 0)) continue;
-      const ptrdiff_t place =
-          (d == AF_X ? s->j : s->first + at.i + lane) * AF_MAX_COMPONENTS + DIFFUSED + number;
-      const double middle = s->block.side_values[side][0][place];
-      if (isnan(middle)) continue;
-      (*donor)[lane] = values[1][lane] = middle;
+    const real entering = side % 2 == 0 ? carried : -carried;
+    for (int lane = 0; reaches_open_side(at.s, side) && lane < LANES; lane++) {
+      const double *given = side_values_at(at, side, lane, false);
+      if (!given || isnan(given[0]) || !(entering[lane] > 0)) continue;
+      middles[lane] = values[1][lane] = given[DIFFUSED + number];
       for (ptrdiff_t end = 0; end < 2; end++) {
-        const double given = s->block.side_values[side][1][place + end * AF_MAX_COMPONENTS];
-        values[2 * end][lane] = isnan(given) ? middle : given;
+        const double value =
+            side_values_at(at, side, lane, true)[end * AF_MAX_COMPONENTS + DIFFUSED + number];
+        values[2 * end][lane] = isnan(value) ? middles[lane] : value;
       }
     }
   }
+  return middles;
 }
 
 /* Six times the high-order flux, less the carrier's times the upwind fraction. Where the carrier's
@@ -82,8 +80,7 @@ INLINE real tracer_correction(spot at, int d, const tracer_faces *t, real carrie
   UNROLLED for (int n = 0; n < 3; n++) values[n] =
       field_at(&t->fractions, 0, at.i, place_on_face(at, d, n));
   if (at.general && (reaches_open_side(at.s, 2 * d) || reaches_open_side(at.s, 2 * d + 1))) {
-    real given = splat(NAN);
-    take_given_fractions(at, d, t->number, carried, values, &given);
+    const real given = take_given_fractions(at, d, t->number, carried, values);
     UNROLLED for (int side = 0; side < 2; side++) donors[side] =
         choose(is_finite(given), given, donors[side]);
   }
@@ -105,6 +102,7 @@ INLINE real affordable(spot at, int d, const tracer_faces *t, real carried, cons
                        real correction) {
   const sweep *s = at.s;
   const real zero = splat(0);
+  if (RARELY(s->stage.upwinds_tracers)) return zero;
   const real spare[2] = {slot_at(column(s->tracers->spare[0], at.i - (d == AF_X)), 2 * d + 1),
                          slot_at(column(s->tracers->spare[at.row], at.i), 2 * d)};
   const real arriving[2] = {larger(-carried, zero), larger(carried, zero)};
@@ -131,7 +129,8 @@ INLINE bool is_affordable(spot at, int d, const tracer_faces *t, const real mean
       smaller(least_spare(at.s, at.i, d, moved(cell, d, -1)), least_spare(at.s, at.i, d, cell));
   const real gap =
       smaller(smaller(means[0], means[1]) - t->range[0], t->range[1] - larger(means[0], means[1]));
-  return all(at_most(magnitude(correction), spare * larger(gap, splat(0))));
+  return !bits_beside_strip(at.s, at.i,
+                            others(at_most(magnitude(correction), spare * larger(gap, splat(0)))));
 }
 
 /* Without `limits`, it returns false if the flux that it has kept may need them. */
@@ -166,8 +165,9 @@ INLINE void keep_fluxes_of_tracer(const sweep *s, int d, int n) {
                     .number = n};
   t.diffusing = diffuses ? field_number(&s->diffusion->values, DIFFUSED + n) : t.fractions;
   const vector_set faces = columns(0, face_count(s, d) - 1);
-  const vector_set general =
-      diffuses ? faces : general_vectors(s, d == AF_Y) | vectors_at_open_sides(s, d);
+  const vector_set general = diffuses || s->stage.upwinds_tracers
+                                 ? faces
+                                 : general_vectors(s, d == AF_Y) | vectors_at_open_sides(s, d);
   vector_set doubtful = 0;
   EACH_VECTOR(i, faces & ~general) {
     if (RARELY(!keep_tracer_flux(face_spot(s, i, d, false), d, &t, false))) doubtful |= just(i);

@@ -9,7 +9,7 @@
 #include "terms/tracers.h"
 
 /* Each face has at least this share of the cell's carrier, and most need no more. */
-#define LEAST_SPARE 0.02
+#define LEAST_SPARE 0.04
 
 /* Of the carrier that stays: what is shared out beyond that. The rest covers a low estimate. */
 #define SPARE_SHARE 0.9
@@ -23,9 +23,17 @@ INLINE real least_spare(const sweep *s, ptrdiff_t i, int d, offset cell) {
          slot_at(average_at(s, i, cell), CARRIER);
 }
 
-/* Twice the most carrier that a face is likely to let out: the limited flux lies between that at
- * its midpoint and the first-order one. */
-INLINE real outflow_bound(const sweep *s, ptrdiff_t i, int row, int d, int side) {
+/* At a place of the lattice. The top of row j + 1 has yet to enter the rolling rows. */
+INLINE real carrier_flux_at(const sweep *s, ptrdiff_t i, int d, offset place) {
+  if (place.y < 4) return flux_at(lattice_at(s, i, place), d, CARRIER);
+  const af_layout *layout = &s->block.layout;
+  return load(s->incoming[place.x == 1 ? AF_KIND_FACE_Y : AF_KIND_NODE] + layout->row_stride +
+              flux_slot(d, CARRIER) * layout->stride + i + place.x / 2);
+}
+
+/* Twice the most carrier that a face is likely to let out: the limited flux lies between Simpson's
+ * and the first-order one. */
+INLINE real outflow_bound(const sweep *s, ptrdiff_t i, int row, int d, int side, double tilt) {
   const offset cell = {0, row};
   const double *own = average_at(s, i, cell);
   const double *next = average_at(s, i, moved(cell, d, 2 * side - 1));
@@ -33,10 +41,12 @@ INLINE real outflow_bound(const sweep *s, ptrdiff_t i, int row, int d, int side)
   const real alpha = larger(slot_at(own, SLOT_SPEED + d), slot_at(next, SLOT_SPEED + d));
   const real low = outwards * (flux_at(own, d, CARRIER) + flux_at(next, d, CARRIER)) +
                    alpha * (slot_at(own, CARRIER) - slot_at(next, CARRIER));
-  const real midpoint =
-      row == 1 ? face_above(s, i, d, side, flux_slot(d, CARRIER))
-               : flux_at(lattice_at(s, i, moved((offset){1, 1}, d, 2 * side - 1)), d, CARRIER);
-  return larger(larger(low, (2 * outwards) * midpoint), splat(0));
+  const offset middle = moved((offset){1, 1 + 2 * row}, d, 2 * side - 1);
+  real f[3];
+  UNROLLED for (int n = 0; n < 3; n++) f[n] = carrier_flux_at(s, i, d, moved(middle, 1 - d, n - 1));
+  real high = simpson_sum(f[0], f[1], f[2]);
+  if (d == AF_X) high += tilt * (f[2] - f[0]);
+  return larger(larger(low, (outwards / 3) * high), splat(0));
 }
 
 INLINE void keep_spare(const sweep *s, ptrdiff_t i, int row, double tilt) {
@@ -52,7 +62,7 @@ INLINE void keep_spare(const sweep *s, ptrdiff_t i, int row, double tilt) {
                                  (4 * s->scheme.physics.diffusivity) * inverse_size);
     real out[2];
     UNROLLED for (int side = 0; side < 2; side++) {
-      out[side] = outflow_bound(s, i, row, d, side);
+      out[side] = outflow_bound(s, i, row, d, side, tilt);
       if (s->block.has_solids)
         out[side] = zero_where(blocked(s, i, row, AF_KIND_AVERAGE, d, side), out[side]);
       claims[d][side] = out[side] + idle;

@@ -26,25 +26,9 @@ INLINE real tracer_advection(spot at, const field *fractions) {
   return parts[AF_X] + parts[AF_Y];
 }
 
-/* One tracer's rows in the block's arrays. */
-typedef struct {
-  const double *from, *ahead[2], *carriers;
-  double *to;
-} tracer_arrays;
-
-INLINE tracer_arrays arrays_of_tracer(const sweep *s, af_kind kind, int n) {
-  const ptrdiff_t row_stride = s->block.layout.row_stride;
-  const double *from = tracer_row(s, s->stage.input + index_of(s, kind, 0, 0), n);
-  const double *next = from + 2 * row_stride;
-  return (tracer_arrays){from,
-                         {next, s->ahead[kind][1] ? tracer_row(s, s->ahead[kind][1], n) : next},
-                         s->output[kind] + CARRIER * s->block.layout.stride,
-                         tracer_row(s, s->output[kind], n)};
-}
-
-INLINE real amount_at(const tracer_arrays *a, ptrdiff_t i) {
-  UNROLLED for (int n = 0; n < 2; n++) __builtin_prefetch(a->ahead[n] + i, 0, 2);
-  return load(a->from + i);
+/* The row that the next one is written to or combined with, unless that is the input's. */
+INLINE const double *row_to_prefetch(const sweep *s, af_kind kind, int n) {
+  return tracer_row(s, s->ahead[kind][1] ? s->ahead[kind][1] : s->output[kind], n);
 }
 
 INLINE range allowed_fractions(const sweep *s, af_kind kind, int n) {
@@ -61,66 +45,54 @@ INLINE bool points_are_final(const sweep *s) {
 
 /* The amount follows the carrier at the old fraction, which makes this a forward Euler stage of the
  * amount too. `diffusing` is NULL or the fractions that diffuse. */
-INLINE real carried_point(spot at, const field *fractions, const field *diffusing,
-                          const tracer_arrays *a) {
+INLINE void carry_point(spot at, const field *fractions, const field *diffusing, range r,
+                        double *row) {
   const sweep *s = at.s;
-  const real amount = amount_at(a, at.i);
-  const real gained =
-      load(a->carriers + at.i) - slot_at(lattice_at(s, at.i, place_of(at)), CARRIER);
+  const real carrier = load(s->output[at.kind] + CARRIER * s->block.layout.stride + at.i);
   real loss = tracer_advection(at, fractions);
   if (diffusing) loss -= s->scheme.physics.diffusivity * tracer_spreading(at, diffusing);
-  const real carried =
-      amount + (gained * field_at(fractions, 0, at.i, place_of(at)) - s->stage.dt * loss);
-  return at.general ? choose(live(s, at.kind, at.i, 0), carried, amount) : carried;
+  if (at.general) loss = zero_where(others(live(s, at.kind, at.i, 0)), loss);
+  const real amount = carrier * field_at(fractions, 0, at.i, place_of(at)) - s->stage.dt * loss;
+  store(row + at.i, clamp(amount, carrier * r.lowest, carrier * r.highest));
 }
 
-/* The output may lie just before the input, so the vectors go in order. */
 INLINE void carry_points(const sweep *s, af_kind kind, int n) {
   const field fractions = field_number(&s->tracers->fractions, n);
   const bool diffuses = tracers_diffuse(&s->scheme.physics);
-  const field diffusing = diffuses ? field_number(&s->diffusion->values, DIFFUSED + n) : fractions;
-  const tracer_arrays a = arrays_of_tracer(s, kind, n);
   const range r = points_are_final(s) ? allowed_fractions(s, kind, n)
                                       : (range){splat(-INFINITY), splat(INFINITY)};
-  const vector_set row = whole_row(s, kind);
-  const vector_set general = row & (diffuses ? row : general_vectors(s, 0));
-  for (vector_set left = row; left;) {
-    const bool is_general = general & left & -left;
-    vector_set alike = left & (is_general ? general : ~general);
-    const ptrdiff_t first = first_column(alike);
-    const ptrdiff_t end = take_run(&alike);
-    left &= ~columns(first, end - 1);
-    for (ptrdiff_t i = first; !is_general && i < end; i += LANES) {
-      const real amount = carried_point((spot){s, i, kind, 0, false}, &fractions, NULL, &a);
-      store(a.to + i,
-            clamp(amount, load(a.carriers + i) * r.lowest, load(a.carriers + i) * r.highest));
-    }
-    for (ptrdiff_t i = first; is_general && i < end; i += LANES) {
-      const real amount =
-          carried_point((spot){s, i, kind, 0, true}, &fractions, diffuses ? &diffusing : NULL, &a);
-      store(a.to + i,
-            clamp(amount, load(a.carriers + i) * r.lowest, load(a.carriers + i) * r.highest));
-    }
+  const vector_set general = diffuses ? ~(vector_set)0 : general_vectors(s, 0);
+  const double *ahead = row_to_prefetch(s, kind, n);
+  double *row = tracer_row(s, s->output[kind], n);
+  EACH_VECTOR(i, whole_row(s, kind) & ~general) {
+    __builtin_prefetch(ahead + i, 0, 2);
+    carry_point((spot){s, i, kind, 0, false}, &fractions, NULL, r, row);
   }
+  if (!general) return;
+  const field diffusing = diffuses ? field_number(&s->diffusion->values, DIFFUSED + n) : fractions;
+  EACH_VECTOR(i, whole_row(s, kind) & general)
+    carry_point((spot){s, i, kind, 0, true}, &fractions, diffuses ? &diffusing : NULL, r, row);
 }
 
+/* The output may lie just before the input, so the vectors go in order. */
 INLINE void carry_averages(const sweep *s, int n) {
   const struct tracer_rows *rows = s->tracers;
-  const tracer_arrays a = arrays_of_tracer(s, AF_KIND_AVERAGE, n);
+  const double *from = tracer_row(s, s->stage.input + index_of(s, AF_KIND_AVERAGE, 0, 0), n);
+  const double *ahead = row_to_prefetch(s, AF_KIND_AVERAGE, n);
+  double *to = tracer_row(s, s->output[AF_KIND_AVERAGE], n);
   const double sixth = (1.0 / 6) * s->stage.dt;
   const double ratio_y = sixth * s->block.inverse_sizes[AF_Y][s->j];
   for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
+    __builtin_prefetch(ahead + i, 0, 2);
     const real ratio_x = sixth * along(s, s->block.inverse_sizes, AF_X, i, (offset){0, 0});
     const real bottom = slot_at(rows->flux_y[0] + i, n);
     const real top = slot_at(rows->flux_y[1] + i, n);
     real rise = top - bottom;
     if (s->scheme.axisymmetric) rise += s->ring.tilt * (top + bottom);
-    const real loss = ratio_x * (slot_at(rows->flux_x + i + 1, n) - slot_at(rows->flux_x + i, n)) +
-                      ratio_y * rise;
-    store(a.to + i,
-          amount_at(&a, i) - (s->block.has_solids
-                                  ? zero_where(others(live(s, AF_KIND_AVERAGE, i, 0)), loss)
-                                  : loss));
+    real loss = ratio_x * (slot_at(rows->flux_x + i + 1, n) - slot_at(rows->flux_x + i, n)) +
+                ratio_y * rise;
+    if (s->block.has_solids) loss = zero_where(others(live(s, AF_KIND_AVERAGE, i, 0)), loss);
+    store(to + i, load(from + i) - loss);
   }
 }
 
@@ -129,7 +101,7 @@ OUT_OF_LINE void carry_tracers(sweep *restrict s, af_kind kind) {
     kind == AF_KIND_AVERAGE ? carry_averages(s, n) : FOR_POINT(kind, carry_points(s, KIND, n));
 }
 
-/* The Runge-Kutta combination, and the range. An average that leaves it repeats the step. */
+/* The Runge-Kutta combination, and the range. */
 INLINE void finish_tracer(sweep *s, af_kind kind, int n, bool is_average) {
   const range r = allowed_fractions(s, kind, n);
   const double weight = s->stage.weight;
@@ -145,8 +117,9 @@ INLINE void finish_tracer(sweep *s, af_kind kind, int n, bool is_average) {
     const real scale =
         is_average ? carrier + slot_at(average_at(s, i, (offset){0, 0}), CARRIER) : splat(INFINITY);
     const mask sound = at_most(magnitude(amount - inside), ROUND_OFF * scale);
-    if (is_average && RARELY(!all(sound)))
-      blame(s, AF_TRACER_STRAYS, COMPONENTS + n, kind, i, sound);
+    if (!is_average || !RARELY(!all(sound))) continue;
+    s->findings.tracer_strays |= any(others(sound) & live(s, kind, i, 0));
+    if (s->stage.upwinds_tracers) blame(s, AF_TRACER_STRAYS, COMPONENTS + n, kind, i, sound);
   }
 }
 

@@ -49,26 +49,25 @@ INLINE double *tracer_row(const sweep *s, const double *row, int n) {
   return (double *)row + (COMPONENTS + n) * s->block.layout.stride;
 }
 
-INLINE void keep_fractions(const sweep *s, const double *amounts, const double *carrier_place,
-                           double *fractions) {
-  EACH_VECTOR(i, columns(-1, s->cells + 1))
-    store(fractions + i, load(amounts + i) * slot_at(carrier_place + i, SLOT_VOLUME));
-}
-
 /* For row j + 1. */
 OUT_OF_LINE void admit_tracers(const sweep *restrict s) {
   if (s->j < -2) return;
-  const struct tracer_rows *rows = s->tracers;
+  const af_layout layout = s->block.layout;
+  const double *carriers =
+      s->stage.input + index_of(s, AF_KIND_AVERAGE, 0, 1) + CARRIER * layout.stride;
+  const ptrdiff_t next_kind = layout.components * layout.stride;
   for (int n = 0; n < s->scheme.physics.tracers; n++) {
-    UNROLLED for (af_kind kind = 0; kind < AF_KINDS; kind++) {
-      const double *amounts = tracer_row(s, s->stage.input + index_of(s, kind, 0, 1), n);
-      const offset place = moved(position_of(kind), AF_Y, 2);
-      if (kind == AF_KIND_AVERAGE) {
-        keep_fractions(s, amounts, average_at(s, 0, (offset){0, 1}),
-                       rows->means[1] + (ptrdiff_t)n * PITCH);
-      } else {
-        keep_fractions(s, amounts, lattice_at(s, 0, place),
-                       field_place(&rows->fractions, n, 0, place));
+    const field fractions = field_number(&s->tracers->fractions, n);
+    double *means = s->tracers->means[1] + (ptrdiff_t)n * PITCH;
+    const ptrdiff_t apart = (COMPONENTS + n - CARRIER) * layout.stride;
+    EACH_VECTOR(i, columns(-1, s->cells + 1)) {
+      UNROLLED for (af_kind kind = 0; kind < AF_KINDS; kind++) {
+        const double *carrier = carriers + kind * next_kind + i;
+        __builtin_prefetch(carrier + apart + layout.row_stride, 0, 2);
+        store(kind == AF_KIND_AVERAGE
+                  ? means + i
+                  : field_place(&fractions, 0, i, moved(position_of(kind), AF_Y, 2)),
+              load(carrier + apart) / load(carrier));
       }
     }
   }
@@ -88,7 +87,7 @@ INLINE void keep_centres_of_tracer(const sweep *s, int n, bool round) {
     }
     store(field_place(&fractions, 0, i, centre),
           centre_fraction(limits, mean, rim_sum(excess, round, s->ring.tilt),
-                          slot_at(lattice_at(s, i, centre), SLOT_VOLUME)));
+                          slot_at(lattice_at(s, i, centre), CARRIER)));
   }
 }
 

@@ -31,7 +31,7 @@ INLINE crossing continued_beyond_walls(surroundings at, int d, crossing c) {
     const offset cell = moved(at.cell, d, side - 1);
     const mask wall = blocked(at.s, at.i + cell.x, cell.y, AF_KIND_AVERAGE, d, side);
     if (!any(wall)) continue;
-    const real gravity = gravity_at(at.s, d, at.kind, at.i, moved(cell, d, side));
+    const real gravity = gravity_at(at.s, d, AF_KIND_AVERAGE, at.i, cell);
     const real work = ((double)(2 * side - 1) * gravity) * size_at(at.s, d, at.i, cell);
     const real growth = bounded_growth(work * c.density.near[side] / c.pressure.near[side]);
     c.density.far[side] = choose(wall, growth * c.density.near[side], c.density.far[side]);

@@ -17,7 +17,7 @@ enum {
 };
 
 /* Nothing carries tracers, and u itself diffuses. */
-enum { IS_BOUNDED = true, HAS_TRACERS = false, CARRIER = 0, SLOT_VOLUME = 0, DIFFUSED = 1 };
+enum { IS_BOUNDED = true, HAS_TRACERS = false, CARRIER = 0, DIFFUSED = 1 };
 
 #include "physics/state.h"
 

@@ -8,7 +8,16 @@ from aflux.exact.viscous import Becker
 from aflux.frames import Frame
 from aflux.quantities import Array
 from aflux.validation import pictures
-from aflux.validation.findings import Findings, above, below, centres, mean_error, near, order, positive
+from aflux.validation.findings import (
+    Findings,
+    above,
+    below,
+    centres,
+    mean_error,
+    near,
+    order,
+    positive,
+)
 from aflux.validation.runs import Runs, grid
 
 
