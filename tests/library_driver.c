@@ -79,6 +79,47 @@ static void check_advancing(MPI_Comm comm, const char *path) {
   af_solver_destroy(solver);
 }
 
+/* Adds `change` to this rank's block of a dataset. */
+static af_status shift(af_solver *solver, const char *name, double change) {
+  static double values[1 << 12];
+  af_patch block;
+  EXPECT(af_solver_read(solver, name, &block, &error) == AF_OK);
+  for (int n = 0; n < block.count[0] * block.count[1]; n++)
+    values[n] = block.values[n] + change;
+  block.values = values;
+  return af_solver_write(solver, name, &block, &error);
+}
+
+/* Leaves a run whose state was written back at every step, that state with more heat and dye,
+ * and what becomes of it. */
+static void check_writing(MPI_Comm comm, const char *path) {
+  const char *dyed[] = {"tracers.dye=0.1+0.3*x", NULL};
+  af_solver *solver = NULL;
+  af_patch block;
+  EXPECT(af_solver_create(comm, path, NULL, dyed, &solver, &error) == AF_OK);
+  EXPECT(af_solver_read(solver, "x", &block, &error) == AF_OK);
+  EXPECT(af_solver_write(solver, "x", &block, &error) == AF_BAD_INPUT && says("not a part"));
+  EXPECT(af_solver_write(solver, "node/energy", &block, &error) == AF_BAD_INPUT && says("needs"));
+  EXPECT(shift(solver, "average/density", -9) == AF_BAD_INPUT && says("positive"));
+  EXPECT(shift(solver, "face_x/momentum_y", NAN) == AF_BAD_INPUT && says("finite"));
+  EXPECT(shift(solver, "node/momentum_x", 99) == AF_OK);
+  EXPECT(af_solver_step(solver, 0.1, &error) == AF_BAD_INPUT && says("pressure is not positive"));
+  EXPECT(shift(solver, "average/tracer_dye", 3) == AF_OK);
+  EXPECT(af_solver_step(solver, 0.1, &error) == AF_BAD_INPUT && says("outside [0, 1]"));
+  while (af_solver_progress(solver).time < 0.1) {
+    const bool even = af_solver_progress(solver).step % 2 == 0;
+    EXPECT(shift(solver, even ? "average/pressure" : "node/tracer_dye", 0) == AF_OK);
+    EXPECT(af_solver_step(solver, 0.1, &error) == AF_OK);
+  }
+  EXPECT(af_solver_write_frame(solver, "rewritten.h5", &error) == AF_OK);
+  EXPECT(shift(solver, "average/energy", 2500) == AF_OK);
+  EXPECT(shift(solver, "average/tracer_dye", 0.4) == AF_OK);
+  EXPECT(af_solver_write_frame(solver, "heated.h5", &error) == AF_OK);
+  EXPECT(af_solver_advance(solver, 0.11, &error) == AF_OK);
+  EXPECT(af_solver_write_frame(solver, "later.h5", &error) == AF_OK);
+  af_solver_destroy(solver);
+}
+
 static bool stop_from_one_rank(const af_solver *solver, const char *news, void *rank) {
   return !news && *(int *)rank == 1 && af_solver_progress(solver).step == 2;
 }
@@ -130,6 +171,7 @@ int main(int count, char **words) {
   if (rank < 2) {
     check_refusals(comm, words[1]);
     check_advancing(comm, words[1]);
+    check_writing(comm, words[1]);
     check_running(comm, words[1], rank);
   } else {
     check_handlers(comm, words[1]);

@@ -73,7 +73,8 @@ INLINE real rim_of_input(const af_layout *layout, const double *average, int k, 
  * departure from that. A centre that is far lighter than its rim could be far out of range. */
 INLINE real centre_fraction(const double limits[2], real mean, real rim, real carrier) {
   const double room = 0.25 * (limits[1] - limits[0]);
-  return clamp(mean - (1.0 / 16) * rim / carrier, splat(limits[0] - room), splat(limits[1] + room));
+  return clamp(mean - ((1.0 / 16) / carrier) * rim, splat(limits[0] - room),
+               splat(limits[1] + room));
 }
 
 OUT_OF_LINE state limited_centre(const af_physics *floors, state centre, state average,

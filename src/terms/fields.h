@@ -209,6 +209,13 @@ INLINE ruler ruler_of(spot at, int d) {
   return r;
 }
 
+/* Scaling the weights, not the result, shortens the chain of operations that wait for each other.
+ */
+INLINE ruler scaled_ruler(ruler r, double constant, real factor) {
+  UNROLLED for (int n = 0; n < WEIGHTS; n++) r.w.of[n] = (constant * r.w.of[n]) * factor;
+  return r;
+}
+
 /* The derivative at the point, to fourth order. */
 INLINE real slope_of(trace t, ruler r) {
   const real *a = t.at;

@@ -17,6 +17,7 @@ typedef struct {
   const double *means[2];
   double *fluxes; /* six times each */
   double range[2];
+  double size; /* of a cell across the faces, on a uniform grid */
   int number;
 } tracer_faces;
 
@@ -71,30 +72,43 @@ OUT_OF_LINE real take_given_fractions(spot at, int d, int number, real carried, 
   return middles;
 }
 
-/* Six times the high-order flux, less the carrier's times the upwind fraction. Where the carrier's
- * flux was limited, the difference comes from the cell that gives it. */
-INLINE real tracer_correction(spot at, int d, const tracer_faces *t, real carried,
-                              const real means[2], real upwind) {
+/* A face's high-order flux is the carrier's times the fraction at its middle, and a remainder. */
+typedef struct {
+  real carried, middle, remainder;
+  real means[2];
+} tracer_face;
+
+/* Where the carrier's flux was limited, the difference comes from the cell that gives it. */
+INLINE tracer_face tracer_face_at(spot at, int d, const tracer_faces *t) {
+  tracer_face f = {
+      .carried = slot_at(flux_place(at.s, at.i, d), CARRIER),
+      .means = {load(t->means[0] + at.i - (d == AF_X)), load(t->means[at.row] + at.i)}};
   real values[3];
-  real donors[2] = {means[0], means[1]};
-  UNROLLED for (int n = 0; n < 3; n++) values[n] =
-      field_at(&t->fractions, 0, at.i, place_on_face(at, d, n));
+  real flows[3];
+  real donors[2] = {f.means[0], f.means[1]};
+  UNROLLED for (int n = 0; n < 3; n++) {
+    values[n] = field_at(&t->fractions, 0, at.i, place_on_face(at, d, n));
+    flows[n] = flux_at(lattice_at(at.s, at.i, place_on_face(at, d, n)), d, CARRIER);
+  }
   if (at.general && (reaches_open_side(at.s, 2 * d) || reaches_open_side(at.s, 2 * d + 1))) {
-    const real given = take_given_fractions(at, d, t->number, carried, values);
+    const real given = take_given_fractions(at, d, t->number, f.carried, values);
     UNROLLED for (int side = 0; side < 2; side++) donors[side] =
         choose(is_finite(given), given, donors[side]);
   }
-  real flows[3];
-  real excess[3];
-  UNROLLED for (int n = 0; n < 3; n++) {
-    flows[n] = flux_at(lattice_at(at.s, at.i, place_on_face(at, d, n)), d, CARRIER);
-    excess[n] = flows[n] * (values[n] - upwind);
+  f.middle = values[1];
+  const real ends[2] = {flows[0] * (values[0] - f.middle), flows[2] * (values[2] - f.middle)};
+  f.remainder = ends[0] + ends[1];
+  if (d == AF_X && is_round(at)) f.remainder += at.s->ring.tilt * (ends[1] - ends[0]);
+  const real simpson = sum_over_face(at, d, flows);
+  const mask differs = others(equal(f.carried, simpson));
+  if (RARELY(any(differs))) {
+    const real donor = choose(below(simpson, f.carried), donors[0], donors[1]);
+    f.remainder =
+        choose(differs, f.remainder + (f.carried - simpson) * (donor - f.middle), f.remainder);
   }
-  const real rest = carried - sum_over_face(at, d, flows);
-  const real correction = sum_over_face(at, d, excess) +
-                          rest * (choose(below(splat(0), rest), donors[0], donors[1]) - upwind);
-  if (!at.general || !tracers_diffuse(&at.s->scheme.physics)) return correction;
-  return correction + tracer_diffusion(at, d, &t->diffusing);
+  if (at.general && tracers_diffuse(&at.s->scheme.physics))
+    f.remainder += tracer_diffusion(at, d, &t->diffusing);
+  return f;
 }
 
 /* As much of a correction as each side can give or take, with the room that its inflow brings. */
@@ -121,30 +135,40 @@ INLINE real affordable(spot at, int d, const tracer_faces *t, real carried, cons
   return clamp(correction, -smaller(rooms[0][1], rooms[1][0]), smaller(rooms[0][0], rooms[1][1]));
 }
 
-/* Whether that would clearly be all of it. */
-INLINE bool is_affordable(spot at, int d, const tracer_faces *t, const real means[2],
-                          real correction) {
+/* The lanes in which the whole correction is clearly affordable, whichever cell is upwind. */
+INLINE mask is_affordable(spot at, int d, const tracer_faces *t, tracer_face f) {
   const offset cell = {0, at.row};
-  const real spare =
-      smaller(least_spare(at.s, at.i, d, moved(cell, d, -1)), least_spare(at.s, at.i, d, cell));
-  const real gap =
-      smaller(smaller(means[0], means[1]) - t->range[0], t->range[1] - larger(means[0], means[1]));
-  return !bits_beside_strip(at.s, at.i,
-                            others(at_most(magnitude(correction), spare * larger(gap, splat(0)))));
+  const range r = spanning(f.means);
+  const real carrier = smaller(slot_at(average_beside(at, d, 0), CARRIER),
+                               slot_at(average_beside(at, d, 1), CARRIER));
+  const real size = is_stretched(at) ? smaller(size_at(at.s, d, at.i, moved(cell, d, -1)),
+                                               size_at(at.s, d, at.i, cell))
+                                     : splat(t->size);
+  const real gap = larger(smaller(r.lowest - t->range[0], t->range[1] - r.highest), splat(0));
+  const real demand = magnitude(f.carried) * larger(f.middle - r.lowest, r.highest - f.middle) +
+                      magnitude(f.remainder);
+  const mask inside =
+      at_most(splat(t->range[0]), r.lowest) & at_most(r.highest, splat(t->range[1]));
+  return inside & at_most(demand, least_spare(at.s, size, carrier) * gap);
 }
 
 /* Without `limits`, it returns false if the flux that it has kept may need them. */
 INLINE bool keep_tracer_flux(spot at, int d, const tracer_faces *t, bool limits) {
-  const real means[2] = {load(t->means[0] + at.i - (d == AF_X)), load(t->means[at.row] + at.i)};
-  const real carried = slot_at(flux_place(at.s, at.i, d), CARRIER);
-  const real upwind = in_range(t, 0.5 * (choose(below(splat(0), carried), means[0], means[1]) +
-                                         choose(below(carried, splat(0)), means[1], means[0])));
-  const real correction = tracer_correction(at, d, t, carried, means, upwind);
-  const real flux =
-      carried * upwind + (limits ? affordable(at, d, t, carried, means, correction) : correction);
+  const tracer_face f = tracer_face_at(at, d, t);
+  const mask safe =
+      is_affordable(at, d, t, f) & first_lanes(limits && at.s->stage.upwinds_tracers ? 0 : LANES);
+  real flux = f.carried * f.middle + f.remainder;
+  if (limits) {
+    const real upwind =
+        in_range(t, 0.5 * (choose(below(splat(0), f.carried), f.means[0], f.means[1]) +
+                           choose(below(f.carried, splat(0)), f.means[1], f.means[0])));
+    const real correction = f.carried * (f.middle - upwind) + f.remainder;
+    flux = choose(safe, flux,
+                  f.carried * upwind + affordable(at, d, t, f.carried, f.means, correction));
+  }
   store(t->fluxes + at.i,
         is_walled(at) ? zero_where(wall_beside(at, d, 0) | wall_beside(at, d, 1), flux) : flux);
-  return limits || is_affordable(at, d, t, means, correction);
+  return limits || !bits_beside_strip(at.s, at.i, others(safe));
 }
 
 INLINE vector_set vectors_at_open_sides(const sweep *s, int d) {
@@ -162,6 +186,7 @@ INLINE void keep_fluxes_of_tracer(const sweep *s, int d, int n) {
                     .means = {rows->means[0] + slot, rows->means[1] + slot},
                     .range = {s->scheme.fractions[n][0], s->scheme.fractions[n][1]},
                     .fluxes = (d == AF_X ? rows->flux_x : rows->flux_y[1]) + slot,
+                    .size = s->block.sizes[d][0],
                     .number = n};
   t.diffusing = diffuses ? field_number(&s->diffusion->values, DIFFUSED + n) : t.fractions;
   const vector_set faces = columns(0, face_count(s, d) - 1);
@@ -169,7 +194,12 @@ INLINE void keep_fluxes_of_tracer(const sweep *s, int d, int n) {
                                  ? faces
                                  : general_vectors(s, d == AF_Y) | vectors_at_open_sides(s, d);
   vector_set doubtful = 0;
+  /* This loop has the arithmetic to hide the wait for the next rows: those of two kinds. */
+  const double *ahead = tracer_row(s, s->stage.input + index_of(s, 2 * d, 0, 2), n);
+  const ptrdiff_t next_kind = s->block.layout.components * s->block.layout.stride;
   EACH_VECTOR(i, faces & ~general) {
+    __builtin_prefetch(ahead + i, 0, 2);
+    __builtin_prefetch(ahead + next_kind + i, 0, 2);
     if (RARELY(!keep_tracer_flux(face_spot(s, i, d, false), d, &t, false))) doubtful |= just(i);
   }
   const vector_set checked = doubtful | (faces & general);

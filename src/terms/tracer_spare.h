@@ -18,9 +18,8 @@
 #define IDLE_CLAIM 0.03
 
 /* As six times a flux, like all that follows. */
-INLINE real least_spare(const sweep *s, ptrdiff_t i, int d, offset cell) {
-  return ((6 * LEAST_SPARE) / s->stage.dt) * size_at(s, d, i, cell) *
-         slot_at(average_at(s, i, cell), CARRIER);
+INLINE real least_spare(const sweep *s, real size, real carrier) {
+  return (((6 * LEAST_SPARE) / s->stage.dt) * size) * carrier;
 }
 
 /* At a place of the lattice. The top of row j + 1 has yet to enter the rolling rows. */
@@ -77,7 +76,7 @@ INLINE void keep_spare(const sweep *s, ptrdiff_t i, int row, double tilt) {
   const real share = (6 * SPARE_SHARE) * larger(stays, splat(0)) / (claimed[AF_X] + claimed[AF_Y]);
   UNROLLED for (int n = 0; n < AF_SIDES; n++)
       set_slot(column(s->tracers->spare[row], i), n,
-               least_spare(s, i, n / 2, cell) + share * claims[n / 2][n % 2]);
+               least_spare(s, size_at(s, n / 2, i, cell), carrier) + share * claims[n / 2][n % 2]);
 }
 
 /* What each face of a cell may draw on its credit, towards one end of tracer n's range. */

@@ -11,7 +11,7 @@
 /* Of the carrier: by how much round-off can take an average out of the range. */
 #define ROUND_OFF 1e-13
 
-/* The carrier times the rate at which the flow changes a fraction. It is the scheme of order 4 for
+/* The carrier times what the flow takes from a fraction in a stage. It is the scheme of order 4 for
  * advection, so it is damped by the speed of the flow and not by that of sound. */
 INLINE real tracer_advection(spot at, const field *fractions) {
   const double *carrier_place = lattice_at(at.s, at.i, place_of(at));
@@ -20,8 +20,9 @@ INLINE real tracer_advection(spot at, const field *fractions) {
     const trace t = trace_of(at, fractions, 0, d, (wall_rule){1, false});
     const ruler r = ruler_of(at, d);
     const real flux = flux_at(carrier_place, d, CARRIER);
-    parts[d] = flux * slope_of(t, r);
-    if (af_on_edge(at.kind, d)) parts[d] += magnitude(flux) * kink_of(t, r);
+    parts[d] = slope_of(t, scaled_ruler(r, at.s->stage.dt, flux));
+    if (af_on_edge(at.kind, d))
+      parts[d] += kink_of(t, scaled_ruler(r, at.s->stage.dt, magnitude(flux)));
   }
   return parts[AF_X] + parts[AF_Y];
 }
@@ -50,9 +51,10 @@ INLINE void carry_point(spot at, const field *fractions, const field *diffusing,
   const sweep *s = at.s;
   const real carrier = load(s->output[at.kind] + CARRIER * s->block.layout.stride + at.i);
   real loss = tracer_advection(at, fractions);
-  if (diffusing) loss -= s->scheme.physics.diffusivity * tracer_spreading(at, diffusing);
+  if (diffusing)
+    loss -= (s->stage.dt * s->scheme.physics.diffusivity) * tracer_spreading(at, diffusing);
   if (at.general) loss = zero_where(others(live(s, at.kind, at.i, 0)), loss);
-  const real amount = carrier * field_at(fractions, 0, at.i, place_of(at)) - s->stage.dt * loss;
+  const real amount = carrier * field_at(fractions, 0, at.i, place_of(at)) - loss;
   store(row + at.i, clamp(amount, carrier * r.lowest, carrier * r.highest));
 }
 

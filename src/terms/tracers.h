@@ -63,7 +63,6 @@ OUT_OF_LINE void admit_tracers(const sweep *restrict s) {
     EACH_VECTOR(i, columns(-1, s->cells + 1)) {
       UNROLLED for (af_kind kind = 0; kind < AF_KINDS; kind++) {
         const double *carrier = carriers + kind * next_kind + i;
-        __builtin_prefetch(carrier + apart + layout.row_stride, 0, 2);
         store(kind == AF_KIND_AVERAGE
                   ? means + i
                   : field_place(&fractions, 0, i, moved(position_of(kind), AF_Y, 2)),

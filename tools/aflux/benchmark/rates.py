@@ -12,6 +12,7 @@ from aflux.benchmark.errors import STRETCHED
 OPERATIONS = 2400
 BYTES = 10 * 128
 
+DYE = "0.5 + 0.4*sin(pi*x/5)*sin(pi*y/5)"
 TERMS = {
     "gravity": ["problem.gravity_x=-1e-3", "problem.gravity_y=-1e-3"],
     # The vortex becomes a smooth ring, well away from the axis.
@@ -20,6 +21,12 @@ TERMS = {
         *("initial.velocity_y=-swirl*xc", "boundary.bottom=axis", "boundary.top=outflow"),
     ],
     "a stretched grid": STRETCHED,
+    "a gravity field": ["problem.gravity_x=-1e-3*x", "problem.gravity_y=-1e-3*y"],
+    "a tracer": [f"tracers.dye={DYE}"],
+    "eight tracers": [f"tracers.dye{n}={DYE}" for n in range(8)],
+    "cooling": ["source.energy=-1e-3*density^2*sqrt(pressure/density)"],
+    "cooling by any power": ["source.energy=-1e-3*density^2*(pressure/density)^-0.7"],
+    "viscosity and conduction": ["problem.viscosity=1e-4", "problem.conductivity=1e-4"],
 }
 SHOCK_CASES = {"double_mach": (720, 240, 0.2), "forward_step": (480, 160, 4.0)}
 SHOCK_PARTS = 8
@@ -49,7 +56,7 @@ def terms(bench: Bench) -> Lines:
     commands = [bench.vortex_command(side, more=more) for more in ([], *TERMS.values())]
     plain, *rates = bench.median_rates(commands)
     for name, each in zip(TERMS, rates, strict=True):
-        yield f"rate with {name}, against the plain one", f"{each / plain:.0%}"
+        yield f"more time with {name}", f"{plain / each - 1:.0%}"
 
 
 def shocks(bench: Bench) -> Lines:

@@ -6,7 +6,17 @@ from pathlib import Path
 from aflux.arguments import Parser, positive_integer
 from aflux.errors import InputError, RunError, unknown_name
 from aflux.figures import save
-from aflux.validation import atmospheres, bodies, fourth_order, scalar_laws, shocks, smooth, tubes
+from aflux.validation import (
+    atmospheres,
+    bodies,
+    fourth_order,
+    scalar_laws,
+    shocks,
+    smooth,
+    terms,
+    tubes,
+    viscous,
+)
 from aflux.validation.findings import Check, Example
 from aflux.validation.runs import Runs
 
@@ -21,6 +31,8 @@ IN_ORDER: list[Example] = [
     *(scalar_laws.buckley_leverett, scalar_laws.kpp),
     *(tubes.shu_osher, tubes.blast_waves, tubes.leblanc),
     *(shocks.jet_axisymmetric, smooth.kelvin_helmholtz),
+    *(terms.shock_bubble, terms.cooling_shock, terms.disc, viscous.becker, viscous.channels),
+    *(viscous.kelvin_helmholtz_viscous, viscous.viscous_shock_tube),
 ]
 EXAMPLES = {example.__name__: example for example in IN_ORDER}
 

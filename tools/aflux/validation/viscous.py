@@ -19,6 +19,7 @@ from aflux.validation.findings import (
     positive,
 )
 from aflux.validation.runs import Runs, grid
+from aflux.validation.terms import dye_checks
 
 
 def _becker_averages(frame: Frame, shock: Becker) -> Array:
@@ -38,12 +39,10 @@ def becker_error(frame: Frame, shock: Becker) -> float:
 
 def becker(runs: Runs) -> Findings:
     shock = Becker(3, 0.02)
-    frames = [runs("becker", {"grid.nx": n}).frame for n in (100, 200)]
-    errors = [becker_error(frame, shock) for frame in frames]
-    yield below("largest relative error of density", errors[0], 0.01)
-    yield above("its order, from 100 to 200 cells", order(*errors), 3)
-    exact = (centres(frames[1].x), _becker_averages(frames[1], shock))
-    yield pictures.profiles("becker", "density", {"100 cells": pictures.along_x(frames[0])}, exact)
+    frame = runs("becker").frame
+    yield below("largest relative error of density", becker_error(frame, shock), 1e-3)
+    exact = (centres(frame.x), _becker_averages(frame, shock))
+    yield pictures.profiles("becker", "density", {"120 cells": pictures.along_x(frame)}, exact)
 
 
 def channel_errors(frame: Frame, name: str) -> tuple[float, float]:
@@ -62,3 +61,50 @@ def channels(runs: Runs) -> Findings:
         errors = channel_errors(runs(name).frame, name)
         for what, error in zip(("velocity", "temperature"), errors, strict=True):
             yield below(f"{name}: largest error of {what}, over its range", error, 0.01)
+
+
+def _coarsened(values: Array) -> Array:
+    rows, columns = values.shape
+    means: Array = values.reshape(rows // 2, 2, columns // 2, 2).mean(axis=(1, 3))
+    return means
+
+
+def kelvin_helmholtz_viscous(runs: Runs) -> Findings:
+    made = [
+        runs("kelvin_helmholtz_viscous", grid(n, 2 * n), {"time.end": 2}, parallel=True)
+        for n in (32, 64, 128)
+    ]
+    yield from dye_checks(made[-1], "dye")
+    reference = ShearLayers(128, 1e4)
+    reference.advance(2)
+    density, _, rise, _, dye = reference.state
+    for name, values in (("tracer_dye", density * dye), ("momentum_y", density * rise)):
+        known = [reference.cell_means(values)]
+        for _ in range(2):
+            known.insert(0, _coarsened(known[0]))
+        errors = list(map(mean_error, (run.frame.average[name] for run in made), known))
+        size = abs(known[-1]).mean()
+        yield below(f"{name} at t = 2: error at 128 × 256, over its size", errors[2] / size, 1e-3)
+        yield above(
+            "its order against a Fourier method, from 32 to 128", order(*errors[::2]) / 2, 3
+        )
+    shipped = runs("kelvin_helmholtz_viscous", parallel=True).frame
+    yield pictures.maps("kelvin_helmholtz_viscous", shipped, "dye", "vorticity")
+
+
+def viscous_shock_tube(runs: Runs) -> Findings:
+    run = runs("viscous_shock_tube", parallel=True)
+    yield positive("gas", run)
+    for name in ("mass", "energy"):
+        yield below(
+            f"drift of {name}", float(np.ptp(run.history[name]) / run.history[name][0]), 1e-12
+        )
+    # The vortex ends where the density rises most steeply from its core to the gas above.
+    x, y = centres(run.frame.x), run.frame.y[1:-1]
+    above_core = (y > 0.12) & (y < 0.2)
+    rises = np.diff(run.frame.average["density"][:, abs(x - 0.8) < 0.01], axis=0)[above_core]
+    height = y[above_core][rises.argmax(axis=0)].max()
+    yield near("height of the primary vortex", height, 0.166, 0.03, "converged, Liu et al. 2023")
+    picture = pictures.contours("viscous_shock_tube", {"density": run.frame}, 20, (22, 121))
+    picture.figure.axes[0].set(xlim=(0.4, 1), ylim=(0, 0.25))
+    yield picture

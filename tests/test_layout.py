@@ -1,0 +1,30 @@
+"""The rules of docs/architecture.md that a compiler does not see."""
+
+import re
+
+from support import ROOT
+
+SOURCES = sorted((ROOT / "src").glob("**/*.[ch]"))
+LAYERS = "base physics sweep method terms kernel equations case grid step io job cli".split()
+
+
+def folder_of(path):
+    return path.relative_to(ROOT / "src").parts[0]
+
+
+def test_a_folder_uses_only_those_below_it():
+    for path in SOURCES:
+        used = set(re.findall(r'#include "(\w+)/', path.read_text()))
+        assert max(map(LAYERS.index, used), default=0) <= LAYERS.index(folder_of(path)), path
+        assert folder_of(path) != "cli" or used <= {"base", "job", "cli"}, path
+
+
+def test_only_its_own_folder_knows_an_equation():
+    names = r"density|momentum|velocity_|pressure|energy|euler|burgers|AF_ADVECTION|->law\b.*=="
+    # The table of keys explains its choices to users, in words.
+    for path in SOURCES:
+        code = re.sub(r"/\*.*?\*/", "", path.read_text(), flags=re.DOTALL)
+        code = re.sub(r'"[^"\n]* [^"\n]*"', "", code) if path.name == "keys.c" else code
+        if folder_of(path) != "equations":
+            assert not re.search(names, code, re.IGNORECASE), path
+            assert not re.search(r'#include "equations/\w+/', code), path
