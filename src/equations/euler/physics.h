@@ -5,6 +5,8 @@
 #ifndef AF_EULER_PHYSICS_H
 #define AF_EULER_PHYSICS_H
 
+#include <stdbool.h>
+
 #include "equations/euler/variables.h"
 
 enum {

@@ -5,6 +5,8 @@
 #include <stddef.h>
 
 #include "equations/scalar/flux_table.h"
+#include <stdbool.h>
+
 #include "equations/scalar/laws.h"
 
 enum {
