@@ -5,14 +5,15 @@ import re
 from support import ROOT
 
 SOURCES = sorted((ROOT / "src").glob("**/*.[ch]"))
-LAYERS = "base physics sweep method terms kernel equations case grid step io job cli".split()
+MANUAL = (ROOT / "docs" / "architecture.md").read_text()
+LAYERS = re.findall(r"^\| `(\w+)` \|", MANUAL, flags=re.MULTILINE)
 
 
 def folder_of(path):
     return path.relative_to(ROOT / "src").parts[0]
 
 
-def test_a_folder_uses_only_those_below_it():
+def test_a_folder_uses_only_those_listed_before_it():
     for path in SOURCES:
         used = set(re.findall(r'#include "(\w+)/', path.read_text()))
         assert max(map(LAYERS.index, used), default=0) <= LAYERS.index(folder_of(path)), path

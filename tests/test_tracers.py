@@ -21,7 +21,7 @@ VIOLENT = {
 
 def assert_in_range(frame, name, lowest, highest):
     fractions = frame.lattice(name)[2]
-    assert lowest - 1e-15 <= fractions.min() and fractions.max() <= highest + 1e-15
+    assert lowest - 1e-15 <= fractions.min() <= fractions.max() <= highest + 1e-15
 
 
 @pytest.mark.parametrize("name", with_long(VIOLENT, long=list(VIOLENT)[2:]))

@@ -12,8 +12,9 @@ typedef enum {
   AF_OP_DX,
   AF_OP_DY,
   AF_OP_VARIABLE, /* of the state: a primitive one, or after them the derived one */
+  AF_OP_VOLUME,   /* one over the carrier, which a kernel has at hand */
   AF_OP_TRACER,
-  AF_OP_NEGATE,
+  AF_OP_NEGATE, /* those from here on have operands */
   AF_OP_ADD,
   AF_OP_SUBTRACT,
   AF_OP_MULTIPLY,
@@ -41,9 +42,9 @@ typedef struct {
   double (*of_one)(double), (*of_two)(double, double);
 } af_instruction;
 
-/* With no instructions, it stands for no formula. */
+/* The last instruction gives the result. With none, it stands for no formula. */
 typedef struct {
-  int length, result;
+  int length;
   bool sees_state;
   af_instruction *instructions;
 } af_program;

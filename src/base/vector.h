@@ -69,6 +69,9 @@ INLINE mask below(real a, real b) {
 INLINE mask at_most(real a, real b) {
   return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ);
 }
+INLINE mask equal(real a, real b) {
+  return _mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ);
+}
 INLINE mask others(mask m) {
   return (mask)~m;
 }
@@ -88,6 +91,9 @@ INLINE mask below(real a, real b) {
 }
 INLINE mask at_most(real a, real b) {
   return a <= b;
+}
+INLINE mask equal(real a, real b) {
+  return a == b;
 }
 INLINE mask others(mask m) {
   return ~m;
@@ -113,10 +119,6 @@ INLINE mask first_lanes(int count) {
   return load(lane_numbers) < splat(count);
 }
 #endif
-
-INLINE mask equal(real a, real b) {
-  return at_most(a, b) & at_most(b, a);
-}
 
 INLINE mask is_finite(real a) {
   return below(magnitude(a), splat(INFINITY));

@@ -56,10 +56,17 @@ static int apply(translator *t, af_instruction instruction) {
   return emit(t, instruction);
 }
 
+static bool is_carrier(const translator *t, int value) {
+  const af_instruction *instruction = &t->program->instructions[value];
+  const af_equation *equation = t->c->equation;
+  return instruction->operation == AF_OP_VARIABLE && instruction->number == equation->carrier &&
+         equation->variables[equation->carrier].positive;
+}
+
 /* Constants are folded as far as an exponent is likely to need it. */
-static int combine(translator *t, af_operation operation, int first, int second) {
-  const double a = known_value(t, first);
-  const double b = known_value(t, second);
+static int combine(translator *t, af_operation operation, int left, int right) {
+  const double a = known_value(t, left);
+  const double b = known_value(t, right);
   const double folded = operation == AF_OP_NEGATE     ? -a
                         : operation == AF_OP_ADD      ? a + b
                         : operation == AF_OP_SUBTRACT ? a - b
@@ -67,7 +74,11 @@ static int combine(translator *t, af_operation operation, int first, int second)
                         : operation == AF_OP_DIVIDE   ? a / b
                                                       : NAN;
   if (!isnan(folded)) return constant(t, folded);
-  return apply(t, (af_instruction){operation, .operands = {first, second, second}});
+  if (operation == AF_OP_DIVIDE && is_carrier(t, right)) {
+    operation = AF_OP_MULTIPLY;
+    right = emit(t, (af_instruction){AF_OP_VOLUME, .varies = true});
+  }
+  return apply(t, (af_instruction){operation, .operands = {left, right, right}});
 }
 
 static int choice(translator *t, int test, int yes, int no) {
@@ -267,10 +278,33 @@ static int expression(translator *t) {
 }
 /* NOLINTEND(misc-no-recursion) */
 
+/* Drops the instructions that the result does not need, which leaves it last. */
+static bool prune(af_program *program, int result) {
+  af_instruction *all = program->instructions;
+  int *numbers = calloc(result + 1, sizeof *numbers); /* first 1 if needed, then the new one */
+  if (!numbers) return false;
+  numbers[result] = 1;
+  for (int n = result; n >= 0; n--) {
+    for (int m = 0; numbers[n] && all[n].operation >= AF_OP_NEGATE && m < 3; m++)
+      numbers[all[n].operands[m]] = 1;
+  }
+  program->length = 0;
+  for (int n = 0; n <= result; n++) {
+    if (!numbers[n]) continue;
+    numbers[n] = program->length++;
+    all[numbers[n]] = all[n];
+    for (int m = 0; m < 3; m++)
+      all[numbers[n]].operands[m] =
+          all[n].operation >= AF_OP_NEGATE ? numbers[all[n].operands[m]] : 0;
+  }
+  free(numbers);
+  return true;
+}
+
 bool af_translate(const af_case *c, const af_formula *formula, af_program *program) {
   translator t = {.c = c, .program = program, .room = 16};
   *program = (af_program){.instructions = calloc(t.room, sizeof(af_instruction))};
   if (!program->instructions) return false;
-  program->result = whole_formula(&t, formula);
-  return !t.failed;
+  const int result = whole_formula(&t, formula);
+  return !t.failed && prune(program, result);
 }

@@ -50,7 +50,7 @@ void af_share_ranges(MPI_Comm comm, const af_physics *physics, af_ranges *ranges
   if (count == 0) return;
   for (int n = 0; n < count; n++)
     ranges->of[n][0] *= -1;
-  MPI_Allreduce(MPI_IN_PLACE, ranges->of, 2 * count, MPI_DOUBLE, MPI_MAX, comm);
+  MPI_Allreduce(MPI_IN_PLACE, &ranges->of[0][0], 2 * count, MPI_DOUBLE, MPI_MAX, comm);
   for (int n = 0; n < count; n++)
     ranges->of[n][0] = 0.0 - ranges->of[n][0];
 }

@@ -18,6 +18,14 @@ INLINE bool tracers_diffuse(const af_physics *physics) {
   return HAS_TRACERS && physics->tracers > 0 && physics->diffusivity > 0;
 }
 
+/* What a point's fraction is held to when it is read. It keeps to the range itself only at the end
+ * of a step, since a forward Euler stage overshoots a smooth extremum. */
+INLINE range range_of_points(const sweep *s, int tracer) {
+  const double *limits = s->scheme.fractions[tracer];
+  const double slack = 0.05 * (limits[1] - limits[0]);
+  return (range){splat(limits[0] - slack), splat(limits[1] + slack)};
+}
+
 OUT_OF_LINE void take_diffusion_rows(const sweep *s, allotment *room) {
   struct diffusion_rows *rows = s->diffusion;
   const af_physics *physics = &s->scheme.physics;
@@ -50,9 +58,10 @@ INLINE void admit_diffused_points(const sweep *s, af_kind kind, int row) {
     keep_diffused(s, &values, i, place, read_state(s, column(from, i)));
   for (int n = DIFFUSED; n < s->diffusion->count; n++) {
     const double *amounts = from + (COMPONENTS + n - DIFFUSED) * stride;
+    const range r = range_of_points(s, n - DIFFUSED);
     EACH_VECTOR(i, columns(-1, s->cells + 1))
       store(field_place(&values, n, i, place),
-            load(amounts + i) / load(from + CARRIER * stride + i));
+            clamp(load(amounts + i) / load(from + CARRIER * stride + i), r.lowest, r.highest));
   }
 }
 

@@ -44,8 +44,8 @@ INLINE real any_exponential(real a) {
                     : by_library(&(af_instruction){.of_one = exp}, others(plain), a, a, value);
 }
 
-INLINE real any_power(real a, real b) {
-  const real exponent = b * logarithm(a);
+/* `exponent` is b times the logarithm of a. */
+INLINE real any_power(real a, real b, real exponent) {
   const mask plain = has_logarithm(a) & below(magnitude(exponent), splat(700));
   const real value = exponential(exponent);
   return all(plain) ? value
@@ -85,6 +85,9 @@ INLINE void execute(const sweep *s, const site *at, const af_instruction *instru
   UNROLLED for (int n = 0; n < 3; n++) operands[n] =
       values + (ptrdiff_t)instruction->operands[n] * CHUNK;
   const int number = instruction->number;
+  /* In a loop of its own, the logarithm overlaps with that of the next vector. */
+  for (ptrdiff_t i = first; instruction->operation == AF_OP_POWER && i < first + count; i += LANES)
+    store(out + (i - first), (B)*logarithm(A));
   switch (instruction->operation) {
     OPERATION(AF_OP_CONSTANT, splat(instruction->constant));
     OPERATION(AF_OP_X, position_seen(s, at, AF_X, i));
@@ -93,13 +96,14 @@ INLINE void execute(const sweep *s, const site *at, const af_instruction *instru
     OPERATION(AF_OP_DX, size_seen(s, at, AF_X, i));
     OPERATION(AF_OP_DY, size_seen(s, at, AF_Y, i));
     OPERATION(AF_OP_VARIABLE, variable_at(at->state + i, number));
+    OPERATION(AF_OP_VOLUME, slot_at(at->state + i, SLOT_VOLUME));
     OPERATION(AF_OP_TRACER, fraction_seen(s, at, number, i));
     OPERATION(AF_OP_NEGATE, -A);
     OPERATION(AF_OP_ADD, A + B);
     OPERATION(AF_OP_SUBTRACT, A - B);
     OPERATION(AF_OP_MULTIPLY, (A) * (B));
     OPERATION(AF_OP_DIVIDE, A / B);
-    OPERATION(AF_OP_POWER, any_power(A, B));
+    OPERATION(AF_OP_POWER, any_power(A, B, load(out + (i - first))));
     OPERATION(AF_OP_LESS, choose(below(A, B), splat(1), splat(0)));
     OPERATION(AF_OP_AT_MOST, choose(at_most(A, B), splat(1), splat(0)));
     OPERATION(AF_OP_EQUAL, choose(equal(A, B), splat(1), splat(0)));
@@ -124,19 +128,20 @@ INLINE void execute(const sweep *s, const site *at, const af_instruction *instru
  * has a chunk for each instruction. What does not vary along the row is found only once. */
 OUT_OF_LINE void run_program(const sweep *restrict s, const af_program *program, const site *at,
                              double *values, ptrdiff_t first, ptrdiff_t end, double *results) {
+  const ptrdiff_t last = program->length - 1;
   for (ptrdiff_t from = first; from < end; from += CHUNK) {
     const ptrdiff_t count = end - from < CHUNK ? end - from : CHUNK;
-    for (ptrdiff_t n = 0; n <= program->result; n++) {
+    for (ptrdiff_t n = 0; n <= last; n++) {
       const af_instruction *instruction = &program->instructions[n];
       const bool varies = instruction->varies;
       if (!varies && from > first) continue;
-      double *out = varies && n == program->result ? results + from : values + n * CHUNK;
+      double *out = varies && n == last ? results + from : values + n * CHUNK;
       execute(s, at, instruction, values, from, varies ? count : LANES, out);
       for (ptrdiff_t i = LANES; !varies && i < count; i += LANES)
         store(out + i, load(out));
     }
-    for (ptrdiff_t i = 0; !program->instructions[program->result].varies && i < count; i += LANES)
-      store(results + from + i, load(values + (ptrdiff_t)program->result * CHUNK));
+    for (ptrdiff_t i = 0; !program->instructions[last].varies && i < count; i += LANES)
+      store(results + from + i, load(values + last * CHUNK));
   }
 }
 

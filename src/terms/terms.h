@@ -48,7 +48,7 @@ typedef struct {
 /* Each term may use what those before it keep. */
 static void choose_terms(sweep *s, allotment *room) {
   static term_rows unused; /* takes the pointers while the room is only measured */
-  const size_t lines = sizeof(term_rows) / sizeof(double[AF_MAX_LANES]) + 2;
+  const size_t lines = sizeof(term_rows) / (AF_MAX_LANES * sizeof(double)) + 2;
   void *memory = take_doubles(room, lines * AF_MAX_LANES);
   term_rows *rows = memory ? memory : &unused;
   const af_physics *physics = &s->scheme.physics;

@@ -144,12 +144,10 @@ INLINE mask is_affordable(spot at, int d, const tracer_faces *t, tracer_face f) 
   const real size = is_stretched(at) ? smaller(size_at(at.s, d, at.i, moved(cell, d, -1)),
                                                size_at(at.s, d, at.i, cell))
                                      : splat(t->size);
-  const real gap = larger(smaller(r.lowest - t->range[0], t->range[1] - r.highest), splat(0));
+  const real gap = smaller(r.lowest - t->range[0], t->range[1] - r.highest);
   const real demand = magnitude(f.carried) * larger(f.middle - r.lowest, r.highest - f.middle) +
                       magnitude(f.remainder);
-  const mask inside =
-      at_most(splat(t->range[0]), r.lowest) & at_most(r.highest, splat(t->range[1]));
-  return inside & at_most(demand, least_spare(at.s, size, carrier) * gap);
+  return at_most(demand, least_spare(at.s, size, carrier) * gap);
 }
 
 /* Without `limits`, it returns false if the flux that it has kept may need them. */
@@ -195,7 +193,7 @@ INLINE void keep_fluxes_of_tracer(const sweep *s, int d, int n) {
                                  : general_vectors(s, d == AF_Y) | vectors_at_open_sides(s, d);
   vector_set doubtful = 0;
   /* This loop has the arithmetic to hide the wait for the next rows: those of two kinds. */
-  const double *ahead = tracer_row(s, s->stage.input + index_of(s, 2 * d, 0, 2), n);
+  const double *ahead = tracer_row(s, s->stage.input + index_of(s, 2 * d, 0, 3), n);
   const ptrdiff_t next_kind = s->block.layout.components * s->block.layout.stride;
   EACH_VECTOR(i, faces & ~general) {
     __builtin_prefetch(ahead + i, 0, 2);

@@ -5,9 +5,6 @@
 #include "terms/diffusion_points.h"
 #include "terms/tracers.h"
 
-/* Of the range. Points keep to it exactly only at the end of a step, for credit_of's reason. */
-#define STAGE_SLACK 0.05
-
 /* Of the carrier: by how much round-off can take an average out of the range. */
 #define ROUND_OFF 1e-13
 
@@ -32,48 +29,36 @@ INLINE const double *row_to_prefetch(const sweep *s, af_kind kind, int n) {
   return tracer_row(s, s->ahead[kind][1] ? s->ahead[kind][1] : s->output[kind], n);
 }
 
-INLINE range allowed_fractions(const sweep *s, af_kind kind, int n) {
-  const double *limits = s->scheme.fractions[n];
-  const bool exact = kind == AF_KIND_AVERAGE || s->stage.surveyed;
-  const double slack = exact ? 0 : STAGE_SLACK * (limits[1] - limits[0]);
-  return (range){splat(limits[0] - slack), splat(limits[1] + slack)};
-}
-
-/* Whether nothing changes a point between its update and the end of the stage. */
-INLINE bool points_are_final(const sweep *s) {
-  return s->stage.weight == 1 && !(s->source && s->scheme.sources[CARRIER].length > 0);
-}
-
 /* The amount follows the carrier at the old fraction, which makes this a forward Euler stage of the
  * amount too. `diffusing` is NULL or the fractions that diffuse. */
-INLINE void carry_point(spot at, const field *fractions, const field *diffusing, range r,
-                        double *row) {
+INLINE void carry_point(spot at, const field *fractions, const field *diffusing, double *row) {
   const sweep *s = at.s;
   const real carrier = load(s->output[at.kind] + CARRIER * s->block.layout.stride + at.i);
   real loss = tracer_advection(at, fractions);
   if (diffusing)
     loss -= (s->stage.dt * s->scheme.physics.diffusivity) * tracer_spreading(at, diffusing);
   if (at.general) loss = zero_where(others(live(s, at.kind, at.i, 0)), loss);
-  const real amount = carrier * field_at(fractions, 0, at.i, place_of(at)) - loss;
-  store(row + at.i, clamp(amount, carrier * r.lowest, carrier * r.highest));
+  store(row + at.i, carrier * field_at(fractions, 0, at.i, place_of(at)) - loss);
 }
 
 INLINE void carry_points(const sweep *s, af_kind kind, int n) {
   const field fractions = field_number(&s->tracers->fractions, n);
   const bool diffuses = tracers_diffuse(&s->scheme.physics);
-  const range r = points_are_final(s) ? allowed_fractions(s, kind, n)
-                                      : (range){splat(-INFINITY), splat(INFINITY)};
   const vector_set general = diffuses ? ~(vector_set)0 : general_vectors(s, 0);
   const double *ahead = row_to_prefetch(s, kind, n);
   double *row = tracer_row(s, s->output[kind], n);
+  /* No row follows the far edge, so there the last one is taken in again. */
+  const intake next = intake_of(s, kind, s->j < s->block.cells[AF_Y] ? 2 : 1, n);
+  s->tracers->early[kind] = whole_row(s, kind) & ~general;
   EACH_VECTOR(i, whole_row(s, kind) & ~general) {
     __builtin_prefetch(ahead + i, 0, 2);
-    carry_point((spot){s, i, kind, 0, false}, &fractions, NULL, r, row);
+    take_in(next, i);
+    carry_point((spot){s, i, kind, 0, false}, &fractions, NULL, row);
   }
   if (!general) return;
   const field diffusing = diffuses ? field_number(&s->diffusion->values, DIFFUSED + n) : fractions;
   EACH_VECTOR(i, whole_row(s, kind) & general)
-    carry_point((spot){s, i, kind, 0, true}, &fractions, diffuses ? &diffusing : NULL, r, row);
+    carry_point((spot){s, i, kind, 0, true}, &fractions, diffuses ? &diffusing : NULL, row);
 }
 
 /* The output may lie just before the input, so the vectors go in order. */
@@ -84,8 +69,11 @@ INLINE void carry_averages(const sweep *s, int n) {
   double *to = tracer_row(s, s->output[AF_KIND_AVERAGE], n);
   const double sixth = (1.0 / 6) * s->stage.dt;
   const double ratio_y = sixth * s->block.inverse_sizes[AF_Y][s->j];
+  const intake next = intake_of(s, AF_KIND_AVERAGE, 2, n);
+  s->tracers->early[AF_KIND_AVERAGE] = whole_row(s, AF_KIND_AVERAGE);
   for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
     __builtin_prefetch(ahead + i, 0, 2);
+    take_in(next, i);
     const real ratio_x = sixth * along(s, s->block.inverse_sizes, AF_X, i, (offset){0, 0});
     const real bottom = slot_at(rows->flux_y[0] + i, n);
     const real top = slot_at(rows->flux_y[1] + i, n);
@@ -105,7 +93,7 @@ OUT_OF_LINE void carry_tracers(sweep *restrict s, af_kind kind) {
 
 /* The Runge-Kutta combination, and the range. */
 INLINE void finish_tracer(sweep *s, af_kind kind, int n, bool is_average) {
-  const range r = allowed_fractions(s, kind, n);
+  const range r = {splat(s->scheme.fractions[n][0]), splat(s->scheme.fractions[n][1])};
   const double weight = s->stage.weight;
   const double *base = tracer_row(s, s->base[kind], n);
   const double *carriers = s->output[kind] + CARRIER * s->block.layout.stride;
@@ -113,6 +101,10 @@ INLINE void finish_tracer(sweep *s, af_kind kind, int n, bool is_average) {
   for (ptrdiff_t i = 0; i < count_of(s, kind); i += LANES) {
     real amount = load(row + i);
     if (weight != 1) amount = load(base + i) + weight * (amount - load(base + i));
+    if (!is_average && !s->stage.surveyed) {
+      store(row + i, amount);
+      continue;
+    }
     const real carrier = load(carriers + i);
     const real inside = clamp(amount, carrier * r.lowest, carrier * r.highest);
     store(row + i, inside);
@@ -126,8 +118,8 @@ INLINE void finish_tracer(sweep *s, af_kind kind, int n, bool is_average) {
 }
 
 OUT_OF_LINE void finish_tracers(sweep *restrict s, af_kind kind) {
-  if (kind == AF_KIND_AVERAGE ? s->stage.weight == 1 && credit_of(s) > 0 : points_are_final(s))
-    return;
+  const bool may_stray = kind == AF_KIND_AVERAGE ? credit_of(s) > 0 : !s->stage.surveyed;
+  if (s->stage.weight == 1 && may_stray) return;
   for (int n = 0; n < s->scheme.physics.tracers; n++)
     kind == AF_KIND_AVERAGE ? finish_tracer(s, kind, n, true) : finish_tracer(s, kind, n, false);
 }

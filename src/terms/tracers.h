@@ -10,9 +10,10 @@
 
 struct tracer_rows {
   field fractions;
-  double *means[2];        /* in rows j and j + 1: a slot for each tracer */
-  double *spare[2];        /* the same rows: a slot for each side of a cell */
-  vector_set has_spare[2]; /* the vectors in which that has been found */
+  double *means[3];           /* in rows j to j + 2: a slot for each tracer */
+  vector_set early[AF_KINDS]; /* whose fractions the last row's update has found already */
+  double *spare[2];           /* the same rows: a slot for each side of a cell */
+  vector_set has_spare[2];    /* the vectors in which that has been found */
   double *flux_x, *flux_y[2];
 };
 
@@ -21,8 +22,9 @@ OUT_OF_LINE void take_tracer_rows(const sweep *s, allotment *room) {
   const int count = s->scheme.physics.tracers;
   rows->fractions = take_fields(room, count);
   rows->flux_x = take_rows(room, count);
-  for (int n = 0; n < 2; n++) {
+  for (int n = 0; n < 3; n++)
     rows->means[n] = take_rows(room, count);
+  for (int n = 0; n < 2; n++) {
     rows->spare[n] = take_rows(room, AF_SIDES);
     rows->flux_y[n] = take_rows(room, count);
   }
@@ -30,7 +32,7 @@ OUT_OF_LINE void take_tracer_rows(const sweep *s, allotment *room) {
 
 OUT_OF_LINE void advance_tracer_rows(const sweep *s) {
   advance_fields(&s->tracers->fractions);
-  rotate(s->tracers->means, 2);
+  rotate(s->tracers->means, 3);
   rotate(s->tracers->spare, 2);
   s->tracers->has_spare[0] = s->j < 0 ? 0 : s->tracers->has_spare[1];
   s->tracers->has_spare[1] = 0;
@@ -49,25 +51,44 @@ INLINE double *tracer_row(const sweep *s, const double *row, int n) {
   return (double *)row + (COMPONENTS + n) * s->block.layout.stride;
 }
 
-/* For row j + 1. */
+/* A row of amounts of the input, and where their fractions go. */
+typedef struct {
+  const double *amounts, *carriers;
+  double *fractions;
+  range allowed;
+  bool is_average;
+} intake;
+
+/* For row j + 1 or j + 2. The middle of the latter takes the place of the bottom of row j - 1,
+ * which only the nodes and bottom faces need, and they are updated first. */
+INLINE intake intake_of(const sweep *s, af_kind kind, int row, int n) {
+  const double *input = s->stage.input + index_of(s, kind, 0, row);
+  const bool is_average = kind == AF_KIND_AVERAGE;
+  offset place = moved(position_of(kind), AF_Y, 2 * row);
+  if (place.y == FIELD_ROWS - 2) place.y = -2;
+  return (intake){.amounts = tracer_row(s, input, n),
+                  .carriers = input + CARRIER * s->block.layout.stride,
+                  .fractions = is_average ? s->tracers->means[row] + (ptrdiff_t)n * PITCH
+                                          : field_place(&s->tracers->fractions, n, 0, place),
+                  .allowed = range_of_points(s, n),
+                  .is_average = is_average};
+}
+
+INLINE void take_in(intake row, ptrdiff_t i) {
+  const real fraction = load(row.amounts + i) / load(row.carriers + i);
+  store(row.fractions + i,
+        row.is_average ? fraction : clamp(fraction, row.allowed.lowest, row.allowed.highest));
+}
+
+/* For row j + 1. The update of row j - 1 has done most of this, since its arithmetic hides the wait
+ * for a division. */
 OUT_OF_LINE void admit_tracers(const sweep *restrict s) {
-  if (s->j < -2) return;
-  const af_layout layout = s->block.layout;
-  const double *carriers =
-      s->stage.input + index_of(s, AF_KIND_AVERAGE, 0, 1) + CARRIER * layout.stride;
-  const ptrdiff_t next_kind = layout.components * layout.stride;
-  for (int n = 0; n < s->scheme.physics.tracers; n++) {
-    const field fractions = field_number(&s->tracers->fractions, n);
-    double *means = s->tracers->means[1] + (ptrdiff_t)n * PITCH;
-    const ptrdiff_t apart = (COMPONENTS + n - CARRIER) * layout.stride;
-    EACH_VECTOR(i, columns(-1, s->cells + 1)) {
-      UNROLLED for (af_kind kind = 0; kind < AF_KINDS; kind++) {
-        const double *carrier = carriers + kind * next_kind + i;
-        store(kind == AF_KIND_AVERAGE
-                  ? means + i
-                  : field_place(&fractions, 0, i, moved(position_of(kind), AF_Y, 2)),
-              load(carrier + apart) / load(carrier));
-      }
+  UNROLLED for (af_kind kind = 0; kind < AF_KINDS; kind++) {
+    const vector_set left = columns(-1, s->cells + 1) & ~(s->j > 0 ? s->tracers->early[kind] : 0);
+    for (int n = 0; s->j >= -2 && n < s->scheme.physics.tracers; n++) {
+      const intake row = intake_of(s, kind, 1, n);
+      EACH_VECTOR(i, left)
+        take_in(row, i);
     }
   }
 }

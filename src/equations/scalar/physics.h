@@ -2,11 +2,10 @@
 #ifndef AF_SCALAR_PHYSICS_H
 #define AF_SCALAR_PHYSICS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "equations/scalar/flux_table.h"
-#include <stdbool.h>
-
 #include "equations/scalar/laws.h"
 
 enum {
@@ -15,7 +14,8 @@ enum {
   SLOT_SPEED = SLOT_FLUX + 2,
   POINT_SLOTS = SLOT_SPEED + 2,
   LATTICE_SLOTS = POINT_SLOTS,
-  SLOTS = POINT_SLOTS
+  SLOTS = POINT_SLOTS,
+  SLOT_VOLUME = 0 /* one over the carrier; never read, since there is none */
 };
 
 /* Nothing carries tracers, and u itself diffuses. */

@@ -1,4 +1,4 @@
-"""The viscous Kelvin-Helmholtz problem by a Fourier method, which shares nothing with the solver."""
+"""The viscous Kelvin-Helmholtz problem by a Fourier method, which shares nothing with aflux."""
 
 import numpy as np
 from scipy import fft
