@@ -79,7 +79,8 @@ def cooling_shock(runs: Runs) -> Findings:
     frame, half_way = run.frame, read_frame(frame_paths(run.directory)[1])
     density, x = frame.average["density"][0], centres(frame.x)
     yield positive("gas", run)
-    yield near("cold layer's density", density[x < 0.5].mean(), shock.final_density, 0.002, "exact")
+    layer = float(density[x < 0.5].mean())
+    yield near("cold layer's density", layer, shock.final_density, 0.002, "exact")
     places = [np.interp(-10, -each.average["density"][0], x) for each in (half_way, frame)]
     yield near("its speed", (places[1] - places[0]) / 1.5, shock.shock_speed, 0.002, "exact")
     distance, densities = shock.profile()
