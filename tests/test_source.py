@@ -123,6 +123,28 @@ def test_a_bad_source_is_named_and_the_last_good_state_is_kept(run, key, formula
     assert kept.lattice("pressure")[2].min() > 0
 
 
+@pytest.mark.parametrize("sink", ["-1", "abs(x - 0.8) < 0.05 ? -1 - 1e-9*pressure : 0"])
+def test_a_drain_is_named_also_when_diffusion_shortens_the_step(run, sink):
+    settings = {"problem.viscosity": 1e-3, "source.mass": sink, "time.max_steps": 3000}
+    result = run("sod", settings, status=1)
+    found = re.search(r"source\.mass drains the cell at x = \S+, y = \S+, t = (\S+)", result.stderr)
+    assert float(found[1]) == pytest.approx(0.125, rel=0.01)
+
+
+def test_a_stiff_sink_that_lets_up_is_no_drain(run):
+    result = run("sod", {"problem.viscosity": 1e-3, "source.mass": "-1e9*(density - 0.1)"})
+    assert result.last.average["density"] == pytest.approx(0.1, rel=1e-4)
+
+
+def test_a_collapse_by_diffusion_says_so(run):
+    result = run(
+        "sod",
+        {"problem.viscosity": 1e-3, "source.mass": "abs(x - 0.8) < 0.05 ? -100*density : 0"},
+        status=1,
+    )
+    assert re.search(r"collapsed .* diffusion sets it", result.stderr)
+
+
 def test_a_defined_name_hides_a_variable(run):
     text = case(STREAM, {"define.temperature": 7, "source.energy": "temperature"})
     assert np.ptp(run(text).history["energy"]) == pytest.approx(3.5)

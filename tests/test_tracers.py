@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from problems import case, order, section, sides, solution, state
-from support import BUILD, with_long
+from support import BUILD, CONFIGS, with_long
 
 ROUGH = {"tracers.stripes": "sin(37*x + 11*y) > 0 ? 0.9 : 0.2", "tracers.even": 0.3}
 VIOLENT = {
@@ -105,6 +105,7 @@ def test_a_file_gives_some_and_formulas_the_others(run):
         ("tracers.energy=1", "tracers.energy: clashes"),
         ("tracers.temperature=1", "clashes with a built-in name"),
         ("tracers.X=1", "clashes with a built-in name"),
+        ("tracers.sin=1", "clashes with a built-in name"),
         ("define.dye=1", "clashes with a name in [define]"),
         ("inflow.dyes=1", "unknown key inflow.dyes; did you mean inflow.dye?"),
         ("initial.density=dye", "cannot depend on dye"),
@@ -115,3 +116,11 @@ def test_a_mistake_is_refused(run, setting, message):
     result = run("sod", "tracers.dye=0", setting, status=2)
     assert message in result.stderr
     assert not result.directory.exists()
+
+
+def test_no_name_of_a_plot_can_be_taken(run):
+    names = set(run("sod", "tracers.dye=0", "time.end=0").last.names) - {"dye"}
+    assert {"mach", "vorticity", "tracer_dye"} < names
+    for name in names:
+        result = run.command("check", CONFIGS / "sod.ini", f"tracers.{name}=0", status=2)
+        assert f"tracers.{name}: clashes" in result.stderr

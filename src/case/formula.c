@@ -77,6 +77,9 @@ bool af_scope_defines(const af_scope *scope, const char *name) {
 }
 
 bool af_scope_has_built_in(const af_scope *scope, const char *name) {
+  for (const af_function *function = af_functions; function->name; function++) {
+    if (strcmp(name, function->name) == 0) return true;
+  }
   return find_constant(name) >= 0 || find_variable(scope, name, false) >= 0;
 }
 

@@ -59,7 +59,7 @@ void af_scope_clear(af_scope *scope);
 /* Adds a name of the state, which must outlive the scope. Do so before any definition. */
 void af_scope_add_state(af_scope *scope, const char *name);
 
-/* Whether a constant or a variable has this name. */
+/* Whether a constant, a variable or a function has this name. */
 bool af_scope_has_built_in(const af_scope *scope, const char *name);
 
 /* The formula may depend on the variables in `allowed` only. It keeps pointers into `scope`. */

@@ -24,11 +24,19 @@ static bool is_variable(const char *name) {
   return false;
 }
 
+static bool is_plotted(const af_equation *equation, const char *name) {
+  for (const char *const *each = equation->plotted; each && *each; each++) {
+    if (strcmp(name, *each) == 0) return true;
+  }
+  return strncmp(name, AF_TRACER_PREFIX, strlen(AF_TRACER_PREFIX)) == 0;
+}
+
 static af_status add_tracer(af_case *c, af_entries *entries, const char *name, af_error *error) {
   af_scope *scope = &c->formulas->scope;
   const char *rival = af_entries_find(entries, "define", name) ? "a name in [define]"
                       : is_variable(name) || af_scope_has_built_in(scope, name) ? "a built-in name"
-                                                                                : NULL;
+                      : is_plotted(c->equation, name) ? "a name that frames and plots use"
+                                                      : NULL;
   if (rival) {
     return af_refuse(entries, "tracers", name, error, "clashes with %s; choose another", rival);
   }

@@ -38,6 +38,7 @@ typedef struct {
   int components;
   const af_variable *variables;
   const char *derived;           /* one more name that [source] may use, or NULL */
+  const char *const *plotted;    /* further names, which the tools derive; NULL, or ends with it */
   int watched_count, watched[2]; /* the primitive variables whose extremes a run reports */
   int carrier, support; /* what carries the tracers and the weight, and what holds that up */
   /* By direction: a bit for each component that a mirror reverses, and the one that a diode turns

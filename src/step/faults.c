@@ -68,11 +68,13 @@ af_status af_report_collapse(const af_stepper *stepper, int times, double dt, af
   const fastest best = find_fastest(stepper, times);
   double rate = best.rate;
   MPI_Allreduce(MPI_IN_PLACE, &rate, 1, MPI_DOUBLE, MPI_MAX, stepper->grid->comm);
-  af_describe(error,
-              "%s: the time step collapsed to %.3g at t = %.9g, in step %lld; the fastest wave is "
-              "at x = %.9g, y = %.9g (%s)",
-              stepper->c->source, dt, stepper->clock.time, (long long)stepper->clock.step + 1,
-              best.place.x, best.place.y,
-              af_state_in_words(&stepper->workspace->scheme.physics, best.primitive).text);
+  const bool by_diffusion = af_case_diffuses(stepper->c) && stepper->workspace->rate > 2 * rate;
+  af_describe(
+      error,
+      "%s: the time step collapsed to %.3g at t = %.9g, in step %lld; %sthe fastest wave is "
+      "at x = %.9g, y = %.9g (%s)",
+      stepper->c->source, dt, stepper->clock.time, (long long)stepper->clock.step + 1,
+      by_diffusion ? "diffusion sets it, in the thinnest gas or finest cells; " : "", best.place.x,
+      best.place.y, af_state_in_words(&stepper->workspace->scheme.physics, best.primitive).text);
   return af_agree(stepper->grid->comm, best.rate == rate ? AF_FAILED : AF_OK, error);
 }

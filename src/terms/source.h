@@ -7,6 +7,8 @@
 
 #include "terms/source_implicit.h"
 
+#define MOST_EMPTYINGS 16.0
+
 /* Simpson's mean over a cell of f[y][x]. */
 INLINE real mean_over_cell(const sweep *s, real f[3][3]) {
   return (1.0 / 36) * add_multiple(rim_sum(f, s->scheme.axisymmetric, s->ring.tilt), 16, f[1][1]);
@@ -118,11 +120,43 @@ INLINE vector_set add_mild_source(const sweep *s, af_kind kind) {
   return left;
 }
 
+/* Diffusion shortens the step as the carrier thins, so no stage would ever take the last of it. A
+ * cell then counts as drained once the sink would empty it many times while a wave crosses it, and
+ * does not let up when next to nothing is left. */
+OUT_OF_LINE void find_drained_cells(sweep *restrict s) {
+  const offset cell = {0, 0};
+  site at = site_of(s, AF_KIND_AVERAGE, 0);
+  at.state = s->source->trial;
+  EACH_VECTOR(i, active_in(s, AF_KIND_AVERAGE)) {
+    const double *place = average_at(s, i, cell);
+    const evaluated e = evaluate(&s->scheme.physics, state_at(place));
+    const real crossings = e.slot[SLOT_SPEED] / size_at(s, AF_X, i, cell) +
+                           e.slot[SLOT_SPEED + 1] / size_at(s, AF_Y, i, cell);
+    const real bearable = -MOST_EMPTYINGS * crossings * e.slot[CARRIER];
+    mask drained = live(s, AF_KIND_AVERAGE, i, 0) &
+                   below(explicit_rates(s, AF_KIND_AVERAGE, i).of[CARRIER], bearable);
+    if (!RARELY(any(drained))) continue;
+    if (s->scheme.sources[CARRIER].sees_state) {
+      state primitive = {0};
+      EACH_COMPONENT(k)
+      primitive.of[k] = primitive_for(&s->scheme.physics, primitive, k, e.slot[k]);
+      primitive.of[CARRIER] *= NEXT_TO_NOTHING;
+      keep_primitive(s->source->trial + i, primitive);
+      run_program(s, &s->scheme.sources[CARRIER], &at, s->source->values, i, i + LANES,
+                  s->source->trial_rates);
+      drained &= below(load(s->source->trial_rates + i), bearable);
+    }
+    blame(s, AF_SOURCE_DRAINS, CARRIER, AF_KIND_AVERAGE, i, others(drained));
+  }
+}
+
 OUT_OF_LINE void add_source(sweep *restrict s, af_kind kind) {
   const vector_set left = kind == AF_KIND_AVERAGE ? add_mild_source(s, AF_KIND_AVERAGE)
                                                   : FOR_POINT(kind, add_mild_source(s, KIND));
   EACH_VECTOR(i, left)
     add_stiff_source(s, kind, i);
+  if (kind == AF_KIND_AVERAGE && s->diffusion && is_positive(CARRIER) && has_formula(s, CARRIER))
+    find_drained_cells(s);
 }
 
 #endif

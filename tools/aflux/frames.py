@@ -52,7 +52,7 @@ class Frame:
         if "density" not in self.node:
             return list(self.node)
         amounts = [TRACER + name for name in self.tracers]
-        return list(dict.fromkeys([*CONSERVED, *DERIVED, "vorticity", *self.tracers, *amounts]))
+        return [*CONSERVED, *DERIVED, "vorticity", *self.tracers, *amounts]
 
     @property
     def tracers(self) -> list[str]:
@@ -81,7 +81,7 @@ class Frame:
             raise unknown_name("variable", name, self.names)
         x, y = with_midpoints(self.x), with_midpoints(self.y)
         with np.errstate(all="ignore"):
-            if name == "vorticity" and name not in self.tracers:
+            if name == "vorticity":
                 values = derivative(self._values("velocity_y"), x, axis=1)
                 values -= derivative(self._values("velocity_x"), y, axis=0)
             else:

@@ -17,6 +17,9 @@ static const char *const keys[] = {
     "tracers",           "background",           "scheme.kappa",      "scheme.kappa_x",
     "scheme.kappa_y",    "scheme.floor_kind",    "scheme.floor",      NULL};
 
+static const char *const plotted[] = {"speed",   "sound_speed", "mach", "internal_energy",
+                                      "entropy", "vorticity",   NULL};
+
 /* The isentropic vortex, with the limiters and the sensor at their defaults. */
 static const char vortex[] = "[grid]\n"
                              "nx = 256\nny = 256\n"
@@ -82,6 +85,7 @@ const af_equation af_euler = {.name = "euler",
                               .components = sizeof variables / sizeof *variables,
                               .variables = variables,
                               .derived = "temperature",
+                              .plotted = plotted,
                               .watched_count = 2,
                               .watched = {AF_DENSITY, AF_PRESSURE},
                               .carrier = AF_DENSITY,
