@@ -33,6 +33,16 @@ def test_they_stay_in_range_and_leave_the_gas_alone(run, name):
     assert np.ptp(dyed.last.lattice("stripes")[2].ravel()) > 0.3
 
 
+def test_a_jump_on_an_inflow_side_leaves_the_gas_alone(run):
+    text = case(
+        section("grid", nx=12, ny=3) | sides("inflow", "outflow", "wall", "wall"),
+        section("initial", density="2 + x", velocity_x=3, pressure=1) | {"time.end": 0.1},
+    )
+    dyed = run(text, "tracers.dye=x < 0")
+    assert state(dyed.last)[:4].tobytes() == state(run(text).last).tobytes()
+    assert dyed.history["tracer_dye"][-1] == pytest.approx(2 * 3 * 0.1, rel=0.01)
+
+
 @pytest.mark.parametrize("geometry", ["planar", "axisymmetric"])
 def test_sixteen_are_conserved_in_a_closed_box(run, geometry):
     tracers = {f"tracers.t{n}": f"sin({n + 3}*x + y) > 0" for n in range(16)}

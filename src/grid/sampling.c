@@ -101,6 +101,11 @@ bool af_sample(const af_grid *grid, const af_physics *physics, af_state_source s
   return convert(physics, place, primitive, conserved, bad);
 }
 
+static bool jumps_at_first(double values[3][AF_MAX_COMPONENTS], int k) {
+  const double round_off = 1e-12 * fabs(values[1][k]);
+  return fabs(values[0][k] - values[1][k]) > 4 * fabs(values[1][k] - values[2][k]) + round_off;
+}
+
 bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_state_source source,
                             af_side side, const af_place *place, double *conserved,
                             af_bad_state *bad) {
@@ -114,11 +119,15 @@ bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_s
     if (n == 1 && same_values(grid, values[0], values[1]))
       return convert(physics, place, values[0], conserved, bad);
   }
-  bool jumps = af_flaw(physics, values[0]) != AF_NO_FLAW;
-  for (int k = 0; k < grid->layout.components; k++) {
-    const double round_off = 1e-12 * fabs(values[1][k]);
-    jumps |= fabs(values[0][k] - values[1][k]) > 4 * fabs(values[1][k] - values[2][k]) + round_off;
+  const int variables = physics->equation->components;
+  /* Each tracer chooses for itself, so that it has no effect on the rest. */
+  for (int k = variables; k < grid->layout.components; k++) {
+    const bool outer = jumps_at_first(values, k) || !(values[0][k] >= 0 && values[0][k] <= 1);
+    values[0][k] = values[1][k] = values[outer][k];
   }
+  bool jumps = af_flaw(physics, values[0]) != AF_NO_FLAW;
+  for (int k = 0; k < variables; k++)
+    jumps |= jumps_at_first(values, k);
   return convert(physics, &places[jumps], values[jumps], conserved, bad);
 }
 
