@@ -17,7 +17,7 @@ typedef struct {
   const double *means[2];
   double *fluxes; /* six times each */
   double range[2];
-  double size; /* of a cell across the faces, on a uniform grid */
+  double least_spare; /* for each unit of carrier, on a uniform grid */
   int number;
 } tracer_faces;
 
@@ -141,13 +141,16 @@ INLINE mask is_affordable(spot at, int d, const tracer_faces *t, tracer_face f) 
   const range r = spanning(f.means);
   const real carrier = smaller(slot_at(average_beside(at, d, 0), CARRIER),
                                slot_at(average_beside(at, d, 1), CARRIER));
-  const real size = is_stretched(at) ? smaller(size_at(at.s, d, at.i, moved(cell, d, -1)),
-                                               size_at(at.s, d, at.i, cell))
-                                     : splat(t->size);
+  const real spare = is_stretched(at)
+                         ? least_spare(at.s,
+                                       smaller(size_at(at.s, d, at.i, moved(cell, d, -1)),
+                                               size_at(at.s, d, at.i, cell)),
+                                       carrier)
+                         : t->least_spare * carrier;
   const real gap = smaller(r.lowest - t->range[0], t->range[1] - r.highest);
   const real demand = magnitude(f.carried) * larger(f.middle - r.lowest, r.highest - f.middle) +
                       magnitude(f.remainder);
-  return at_most(demand, least_spare(at.s, size, carrier) * gap);
+  return at_most(demand, spare * gap);
 }
 
 /* Without `limits`, it returns false if the flux that it has kept may need them. */
@@ -166,7 +169,7 @@ INLINE bool keep_tracer_flux(spot at, int d, const tracer_faces *t, bool limits)
   }
   store(t->fluxes + at.i,
         is_walled(at) ? zero_where(wall_beside(at, d, 0) | wall_beside(at, d, 1), flux) : flux);
-  return limits || !bits_beside_strip(at.s, at.i, others(safe));
+  return limits || !RARELY(!all(safe)) || !bits_beside_strip(at.s, at.i, others(safe));
 }
 
 INLINE vector_set vectors_at_open_sides(const sweep *s, int d) {
@@ -184,7 +187,7 @@ INLINE void keep_fluxes_of_tracer(const sweep *s, int d, int n) {
                     .means = {rows->means[0] + slot, rows->means[1] + slot},
                     .range = {s->scheme.fractions[n][0], s->scheme.fractions[n][1]},
                     .fluxes = (d == AF_X ? rows->flux_x : rows->flux_y[1]) + slot,
-                    .size = s->block.sizes[d][0],
+                    .least_spare = least_spare(s, splat(s->block.sizes[d][0]), splat(1))[0],
                     .number = n};
   t.diffusing = diffuses ? field_number(&s->diffusion->values, DIFFUSED + n) : t.fractions;
   const vector_set faces = columns(0, face_count(s, d) - 1);

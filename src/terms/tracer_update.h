@@ -62,7 +62,7 @@ INLINE void carry_points(const sweep *s, af_kind kind, int n) {
 }
 
 /* The output may lie just before the input, so the vectors go in order. */
-INLINE void carry_averages(const sweep *s, int n) {
+INLINE void carry_averages(const sweep *s, int n, bool general) {
   const struct tracer_rows *rows = s->tracers;
   const double *from = tracer_row(s, s->stage.input + index_of(s, AF_KIND_AVERAGE, 0, 0), n);
   const double *ahead = row_to_prefetch(s, AF_KIND_AVERAGE, n);
@@ -78,50 +78,62 @@ INLINE void carry_averages(const sweep *s, int n) {
     const real bottom = slot_at(rows->flux_y[0] + i, n);
     const real top = slot_at(rows->flux_y[1] + i, n);
     real rise = top - bottom;
-    if (s->scheme.axisymmetric) rise += s->ring.tilt * (top + bottom);
+    if (general && s->scheme.axisymmetric) rise += s->ring.tilt * (top + bottom);
     real loss = ratio_x * (slot_at(rows->flux_x + i + 1, n) - slot_at(rows->flux_x + i, n)) +
                 ratio_y * rise;
-    if (s->block.has_solids) loss = zero_where(others(live(s, AF_KIND_AVERAGE, i, 0)), loss);
+    if (general && s->block.has_solids)
+      loss = zero_where(others(live(s, AF_KIND_AVERAGE, i, 0)), loss);
     store(to + i, load(from + i) - loss);
   }
 }
 
 OUT_OF_LINE void carry_tracers(sweep *restrict s, af_kind kind) {
-  for (int n = 0; n < s->scheme.physics.tracers; n++)
-    kind == AF_KIND_AVERAGE ? carry_averages(s, n) : FOR_POINT(kind, carry_points(s, KIND, n));
+  const bool general = s->scheme.axisymmetric || s->block.has_solids;
+  for (int n = 0; n < s->scheme.physics.tracers; n++) {
+    if (kind == AF_KIND_AVERAGE)
+      general ? carry_averages(s, n, true) : carry_averages(s, n, false);
+    else
+      FOR_POINT(kind, carry_points(s, KIND, n));
+  }
 }
 
-/* The Runge-Kutta combination, and the range. */
-INLINE void finish_tracer(sweep *s, af_kind kind, int n, bool is_average) {
-  const range r = {splat(s->scheme.fractions[n][0]), splat(s->scheme.fractions[n][1])};
+/* The Runge-Kutta combination. */
+INLINE void mix_tracer(const sweep *s, af_kind kind, int n) {
   const double weight = s->stage.weight;
   const double *base = tracer_row(s, s->base[kind], n);
-  const double *carriers = s->output[kind] + CARRIER * s->block.layout.stride;
   double *row = tracer_row(s, s->output[kind], n);
-  for (ptrdiff_t i = 0; i < count_of(s, kind); i += LANES) {
-    real amount = load(row + i);
-    if (weight != 1) amount = load(base + i) + weight * (amount - load(base + i));
-    if (!is_average && !s->stage.surveyed) {
-      store(row + i, amount);
-      continue;
-    }
+  const ptrdiff_t count = count_of(s, kind);
+  for (ptrdiff_t i = 0; i < count; i += LANES)
+    store(row + i, load(base + i) + weight * (load(row + i) - load(base + i)));
+}
+
+INLINE void confine_tracer(sweep *s, af_kind kind, int n, bool is_average) {
+  const range r = {splat(s->scheme.fractions[n][0]), splat(s->scheme.fractions[n][1])};
+  const double *carriers = s->output[kind] + CARRIER * s->block.layout.stride;
+  const double *old_carriers = average_at(s, 0, (offset){0, 0});
+  double *row = tracer_row(s, s->output[kind], n);
+  const ptrdiff_t count = count_of(s, kind);
+  for (ptrdiff_t i = 0; i < count; i += LANES) {
+    const real amount = load(row + i);
     const real carrier = load(carriers + i);
     const real inside = clamp(amount, carrier * r.lowest, carrier * r.highest);
     store(row + i, inside);
-    const real scale =
-        is_average ? carrier + slot_at(average_at(s, i, (offset){0, 0}), CARRIER) : splat(INFINITY);
+    if (!is_average) continue;
+    const real scale = carrier + slot_at(column(old_carriers, i), CARRIER);
     const mask sound = at_most(magnitude(amount - inside), ROUND_OFF * scale);
-    if (!is_average || !RARELY(!all(sound))) continue;
+    if (!RARELY(!all(sound))) continue;
     s->findings.tracer_strays |= any(others(sound) & live(s, kind, i, 0));
     if (s->stage.upwinds_tracers) blame(s, AF_TRACER_STRAYS, COMPONENTS + n, kind, i, sound);
   }
 }
 
 OUT_OF_LINE void finish_tracers(sweep *restrict s, af_kind kind) {
-  const bool may_stray = kind == AF_KIND_AVERAGE ? credit_of(s) > 0 : !s->stage.surveyed;
-  if (s->stage.weight == 1 && may_stray) return;
-  for (int n = 0; n < s->scheme.physics.tracers; n++)
-    kind == AF_KIND_AVERAGE ? finish_tracer(s, kind, n, true) : finish_tracer(s, kind, n, false);
+  const bool mixes = s->stage.weight != 1;
+  for (int n = 0; n < s->scheme.physics.tracers; n++) {
+    if (mixes) mix_tracer(s, kind, n);
+    if (kind == AF_KIND_AVERAGE && (mixes || credit_of(s) == 0)) confine_tracer(s, kind, n, true);
+    if (kind != AF_KIND_AVERAGE && s->stage.surveyed) confine_tracer(s, kind, n, false);
+  }
 }
 
 #endif
