@@ -10,6 +10,10 @@
 /* Of the lighter cell: the most carrier that a tracer diffuses through at a face. */
 #define HEAVIEST_FACE 1.5
 
+/* Of the largest fraction. A correction this small is left out sooner than limited, which saves
+ * much time in the far tail of a dye and in the round-off at the ends of its range. */
+#define FAINT 0x1p-44
+
 /* One tracer along a row of faces. */
 typedef struct {
   field fractions;
@@ -135,41 +139,50 @@ INLINE real affordable(spot at, int d, const tracer_faces *t, real carried, cons
   return clamp(correction, -smaller(rooms[0][1], rooms[1][0]), smaller(rooms[0][0], rooms[1][1]));
 }
 
-/* The lanes in which the whole correction is clearly affordable, whichever cell is upwind. */
-INLINE mask is_affordable(spot at, int d, const tracer_faces *t, tracer_face f) {
+/* Bounds on a face's correction and on what its cells can give, whichever of them is upwind. */
+typedef struct {
+  real demand;
+  real spare, gap; /* the carrier, and the way from the fractions to the nearer end of the range */
+} budget;
+
+INLINE budget budget_of(spot at, int d, const tracer_faces *t, tracer_face f) {
   const offset cell = {0, at.row};
   const range r = spanning(f.means);
   const real carrier = smaller(slot_at(average_beside(at, d, 0), CARRIER),
                                slot_at(average_beside(at, d, 1), CARRIER));
-  const real spare = is_stretched(at)
-                         ? least_spare(at.s,
-                                       smaller(size_at(at.s, d, at.i, moved(cell, d, -1)),
-                                               size_at(at.s, d, at.i, cell)),
-                                       carrier)
-                         : t->least_spare * carrier;
-  const real gap = smaller(r.lowest - t->range[0], t->range[1] - r.highest);
-  const real demand = magnitude(f.carried) * larger(f.middle - r.lowest, r.highest - f.middle) +
-                      magnitude(f.remainder);
-  return at_most(demand, spare * gap);
+  budget b = {.demand = magnitude(f.carried) * larger(f.middle - r.lowest, r.highest - f.middle) +
+                        magnitude(f.remainder),
+              .spare = t->least_spare * carrier,
+              .gap = smaller(r.lowest - t->range[0], t->range[1] - r.highest)};
+  if (is_stretched(at)) {
+    const real size =
+        smaller(size_at(at.s, d, at.i, moved(cell, d, -1)), size_at(at.s, d, at.i, cell));
+    b.spare = least_spare(at.s, size, carrier);
+  }
+  return b;
 }
 
 /* Without `limits`, it returns false if the flux that it has kept may need them. */
 INLINE bool keep_tracer_flux(spot at, int d, const tracer_faces *t, bool limits) {
   const tracer_face f = tracer_face_at(at, d, t);
-  const mask safe =
-      is_affordable(at, d, t, f) & first_lanes(limits && at.s->stage.upwinds_tracers ? 0 : LANES);
+  const budget b = budget_of(at, d, t, f);
+  const mask safe = at_most(b.demand, b.spare * b.gap) &
+                    first_lanes(limits && at.s->stage.upwinds_tracers ? 0 : LANES);
   real flux = f.carried * f.middle + f.remainder;
-  if (limits) {
+  bool is_final = true;
+  if (limits || RARELY(!all(safe))) {
     const real upwind =
         in_range(t, 0.5 * (choose(below(splat(0), f.carried), f.means[0], f.means[1]) +
                            choose(below(f.carried, splat(0)), f.means[1], f.means[0])));
+    const mask faint = at_most(b.demand, b.spare * (FAINT * t->range[1]));
     const real correction = f.carried * (f.middle - upwind) + f.remainder;
-    flux = choose(safe, flux,
-                  f.carried * upwind + affordable(at, d, t, f.carried, f.means, correction));
+    const real taken = limits ? affordable(at, d, t, f.carried, f.means, correction) : splat(0);
+    flux = choose(safe, flux, f.carried * upwind + zero_where(faint, taken));
+    is_final = limits || !bits_beside_strip(at.s, at.i, others(safe | faint));
   }
   store(t->fluxes + at.i,
         is_walled(at) ? zero_where(wall_beside(at, d, 0) | wall_beside(at, d, 1), flux) : flux);
-  return limits || !RARELY(!all(safe)) || !bits_beside_strip(at.s, at.i, others(safe));
+  return is_final;
 }
 
 INLINE vector_set vectors_at_open_sides(const sweep *s, int d) {
