@@ -13,21 +13,17 @@ from test_source import FLOW, K
 STRETCHED = section("grid", x_map="s + 0.05*sin(2*pi*s)", y_map="s - 0.04*sin(2*pi*s)")
 LAYERED = (1 + 0.2 * sin(K * X - T) * cos(K / 2 * Y), 1 + 0.2 * cos(K * X + 2 * T) * cos(K * Y))
 GAP = Y * (1 - Y)
+PIPE = sides("periodic", bottom="axis", top="wall")
+IN_A_PIPE = (
+    LAYERED[0],
+    0.3 + 0.3 * sin(K * X + T) * cos(K / 2 * Y),
+    0.3 * cos(K * X + T) * sin(K / 2 * Y),
+    LAYERED[1],
+)
 MANUFACTURED = {
     "stretched": (gas(*FLOW, mu=0.01, kappa=0.02) | STRETCHED | sides("periodic"), 3.7),
-    "pipe": (
-        gas(
-            LAYERED[0],
-            0.3 + 0.3 * sin(K * X + T) * cos(K / 2 * Y),
-            0.3 * cos(K * X + T) * sin(K / 2 * Y),
-            LAYERED[1],
-            mu=0.01,
-            kappa=0.02,
-            ring=True,
-        )
-        | sides("periodic", bottom="axis", top="wall"),
-        3,
-    ),
+    "pipe": (gas(*IN_A_PIPE, mu=0.01, kappa=0.02, ring=True) | PIPE, 3.7),
+    "inviscid_pipe": (gas(*IN_A_PIPE, ring=True) | PIPE, 3.7),
     "noslip": (
         gas(
             LAYERED[0],
@@ -43,16 +39,12 @@ MANUFACTURED = {
 }
 
 
-@pytest.mark.parametrize("name", with_long(MANUFACTURED, long=["pipe", "noslip"]))
+@pytest.mark.parametrize("name", with_long(MANUFACTURED, long=["pipe", "inviscid_pipe", "noslip"]))
 def test_the_order_of_a_manufactured_flow(run, name):
     keys, least = MANUFACTURED[name]
     cells = 12 if name == "stretched" else 32
-    assert (
-        order(
-            run, case(keys), cells, {"time.end": 0.15 if name == "noslip" else 0.05}, name="energy"
-        )
-        > least
-    )
+    end = {"time.end": 0.15 if name == "noslip" else 0.05}
+    assert order(run, case(keys), cells, end, name="energy") > least
 
 
 @pytest.mark.parametrize(("side", "least"), [("periodic", 3.7), ("inflow", 2.8)])

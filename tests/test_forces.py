@@ -1,5 +1,7 @@
 """Gravity and axisymmetric geometry against exact solutions."""
 
+from math import factorial
+
 import numpy as np
 import pytest
 
@@ -70,3 +72,21 @@ PULSE = (
 @pytest.mark.parametrize("flow", [BALL, PULSE], ids=["ball", "pulse"])
 def test_round_flows_are_third_order(run, flow):
     assert order(run, case(ROUND, flow, {"time.end": 0.3}), 32) > 2.8
+
+
+def test_sound_in_a_pipe_is_of_third_order(run):
+    """A standing sound wave, whose shape is the Bessel function J0 up to its first trough."""
+    series = [
+        " + ".join(
+            f"{(-1) ** m / (factorial(m) * factorial(m + n))!r}*h^{2 * m + n}" for m in range(16)
+        )
+        for n in (0, 1)
+    ]
+    text = case(
+        ROUND | sides("periodic", bottom="axis", top="wall") | {"time.end": 0.7, "time.cfl": 0.1},
+        section("define", k=3.8317059702075125, h="k*y/2", rise=f"1e-7*cos(k*t)*({series[0]})"),
+        solution(
+            density="1 + rise", pressure="1/gamma + rise", velocity_y=f"1e-7*sin(k*t)*({series[1]})"
+        ),
+    )
+    assert order(run, text, 12) > 2.9

@@ -68,8 +68,10 @@ class Bench:
         rounds = [[self.execute(command) for command in commands] for _ in range(self.rounds)]
         return list(zip(*rounds, strict=True))
 
-    def median_rates(self, commands: Sequence[list[str]]) -> list[float]:
-        return [median(map(rate, runs)) for runs in self.in_turns(commands)]
+    def time_ratio(self, one: list[str], other: list[str]) -> float:
+        """Of a cell-step. Each run is held against the one next to it."""
+        pairs = zip(*self.in_turns([one, other]), strict=True)
+        return median(rate(second) / rate(first) for first, second in pairs)
 
     def vortex(self, side: int) -> Summary:
         return self.execute(self.vortex_command(side))

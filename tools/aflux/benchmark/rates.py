@@ -53,10 +53,15 @@ def speed(bench: Bench) -> Lines:
 
 def terms(bench: Bench) -> Lines:
     side = bench.side(256)
-    commands = [bench.vortex_command(side, more=more) for more in ([], *TERMS.values())]
-    plain, *rates = bench.median_rates(commands)
-    for name, each in zip(TERMS, rates, strict=True):
-        yield f"more time with {name}", f"{plain / each - 1:.0%}"
+    plain = bench.vortex_command(side)
+    for name, more in TERMS.items():
+        ratio = bench.time_ratio(bench.vortex_command(side, more=more), plain)
+        yield f"more time with {name}", f"{ratio - 1:.0%}"
+    early = [*grid(bench.side(320), bench.side(64)), "time.max_steps=400"]
+    dyed, plain = (
+        bench.command("shock_bubble", early + more) for more in ([], ["tracers.helium="])
+    )
+    yield "more time with the dye of shock_bubble", f"{bench.time_ratio(dyed, plain) - 1:.0%}"
 
 
 def shocks(bench: Bench) -> Lines:
