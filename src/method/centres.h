@@ -18,11 +18,13 @@ INLINE state cell_centre_value(const sweep *s, ptrdiff_t i, bool axisymmetric) {
 }
 
 /* Returns the vectors that have a centre below its floors. */
-INLINE vector_set keep_unlimited_centres(const sweep *s, bool axisymmetric, bool extras) {
+INLINE vector_set keep_unlimited_centres(const sweep *s, bool axisymmetric, bool extras,
+                                         bool early) {
   vector_set low = 0;
   const af_physics physics = s->centre_physics;
   EACH_VECTOR(i, s->active & columns(-1, s->cells)) {
-    const evaluated e = evaluate(&physics, cell_centre_value(s, i, axisymmetric));
+    const evaluated e = evaluate(&physics, early ? state_at(s->early_centres[0] + i)
+                                                 : cell_centre_value(s, i, axisymmetric));
     keep_on_lattice(lattice_at(s, i, position_of(AF_KIND_AVERAGE)), e, extras);
     if (RARELY(
             bits_beside_strip(s, i, centre_is_low(&physics, e, average_at(s, i, (offset){0, 0})))))
@@ -43,9 +45,10 @@ OUT_OF_LINE void limit_centre(const sweep *restrict s, ptrdiff_t i) {
 }
 
 OUT_OF_LINE void keep_centres(const sweep *restrict s) {
-  const vector_set low = s->scheme.axisymmetric ? keep_unlimited_centres(s, true, true)
-                         : s->extras            ? keep_unlimited_centres(s, false, true)
-                                                : keep_unlimited_centres(s, false, false);
+  const vector_set low = s->early_centres         ? keep_unlimited_centres(s, false, true, true)
+                         : s->scheme.axisymmetric ? keep_unlimited_centres(s, true, true, false)
+                         : s->extras              ? keep_unlimited_centres(s, false, true, false)
+                                                  : keep_unlimited_centres(s, false, false, false);
   EACH_VECTOR(i, low)
     limit_centre(s, i);
 }

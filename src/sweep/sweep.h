@@ -119,7 +119,8 @@ typedef struct {
   double *sensors[2];                 /* rows j and j + 1 */
   double *flux_x, *flux_y[2];         /* through the left faces of row j, and below and above it */
 
-  double *images; /* stand-ins for what lies beyond a wall */
+  double *const *early_centres; /* NULL, or those of row j unlimited, if a term has found them */
+  double *images;               /* stand-ins for what lies beyond a wall */
   /* By kind, in the block's arrays: the row that comes in next, and row j. */
   const double *incoming[AF_KINDS], *base[AF_KINDS];
   double *output[AF_KINDS];

@@ -1,7 +1,7 @@
 /* The rolling rows of diffusion.
  *
  * The flux through the top of row j needs values up to the top of row j + 1, a row further than
- * the method does. So they come from the input, with cell centres of their own. */
+ * the method does. So they come from the input, and the cell centres are found here. */
 #ifndef AF_TERMS_DIFFUSION_H
 #define AF_TERMS_DIFFUSION_H
 
@@ -11,6 +11,7 @@ struct diffusion_rows {
   field values;           /* the equation's, and then the tracers' fractions if they diffuse */
   int count;              /* of those */
   double *node_fluxes[2]; /* below and above row j: in x, and then in y */
+  double *centres[2];     /* of rows j and j + 1, unlimited */
   af_physics floors;
 };
 
@@ -31,8 +32,10 @@ OUT_OF_LINE void take_diffusion_rows(const sweep *s, allotment *room) {
   const af_physics *physics = &s->scheme.physics;
   rows->count = DIFFUSED + (tracers_diffuse(physics) ? physics->tracers : 0);
   rows->values = take_fields(room, rows->count);
-  for (int n = 0; n < 2; n++)
+  for (int n = 0; n < 2; n++) {
     rows->node_fluxes[n] = take_rows(room, 2 * COMPONENTS);
+    rows->centres[n] = take_rows(room, COMPONENTS);
+  }
   rows->floors = *physics;
   rows->floors.floor_kind = AF_FLOOR_RELATIVE;
   rows->floors.floor = 0.5;
@@ -42,6 +45,7 @@ OUT_OF_LINE void take_diffusion_rows(const sweep *s, allotment *room) {
 OUT_OF_LINE void advance_diffusion_rows(const sweep *s) {
   advance_fields(&s->diffusion->values);
   rotate(s->diffusion->node_fluxes, 2);
+  rotate(s->diffusion->centres, 2);
 }
 
 INLINE void keep_diffused(const sweep *s, const field *values, ptrdiff_t i, offset place, state u) {
@@ -99,9 +103,13 @@ INLINE void admit_diffused_centres(const sweep *s, bool round) {
   const offset place = {1, 3};
   EACH_VECTOR(i, columns(-1, s->cells)) {
     const state average = state_at(average_at(s, i, (offset){0, 1}));
-    state centre;
     EACH_COMPONENT(k)
-    centre.of[k] = centre_between(average.of[k], rim_of_input(&layout, from + i, k, round, tilt));
+    set_slot(rows->centres[1] + i, k,
+             centre_between(average.of[k], rim_of_input(&layout, column(from, i), k, round, tilt)));
+  }
+  EACH_VECTOR(i, columns(-1, s->cells)) {
+    const state average = state_at(average_at(s, i, (offset){0, 1}));
+    state centre = state_at(rows->centres[1] + i);
     const mask gentle = IS_BOUNDED ? first_lanes(LANES) : is_gentle(&rows->floors, centre, average);
     if (RARELY(bits_beside_strip(s, i, others(gentle))))
       centre = limited_centre(&rows->floors, centre, average, gentle);

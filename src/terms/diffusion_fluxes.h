@@ -50,8 +50,12 @@ INLINE void keep_node_flux(spot at, const field *values) {
 OUT_OF_LINE void keep_node_fluxes(const sweep *restrict s) {
   const field values = s->diffusion->values;
   const vector_set general = general_vectors(s, 1);
-  EACH_VECTOR(i, columns(0, s->cells) & ~general)
+  /* Diffusion admits the nodes a row sooner than the method fetches them. */
+  const double *ahead = s->ahead[AF_KIND_NODE][0] + s->block.layout.row_stride;
+  EACH_VECTOR(i, columns(0, s->cells) & ~general) {
+    EACH_COMPONENT(k) __builtin_prefetch(ahead + k * s->block.layout.stride + i, 0, 2);
     keep_node_flux((spot){s, i, AF_KIND_NODE, 1, false}, &values);
+  }
   EACH_VECTOR(i, columns(0, s->cells) & general)
     keep_node_flux((spot){s, i, AF_KIND_NODE, 1, true}, &values);
 }
@@ -118,14 +122,13 @@ INLINE state diffusion_through(spot at, int d, const field *values, bool rough) 
   return is_walled(at) ? through_walls(at, d, flux) : flux;
 }
 
-/* The average on one side of the face, moved as far as the flux can take it. */
-INLINE candidates reached_by(spot at, int d, int side, state flux) {
+/* What the average on one side of the face can gain, for each unit of six times the flux. */
+INLINE real reach_into(spot at, int d, int side) {
   const sweep *s = at.s;
   const offset cell = moved((offset){0, at.row}, d, side - 1);
   const real reach = diffusive_reach(&s->scheme.physics, s->stage.dt,
                                      along(s, s->block.inverse_sizes, d, at.i, cell));
-  const state average = state_at(average_beside(at, d, side));
-  return (candidates){plus(average, times(((2 * side - 1) * (1.0 / 6)) * reach, flux)), average};
+  return ((2 * side - 1) * (1.0 / 6)) * reach;
 }
 
 OUT_OF_LINE state limited_diffusion(const sweep *s, ptrdiff_t i, int d, state flux) {
@@ -133,8 +136,10 @@ OUT_OF_LINE state limited_diffusion(const sweep *s, ptrdiff_t i, int d, state fl
   const af_physics *floors = &s->diffusion->floors;
   real theta = splat(1);
   for (int side = 0; side < 2; side++) {
-    const candidates update = reached_by(at, d, side, flux);
-    const mask safe = is_gentle(floors, update.high, update.low) | wall_beside(at, d, side);
+    const double *average = average_beside(at, d, side);
+    const real reach = reach_into(at, d, side);
+    const candidates update = {plus(state_at(average), times(reach, flux)), state_at(average)};
+    const mask safe = bears_flux(floors, average, reach, flux) | wall_beside(at, d, side);
     theta = choose(safe, theta, smaller(limit_point(floors, update).theta, theta));
   }
   return times(larger(theta, splat(0)), flux);
@@ -143,12 +148,10 @@ OUT_OF_LINE state limited_diffusion(const sweep *s, ptrdiff_t i, int d, state fl
 INLINE void add_diffusive_flux(spot at, int d, const field *values, bool rough) {
   const sweep *s = at.s;
   state flux = diffusion_through(at, d, values, rough);
-  mask gentle = first_lanes(LANES);
-  UNROLLED for (int side = 0; side < 2; side++) {
-    const candidates update = reached_by(at, d, side, flux);
-    gentle &= is_gentle(&s->diffusion->floors, update.high, update.low);
-  }
-  if (RARELY(bits_beside_strip(s, at.i, others(gentle))) &&
+  mask borne[2];
+  UNROLLED for (int side = 0; side < 2; side++) borne[side] =
+      bears_flux(&s->diffusion->floors, average_beside(at, d, side), reach_into(at, d, side), flux);
+  if (RARELY(bits_beside_strip(s, at.i, others(borne[0] & borne[1]))) &&
       s->scheme.average_limiter != AF_LIMITER_NONE)
     flux = limited_diffusion(s, at.i, d, flux);
   double *kept = flux_place(s, at.i, d);

@@ -16,6 +16,11 @@ INLINE real bend_of_trace(trace t, closeness c, const real weights_of_sides[2]) 
   return (c.span + c.span) * (w[0] * (t.at[1] - t.at[MIDDLE]) + w[1] * (t.at[3] - t.at[MIDDLE]));
 }
 
+INLINE real second_derivative(spot at, trace t, closeness c) {
+  if (is_stretched(at)) return bend_of_trace(t, c, c.near);
+  return (c.near[0] * c.near[1]) * add_multiple(t.at[1] + t.at[3], -2, t.at[MIDDLE]);
+}
+
 /* Puts images in place of the diagonal neighbours, corners[y][x], that lie beyond a wall. */
 INLINE void corners_within_walls(spot at, int n, const trace lines[2], real corners[2][2]) {
   const surroundings around = {at.s, at.i, {0, 0}, at.kind, true};
@@ -47,7 +52,7 @@ INLINE derivatives derivatives_at_point(spot at, const field *values) {
     UNROLLED for (int d = 0; d < 2; d++) {
       lines[d] = trace_of(at, values, n, d, wall_rule_of(n, d));
       found.slope[d].of[n] = c[d].span * (lines[d].at[3] - lines[d].at[1]);
-      found.bend[d].of[n] = bend_of_trace(lines[d], c[d], c[d].near);
+      found.bend[d].of[n] = second_derivative(at, lines[d], c[d]);
     }
     found.value.of[n] = lines[AF_X].at[MIDDLE];
     real corners[2][2];

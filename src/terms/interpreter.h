@@ -5,7 +5,7 @@
 
 #include "terms/rules.h"
 
-enum { CHUNK = 8 * LANES };
+enum { CHUNK = 12 * LANES };
 
 /* Where a program runs. The rows are read from the column at hand. */
 typedef struct {
@@ -80,10 +80,9 @@ INLINE real fraction_seen(const sweep *s, const site *at, int n, ptrdiff_t i) {
 #define C OPERAND(2)
 
 INLINE void execute(const sweep *s, const site *at, const af_instruction *instruction,
-                    const double *values, ptrdiff_t first, ptrdiff_t count, double *out) {
+                    const double *const *places, ptrdiff_t first, ptrdiff_t count, double *out) {
   const double *operands[3];
-  UNROLLED for (int n = 0; n < 3; n++) operands[n] =
-      values + (ptrdiff_t)instruction->operands[n] * CHUNK;
+  UNROLLED for (int n = 0; n < 3; n++) operands[n] = places[instruction->operands[n]];
   const int number = instruction->number;
   /* In a loop of its own, the logarithm overlaps with that of the next vector. */
   for (ptrdiff_t i = first; instruction->operation == AF_OP_POWER && i < first + count; i += LANES)
@@ -124,10 +123,28 @@ INLINE void execute(const sweep *s, const site *at, const af_instruction *instru
 #undef B
 #undef C
 
-/* Gives `results` the program's values from column `first` up to `end`, in whole vectors. `values`
- * has a chunk for each instruction. What does not vary along the row is found only once. */
+/* For each instruction: a chunk, and where its values are. That may be the state's own row. */
+typedef struct {
+  double *chunks;
+  const double **places;
+} program_room;
+
+INLINE program_room take_program_room(allotment *room, size_t length) {
+  void *places = take_doubles(room, (length / AF_MAX_LANES + 1) * AF_MAX_LANES);
+  double *chunks = take_doubles(room, length * CHUNK + AF_MAX_LANES); /* a row starts early */
+  return (program_room){chunks, places};
+}
+
+/* The slot of the state that holds an instruction's values already, or -1. */
+INLINE int slot_read_by(const af_instruction *instruction) {
+  if (instruction->operation == AF_OP_VARIABLE) return slot_of_variable(instruction->number);
+  return instruction->operation == AF_OP_VOLUME ? SLOT_VOLUME : -1;
+}
+
+/* Gives `results` the program's values from column `first` up to `end`, in whole vectors. What does
+ * not vary along the row is found only once. */
 OUT_OF_LINE void run_program(const sweep *restrict s, const af_program *program, const site *at,
-                             double *values, ptrdiff_t first, ptrdiff_t end, double *results) {
+                             program_room room, ptrdiff_t first, ptrdiff_t end, double *results) {
   const ptrdiff_t last = program->length - 1;
   for (ptrdiff_t from = first; from < end; from += CHUNK) {
     const ptrdiff_t count = end - from < CHUNK ? end - from : CHUNK;
@@ -135,13 +152,19 @@ OUT_OF_LINE void run_program(const sweep *restrict s, const af_program *program,
       const af_instruction *instruction = &program->instructions[n];
       const bool varies = instruction->varies;
       if (!varies && from > first) continue;
-      double *out = varies && n == last ? results + from : values + n * CHUNK;
-      execute(s, at, instruction, values, from, varies ? count : LANES, out);
+      if (slot_read_by(instruction) >= 0 && n < last) {
+        room.places[n] = at->state + (ptrdiff_t)slot_read_by(instruction) * PITCH + from;
+        continue;
+      }
+      double *out = varies && n == last ? results + from : room.chunks + n * CHUNK;
+      room.places[n] = out;
+      execute(s, at, instruction, room.places, from, varies ? count : LANES, out);
+      const real same = load(out);
       for (ptrdiff_t i = LANES; !varies && i < count; i += LANES)
-        store(out + i, load(out));
+        store(out + i, same);
     }
     for (ptrdiff_t i = 0; !program->instructions[last].varies && i < count; i += LANES)
-      store(results + from + i, load(values + last * CHUNK));
+      store(results + from + i, load(room.places[last]));
   }
 }
 

@@ -28,6 +28,8 @@ INLINE state diffusive_rate(const af_physics *physics, derivatives at);
 static void add_ring_diffusion(const sweep *restrict s, const field *values);
 /* An average must stay admissible when a face's flux times this is taken from it. */
 INLINE real diffusive_reach(const af_physics *physics, double dt, real inverse_size);
+/* is_gentle, for an average in the rolling rows that gains `reach` times a diffusive flux. */
+INLINE mask bears_flux(const af_physics *physics, const double *average, real reach, state flux);
 /* Whether a noslip wall sets a component to zero. The others have no diffusive flux through it. */
 INLINE bool is_stopped(int k);
 
@@ -38,6 +40,8 @@ INLINE mask is_gentle(const af_physics *physics, state after, state before);
 
 /* What AF_OP_VARIABLE n reads, at a place of the lattice. */
 INLINE real variable_at(const double *place, int n);
+/* The slot that holds it as it is, or -1. */
+INLINE int slot_of_variable(int n);
 /* Keeps as much of a primitive state at a place as that needs. */
 INLINE void keep_primitive(double *place, state primitive);
 /* The value of primitive variable k that gives conserved component k, with the others as they are;

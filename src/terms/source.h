@@ -14,12 +14,12 @@ INLINE real mean_over_cell(const sweep *s, real f[3][3]) {
   return (1.0 / 36) * add_multiple(rim_sum(f, s->scheme.axisymmetric, s->ring.tilt), 16, f[1][1]);
 }
 
-INLINE state explicit_rates(const sweep *s, af_kind kind, ptrdiff_t i) {
-  if (kind != AF_KIND_AVERAGE) return rates_at(s, i, position_of(kind));
+INLINE state explicit_rates(const sweep *s, af_kind kind, ptrdiff_t i, bool only_last) {
+  if (kind != AF_KIND_AVERAGE) return rates_at(s, i, position_of(kind), only_last);
   state rates;
   EACH_COMPONENT(k) {
-    rates.of[k] = has_formula(s, k) ? slot_at(s->source->means + i, k) : splat(0);
-    if (!s->scheme.sources[k].sees_state) continue;
+    rates.of[k] = is_given(s, k, only_last) ? slot_at(s->source->means + i, k) : splat(0);
+    if (!sees_state(s, k, only_last)) continue;
     real f[3][3];
     UNROLLED for (int n = 0; n < 9; n++) f[n / 3][n % 3] =
         field_at(&s->source->rates, k, i, (offset){n % 3, n / 3});
@@ -60,11 +60,9 @@ INLINE void take_sourced(const sweep *s, af_kind kind, ptrdiff_t i, state before
   set_result(s, kind, i, held_by_walls((spot){s, i, kind, 0, true}, before, after));
 }
 
-INLINE state after_explicit_stage(const sweep *s, state u, state rates) {
-  EACH_COMPONENT(k) {
-    if (has_formula(s, k)) u.of[k] += s->stage.dt * rates.of[k];
-  }
-  return u;
+/* No tracer follows the component, and no wall holds it. */
+INLINE bool stands_alone(int k) {
+  return !(HAS_TRACERS && k == CARRIER) && !is_reflected(k, AF_X) && !is_reflected(k, AF_Y);
 }
 
 INLINE vector_set stiff_vectors(const sweep *s, af_kind kind) {
@@ -75,8 +73,8 @@ INLINE vector_set stiff_vectors(const sweep *s, af_kind kind) {
 OUT_OF_LINE void add_stiff_source(sweep *s, af_kind kind, ptrdiff_t i) {
   const af_physics *physics = &s->scheme.physics;
   const state before = result_at(s, kind, i);
-  const state rates = explicit_rates(s, kind, i);
-  const state explicit = after_explicit_stage(s, before, rates);
+  const state rates = explicit_rates(s, kind, i, false);
+  const state explicit = after_explicit_stage(s, before, rates, false);
   mask counted = live(s, kind, i, 0) & admissible(before);
   EACH_COMPONENT(k) {
     blame(s, AF_SOURCE_NOT_FINITE, k, kind, i, is_finite(rates.of[k]) | others(counted));
@@ -102,17 +100,19 @@ OUT_OF_LINE void add_stiff_source(sweep *s, af_kind kind, ptrdiff_t i) {
 }
 
 /* Returns the vectors that it leaves to add_stiff_source. */
-INLINE vector_set add_mild_source(const sweep *s, af_kind kind) {
+INLINE vector_set add_mild_source(const sweep *s, af_kind kind, bool only_last) {
   vector_set left =
       active_in(s, kind) & (stiff_vectors(s, kind) | (s->block.has_solids ? s->walls[0] : 0));
   EACH_VECTOR(i, active_in(s, kind) & ~left) {
     const state before = result_at(s, kind, i);
-    const state rates = explicit_rates(s, kind, i);
-    const state after = after_explicit_stage(s, before, rates);
+    const state rates = explicit_rates(s, kind, i, only_last);
+    const state after = after_explicit_stage(s, before, rates, only_last);
     mask mild = is_gentle(&s->scheme.physics, after, before) & admissible(before);
     EACH_COMPONENT(k) mild &= is_finite(rates.of[k]);
     if (RARELY(!all(mild)) && any(others(mild) & live(s, kind, i, 0))) {
       left |= just(i);
+    } else if (only_last && stands_alone(LAST)) {
+      store(s->output[kind] + LAST * s->block.layout.stride + i, after.of[LAST]);
     } else {
       take_sourced(s, kind, i, before, after, splat(0));
     }
@@ -134,7 +134,7 @@ OUT_OF_LINE void find_drained_cells(sweep *restrict s) {
                            e.slot[SLOT_SPEED + 1] / size_at(s, AF_Y, i, cell);
     const real bearable = -MOST_EMPTYINGS * crossings * e.slot[CARRIER];
     mask drained = live(s, AF_KIND_AVERAGE, i, 0) &
-                   below(explicit_rates(s, AF_KIND_AVERAGE, i).of[CARRIER], bearable);
+                   below(explicit_rates(s, AF_KIND_AVERAGE, i, false).of[CARRIER], bearable);
     if (!RARELY(any(drained))) continue;
     if (s->scheme.sources[CARRIER].sees_state) {
       state primitive = {0};
@@ -142,7 +142,7 @@ OUT_OF_LINE void find_drained_cells(sweep *restrict s) {
       primitive.of[k] = primitive_for(&s->scheme.physics, primitive, k, e.slot[k]);
       primitive.of[CARRIER] *= NEXT_TO_NOTHING;
       keep_primitive(s->source->trial + i, primitive);
-      run_program(s, &s->scheme.sources[CARRIER], &at, s->source->values, i, i + LANES,
+      run_program(s, &s->scheme.sources[CARRIER], &at, s->source->room, i, i + LANES,
                   s->source->trial_rates);
       drained &= below(load(s->source->trial_rates + i), bearable);
     }
@@ -150,9 +150,14 @@ OUT_OF_LINE void find_drained_cells(sweep *restrict s) {
   }
 }
 
+INLINE vector_set add_mild_row(const sweep *s, af_kind kind, bool only_last) {
+  if (kind == AF_KIND_AVERAGE) return add_mild_source(s, AF_KIND_AVERAGE, only_last);
+  return FOR_POINT(kind, add_mild_source(s, KIND, only_last));
+}
+
 OUT_OF_LINE void add_source(sweep *restrict s, af_kind kind) {
-  const vector_set left = kind == AF_KIND_AVERAGE ? add_mild_source(s, AF_KIND_AVERAGE)
-                                                  : FOR_POINT(kind, add_mild_source(s, KIND));
+  const vector_set left =
+      only_last_is_given(s) ? add_mild_row(s, kind, true) : add_mild_row(s, kind, false);
   EACH_VECTOR(i, left)
     add_stiff_source(s, kind, i);
   if (kind == AF_KIND_AVERAGE && s->diffusion && is_positive(CARRIER) && has_formula(s, CARRIER))

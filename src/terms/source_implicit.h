@@ -28,7 +28,7 @@ OUT_OF_LINE real imbalance(const balance *b, real x) {
   state primitive = b->primitive;
   primitive.of[b->k] = x;
   keep_primitive(rows->trial + b->i, primitive);
-  run_program(b->s, &b->s->scheme.sources[b->k], &b->at, rows->values, b->i, b->i + LANES,
+  run_program(b->s, &b->s->scheme.sources[b->k], &b->at, rows->room, b->i, b->i + LANES,
               rows->trial_rates);
   return (x - b->target) - b->gain * load(rows->trial_rates + b->i);
 }

@@ -18,11 +18,28 @@ struct source_rows {
   double *stiffness[2]; /* of rows j - 1 and j, from 0 to 1 */
   marks stiff[2];
   double *trial, *trial_rates; /* a row of states that may come about, and the source there */
-  double *values;              /* of a program's instructions */
+  program_room room;
 };
 
 INLINE bool has_formula(const sweep *s, int k) {
   return s->scheme.sources[k].length > 0;
+}
+
+/* The commonest source, such as cooling, is one formula of the state for the last component. It
+ * gets loops of its own, in which `only_last` promises that. */
+enum { LAST = COMPONENTS - 1 };
+INLINE bool only_last_is_given(const sweep *s) {
+  bool earlier = false;
+  UNROLLED for (int k = 0; k < LAST; k++) earlier |= has_formula(s, k);
+  return !earlier && s->scheme.sources[LAST].sees_state;
+}
+
+INLINE bool is_given(const sweep *s, int k, bool only_last) {
+  return only_last ? k == LAST : has_formula(s, k);
+}
+
+INLINE bool sees_state(const sweep *s, int k, bool only_last) {
+  return only_last ? k == LAST : s->scheme.sources[k].sees_state;
 }
 
 OUT_OF_LINE void take_source_rows(const sweep *s, allotment *room) {
@@ -30,8 +47,7 @@ OUT_OF_LINE void take_source_rows(const sweep *s, allotment *room) {
   int longest = 0;
   EACH_COMPONENT(k)
   longest = s->scheme.sources[k].length > longest ? s->scheme.sources[k].length : longest;
-  *rows =
-      (struct source_rows){.values = take_doubles(room, (size_t)longest * CHUNK + AF_MAX_LANES)};
+  *rows = (struct source_rows){.room = take_program_room(room, (size_t)longest)};
   rows->rates = take_fields(room, COMPONENTS);
   rows->means = take_rows(room, COMPONENTS);
   rows->trial = take_rows(room, LATTICE_SLOTS);
@@ -60,7 +76,7 @@ INLINE void keep_rates_of(const sweep *s, int k, af_kind kind, int row) {
   const site at = site_of(s, kind, row);
   const bool ghosts =
       kind == AF_KIND_AVERAGE; /* a point is as stiff as the cells that it touches */
-  run_program(s, &s->scheme.sources[k], &at, s->source->values, ghosts ? -LANES : 0,
+  run_program(s, &s->scheme.sources[k], &at, s->source->room, ghosts ? -LANES : 0,
               s->cells + (kind != AF_KIND_FACE_Y),
               field_place(&s->source->rates, k, 0, moved(position_of(kind), AF_Y, 2 * row)));
 }
@@ -73,7 +89,7 @@ OUT_OF_LINE void keep_gauss_means(const sweep *restrict s, int k) {
   for (int n = 0; n < 4; n++) {
     at.shift[AF_X] = n % 2 ? GAUSS_POINT : -GAUSS_POINT;
     at.shift[AF_Y] = n / 2 ? GAUSS_POINT : -GAUSS_POINT;
-    run_program(s, &s->scheme.sources[k], &at, rows->values, 0, s->cells,
+    run_program(s, &s->scheme.sources[k], &at, rows->room, 0, s->cells,
                 rows->trial_rates + (ptrdiff_t)n * PITCH);
   }
   EACH_VECTOR(i, columns(0, s->cells - 1)) {
@@ -85,22 +101,29 @@ OUT_OF_LINE void keep_gauss_means(const sweep *restrict s, int k) {
   }
 }
 
-INLINE state rates_at(const sweep *s, ptrdiff_t i, offset place) {
+INLINE state rates_at(const sweep *s, ptrdiff_t i, offset place, bool only_last) {
   state rates;
   EACH_COMPONENT(k)
-  rates.of[k] = has_formula(s, k) ? field_at(&s->source->rates, k, i, place) : splat(0);
+  rates.of[k] = is_given(s, k, only_last) ? field_at(&s->source->rates, k, i, place) : splat(0);
   return rates;
 }
 
+INLINE state after_explicit_stage(const sweep *s, state u, state rates, bool only_last) {
+  EACH_COMPONENT(k) {
+    if (is_given(s, k, only_last)) u.of[k] += s->stage.dt * rates.of[k];
+  }
+  return u;
+}
+
 /* From the source at the centre, and where it alone would take that in a stage. */
-INLINE real stiffness_at(const sweep *s, ptrdiff_t i) {
+INLINE real stiffness_at(const sweep *s, ptrdiff_t i, bool only_last) {
   const af_physics *physics = &s->scheme.physics;
   const offset centre = {1, 1};
-  const state rates = rates_at(s, i, centre);
+  const state rates = rates_at(s, i, centre, only_last);
   state change;
   mask mild = first_lanes(LANES);
   EACH_COMPONENT(k) {
-    change.of[k] = s->scheme.sources[k].sees_state
+    change.of[k] = sees_state(s, k, only_last)
                        ? slot_at(s->source->trial_rates + i, k) - rates.of[k]
                        : splat(0);
     mild &= at_most(magnitude(change.of[k]), STIFFNESS_LIMIT * magnitude(rates.of[k]));
@@ -117,12 +140,12 @@ INLINE real stiffness_at(const sweep *s, ptrdiff_t i) {
   return choose(stiff, choose(lost, splat(1), share), splat(0));
 }
 
-OUT_OF_LINE void keep_stiffness(const sweep *restrict s) {
+INLINE void keep_stiffness(const sweep *s, bool only_last) {
   struct source_rows *rows = s->source;
   const offset centre = {1, 1};
   EACH_VECTOR(i, columns(-1, s->cells)) {
-    const state moved_on =
-        plus(state_at(lattice_at(s, i, centre)), times(splat(s->stage.dt), rates_at(s, i, centre)));
+    const state moved_on = after_explicit_stage(s, state_at(lattice_at(s, i, centre)),
+                                                rates_at(s, i, centre, only_last), only_last);
     const evaluated e = evaluate(&s->scheme.physics, moved_on);
     keep(rows->trial + i, e, COMPONENTS);
     UNROLLED for (int slot = POINT_SLOTS; slot < LATTICE_SLOTS; slot++)
@@ -132,12 +155,12 @@ OUT_OF_LINE void keep_stiffness(const sweep *restrict s) {
   at.state = rows->trial;
   for (int k = 0; k < COMPONENTS; k++) {
     if (s->scheme.sources[k].sees_state)
-      run_program(s, &s->scheme.sources[k], &at, rows->values, -LANES, s->cells + 1,
+      run_program(s, &s->scheme.sources[k], &at, rows->room, -LANES, s->cells + 1,
                   rows->trial_rates + (ptrdiff_t)k * PITCH);
   }
   marks stiff = {0};
   EACH_VECTOR(i, columns(-1, s->cells)) {
-    const real stiffness = stiffness_at(s, i);
+    const real stiffness = stiffness_at(s, i, only_last);
     store(rows->stiffness[1] + i, stiffness);
     mark(&stiff, i, bits_beside_strip(s, i, below(splat(0), stiffness)));
   }
@@ -147,10 +170,10 @@ OUT_OF_LINE void keep_stiffness(const sweep *restrict s) {
 /* For the middle and the top of row j. */
 OUT_OF_LINE void keep_source_rates(const sweep *restrict s) {
   const bool has_cells = s->j < s->block.cells[AF_Y];
-  bool sees_state = false;
+  bool may_be_stiff = false;
   for (int k = 0; k < COMPONENTS; k++) {
     if (!has_formula(s, k)) continue;
-    sees_state |= s->scheme.sources[k].sees_state;
+    may_be_stiff |= s->scheme.sources[k].sees_state;
     keep_rates_of(s, k, AF_KIND_AVERAGE, 0);
     if (!has_cells) continue;
     keep_rates_of(s, k, AF_KIND_NODE, 1);
@@ -159,7 +182,7 @@ OUT_OF_LINE void keep_source_rates(const sweep *restrict s) {
     keep_rates_of(s, k, AF_KIND_FACE_X, 0);
     if (!s->scheme.sources[k].sees_state) keep_gauss_means(s, k);
   }
-  if (sees_state) keep_stiffness(s);
+  if (may_be_stiff) only_last_is_given(s) ? keep_stiffness(s, true) : keep_stiffness(s, false);
 }
 
 #endif

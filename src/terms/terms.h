@@ -61,6 +61,7 @@ static void choose_terms(sweep *s, allotment *room) {
   }
   if (diffuses) {
     s->diffusion = &rows->diffusion;
+    s->early_centres = rows->diffusion.centres;
     *next++ = &diffusion_term;
   }
   if (has_tracers) {

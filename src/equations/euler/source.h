@@ -17,10 +17,13 @@ INLINE mask is_gentle(const af_physics *physics, state after, state before) {
                                                    before.of[AF_DENSITY] * heat_form(after));
 }
 
+INLINE int slot_of_variable(int n) {
+  return n == AF_DENSITY ? AF_DENSITY : n == AF_PRESSURE ? SLOT_PRESSURE : -1;
+}
+
 /* After the primitive variables comes the temperature. */
 INLINE real variable_at(const double *place, int n) {
-  if (n == AF_DENSITY) return slot_at(place, AF_DENSITY);
-  if (n == AF_PRESSURE) return slot_at(place, SLOT_PRESSURE);
+  if (slot_of_variable(n) >= 0) return slot_at(place, slot_of_variable(n));
   return slot_at(place, n < COMPONENTS ? n : SLOT_PRESSURE) * slot_at(place, SLOT_VOLUME);
 }
 

@@ -38,6 +38,16 @@ INLINE real diffusive_reach(const af_physics *physics, double dt, real inverse_s
   return (8 * dt) * inverse_size;
 }
 
+/* No mass diffuses, so only the heat can run short. */
+INLINE mask bears_flux(const af_physics *physics, const double *average, real reach, state flux) {
+  const real velocity[2] = {slot_at(average, SLOT_VELOCITY), slot_at(average, SLOT_VELOCITY + 1)};
+  const real kick = (0.5 * reach) * slot_at(average, SLOT_VOLUME);
+  const real loss = (momentum_dot(flux, velocity) - flux.of[AF_ENERGY]) +
+                    kick * momentum_dot(flux, &flux.of[AF_MOMENTUM_X]);
+  return below(reach * loss,
+               (0.5 * physics->inverse_gamma_less_one) * slot_at(average, SLOT_PRESSURE));
+}
+
 typedef struct {
   real normal[2], shear;
   real hoop, hoop_strain; /* around a ring; the strain is v / r */
@@ -97,8 +107,8 @@ INLINE state diffusive_rate(const af_physics *physics, derivatives at) {
   rate.of[AF_DENSITY] = splat(-0.0);
   UNROLLED for (int d = 0; d < 2; d++) rate.of[AF_MOMENTUM_X + d] =
       physics->viscosity * (laplacian[d] + (1.0 / 3) * swelling[d]);
-  rate.of[AF_ENERGY] = (momentum_dot(rate, at.value.of) + dissipation) +
-                       physics->conductivity * laplacian[TEMPERATURE];
+  rate.of[AF_ENERGY] = momentum_dot(rate, at.value.of) +
+                       (dissipation + physics->conductivity * laplacian[TEMPERATURE]);
   return rate;
 }
 

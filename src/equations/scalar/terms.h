@@ -38,6 +38,10 @@ INLINE mask is_gentle(const af_physics *physics, state after, state before) {
   return within(including(global_range(physics), before.of[0]), after.of[0]);
 }
 
+INLINE mask bears_flux(const af_physics *physics, const double *average, real reach, state flux) {
+  return is_gentle(physics, plus(state_at(average), times(reach, flux)), state_at(average));
+}
+
 /* If the implicit stage leaves the bounds too, the source does mean to. */
 INLINE real implicit_share(const af_physics *physics, state before, state explicit,
                            state implicit) {
@@ -46,6 +50,10 @@ INLINE real implicit_share(const af_physics *physics, state before, state explic
 }
 
 /* u is its own primitive form, and has no sign to keep. */
+
+INLINE int slot_of_variable(int n) {
+  return n;
+}
 
 INLINE real variable_at(const double *place, int n) {
   return slot_at(place, n);
