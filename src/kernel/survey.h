@@ -30,7 +30,8 @@ INLINE real finest_beside(const sweep *s, af_kind kind, ptrdiff_t i, int d) {
 
 /* Along the diagonal of a cell, a wave that spreads alike in all directions needs less than the
  * sum of its rates in x and in y. */
-INLINE real rate_of(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool stretched) {
+INLINE real rate_of(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool stretched,
+                    bool diffuses) {
   real finest[2] = {splat(s->block.inverse_sizes[AF_X][0]), splat(s->block.inverse_sizes[AF_Y][0])};
   real overlap = s->uniform_overlap;
   if (stretched) {
@@ -41,7 +42,7 @@ INLINE real rate_of(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool
   const real waves = s->scheme.physics.rate_rule == AF_RATE_FASTEST
                          ? larger(rates[AF_X], rates[AF_Y])
                          : (rates[AF_X] + rates[AF_Y]) - isotropic_speed(e) * overlap;
-  if (!RARELY(s->scheme.diffusive_weight > 0)) return waves;
+  if (!diffuses) return waves;
   /* Beside an axis, radial diffusion is up to twice as stiff. */
   const real squares =
       finest[AF_X] * finest[AF_X] + (1 + s->ring.tilt) * (finest[AF_Y] * finest[AF_Y]);
@@ -50,10 +51,10 @@ INLINE real rate_of(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool
 
 /* `whole` promises that every lane is live. Returns the lanes whose wave speed is finite. */
 INLINE mask survey(const sweep *s, af_kind kind, ptrdiff_t i, const double *row, tally *t,
-                   bool whole, bool stretched) {
+                   bool whole, bool stretched, bool diffuses) {
   const mask counted = whole ? first_lanes(LANES) : live(s, kind, i, 0);
   const evaluated e = evaluate(&s->scheme.physics, read_state(s, column(row, i)));
-  const real rate = larger(t->rate, rate_of(s, kind, i, e, stretched));
+  const real rate = larger(t->rate, rate_of(s, kind, i, e, stretched, diffuses));
   t->rate = whole ? rate : choose(counted, rate, t->rate);
   UNROLLED for (int n = 0; n < WATCHED; n++) {
     const real value = e.slot[watched_slot(n)];
@@ -103,13 +104,16 @@ OUT_OF_LINE void add_tracers_to_totals(sweep *restrict s, const double *row) {
 OUT_OF_LINE void survey_row(sweep *restrict s, af_kind kind, const double *row) {
   tally t = s->tally;
   const int end = end_of_whole(s, kind);
+  const bool diffuses = s->scheme.diffusive_weight > 0;
   mask finite = first_lanes(LANES);
   for (ptrdiff_t i = 0; s->stretched && i < end; i += LANES)
-    finite &= survey(s, kind, i, row, &t, true, true);
-  for (ptrdiff_t i = 0; !s->stretched && i < end; i += LANES)
-    finite &= survey(s, kind, i, row, &t, true, false);
+    finite &= survey(s, kind, i, row, &t, true, true, diffuses);
+  for (ptrdiff_t i = 0; !s->stretched && diffuses && i < end; i += LANES)
+    finite &= survey(s, kind, i, row, &t, true, false, true);
+  for (ptrdiff_t i = 0; !s->stretched && !diffuses && i < end; i += LANES)
+    finite &= survey(s, kind, i, row, &t, true, false, false);
   for (ptrdiff_t i = all(finite) ? end : 0; i < count_of(s, kind); i += LANES) {
-    finite = survey(s, kind, i, row, &t, false, s->stretched);
+    finite = survey(s, kind, i, row, &t, false, s->stretched, diffuses);
     if (RARELY(!all(finite))) record_fault(s, kind, i, row + i, finite);
   }
   s->tally = t;

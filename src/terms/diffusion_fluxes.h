@@ -42,7 +42,9 @@ INLINE void keep_node_flux(spot at, const field *values) {
   double *place = column(at.s->diffusion->node_fluxes[1], at.i);
   UNROLLED for (int d = 0; d < 2; d++) {
     const state flux = diffusive_flux(&at.s->scheme.physics, gradients, d);
-    EACH_COMPONENT(k) set_slot(place, d * COMPONENTS + k, flux.of[k]);
+    EACH_COMPONENT(k) {
+      if (is_spread(k)) set_slot(place, d * COMPONENTS + k, flux.of[k]);
+    }
   }
 }
 
@@ -107,6 +109,7 @@ INLINE state diffusion_through(spot at, int d, const field *values, bool rough) 
   double *const *nodes = s->diffusion->node_fluxes;
   const double *ends[2] = {column(nodes[d == AF_Y], at.i), column(nodes[1], at.i) + (d == AF_Y)};
   EACH_COMPONENT(k) {
+    if (!is_spread(k)) continue;
     const real first = slot_at(ends[0], d * COMPONENTS + k);
     const real last = slot_at(ends[1], d * COMPONENTS + k);
     flux.of[k] = simpson_sum(first, flux.of[k], last);
@@ -155,7 +158,9 @@ INLINE void add_diffusive_flux(spot at, int d, const field *values, bool rough) 
       s->scheme.average_limiter != AF_LIMITER_NONE)
     flux = limited_diffusion(s, at.i, d, flux);
   double *kept = flux_place(s, at.i, d);
-  EACH_COMPONENT(k) set_slot(kept, k, slot_at(kept, k) + flux.of[k]);
+  EACH_COMPONENT(k) {
+    if (is_spread(k)) set_slot(kept, k, slot_at(kept, k) + flux.of[k]);
+  }
 }
 
 INLINE void add_diffusive_row(const sweep *s, int d) {

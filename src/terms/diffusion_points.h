@@ -71,7 +71,11 @@ INLINE void diffuse_point(spot at, const field *values) {
   const sweep *s = at.s;
   const state rate = diffusive_rate(&s->scheme.physics, derivatives_at_point(at, values));
   const state u = result_at(s, at.kind, at.i);
-  set_result(s, at.kind, at.i, held_by_walls(at, u, plus(u, times(splat(s->stage.dt), rate))));
+  const state after = held_by_walls(at, u, plus(u, times(splat(s->stage.dt), rate)));
+  double *place = column(s->output[at.kind], at.i);
+  EACH_COMPONENT(k) {
+    if (is_spread(k)) store(place + k * s->block.layout.stride, after.of[k]);
+  }
 }
 
 INLINE void diffuse_row(const sweep *s, af_kind kind) {

@@ -18,6 +18,8 @@ typedef struct {
 } derivatives;
 
 INLINE bool state_diffuses(const af_physics *physics);
+/* Whether a component has a diffusive flux and rate. */
+INLINE bool is_spread(int k);
 INLINE diffused diffused_of(const af_physics *physics, state u);
 INLINE wall_rule wall_rule_of(int n, int d);
 /* What bounds the step: the largest at a state, the tracers' included. */

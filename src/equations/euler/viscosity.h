@@ -12,6 +12,10 @@ INLINE bool state_diffuses(const af_physics *physics) {
   return physics->viscosity > 0 || physics->conductivity > 0;
 }
 
+INLINE bool is_spread(int k) {
+  return k != AF_DENSITY;
+}
+
 INLINE diffused diffused_of(const af_physics *physics, state u) {
   const gas g = gas_of(physics, u);
   return (diffused){{g.velocity[AF_X], g.velocity[AF_Y], g.pressure * g.volume}};

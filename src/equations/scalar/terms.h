@@ -9,6 +9,11 @@ INLINE bool state_diffuses(const af_physics *physics) {
   return physics->diffusivity > 0;
 }
 
+INLINE bool is_spread(int k) {
+  (void)k;
+  return true;
+}
+
 INLINE diffused diffused_of(const af_physics *physics, state u) {
   (void)physics;
   return (diffused){{u.of[0]}};
