@@ -19,6 +19,13 @@ static double diffusive_weight(const af_case *c) {
          (c->cfl > 0 ? fmax(0.6, c->cfl / (c->order == 4 ? SAFE_COURANT : 0.45)) : 1);
 }
 
+static bool has_curved_wall(const af_case *c) {
+  bool found = false;
+  for (af_side side = AF_BOTTOM; c->geometry == AF_AXISYMMETRIC && side <= AF_TOP; side++)
+    found |= af_case_side_may_be(c, side, AF_WALL) || af_case_side_may_be(c, side, AF_NOSLIP);
+  return found;
+}
+
 static af_scheme scheme_of(const af_case *c) {
   return (af_scheme){.physics = af_case_physics(c),
                      .splitting = c->splitting,
@@ -30,6 +37,7 @@ static af_scheme scheme_of(const af_case *c) {
                      .sources = c->has_source ? c->sources : NULL,
                      .diffusive_weight = diffusive_weight(c),
                      .axisymmetric = c->geometry == AF_AXISYMMETRIC,
+                     .has_curved_wall = has_curved_wall(c),
                      .stretched = {c->stretched[AF_X], c->stretched[AF_Y]}};
 }
 

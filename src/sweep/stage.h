@@ -16,6 +16,7 @@ typedef struct {
   double gravity[2]; /* unless the block has a field */
   bool pulls[2];     /* there is gravity along a direction, either way */
   bool axisymmetric, stretched[2];
+  bool has_curved_wall;                /* a side that is a cylinder */
   double fractions[AF_MAX_TRACERS][2]; /* the range of each tracer */
   const af_program *sources;           /* one for each variable, or NULL */
   /* 0 without diffusion. Else the rate has this times a diffusivity over each squared cell size. */

@@ -35,21 +35,27 @@ INLINE weighing weighing_of(const sweep *s) {
   return s->balanced ? BUOYANT : s->has_gravity ? HEAVY : WEIGHTLESS;
 }
 
-INLINE state weighed(const sweep *s, weighing how, af_kind kind, ptrdiff_t i, state old,
-                     state updated) {
-  if (how == BUOYANT) return with_buoyancy(s, kind, i, old, updated);
-  return how == HEAVY ? with_weight(s, kind, i, old, updated) : updated;
+INLINE state weighed(const sweep *s, weighing how, bool uniform, af_kind kind, ptrdiff_t i,
+                     state old, state updated) {
+  if (how == WEIGHTLESS) return updated;
+  const pull g = known_pull(s, kind, i, (offset){0, 0}, uniform);
+  return how == BUOYANT ? with_buoyancy(s, kind, i, g, old, updated)
+                        : with_weight(s, kind, i, g, old, updated);
 }
 
-INLINE void weigh_row(const sweep *s, af_kind kind, weighing how) {
+INLINE void weigh_row(const sweep *s, af_kind kind, weighing how, bool uniform) {
   const double *row = lattice_at(s, 0, position_of(kind));
   EACH_VECTOR(i, active_in(s, kind))
     set_result(s, kind, i,
-               weighed(s, how, kind, i, state_at(column(row, i)), result_at(s, kind, i)));
+               weighed(s, how, uniform, kind, i, state_at(column(row, i)), result_at(s, kind, i)));
 }
 
 OUT_OF_LINE void add_weight(const sweep *restrict s, af_kind kind) {
-  s->balanced ? weigh_row(s, kind, BUOYANT) : weigh_row(s, kind, HEAVY);
+  if (s->block.gravity) {
+    s->balanced ? weigh_row(s, kind, BUOYANT, false) : weigh_row(s, kind, HEAVY, false);
+  } else {
+    s->balanced ? weigh_row(s, kind, BUOYANT, true) : weigh_row(s, kind, HEAVY, true);
+  }
 }
 
 INLINE void prepare_forces(sweep *s) {
@@ -70,13 +76,14 @@ INLINE state after_point_forces(const sweep *s, af_kind kind, ptrdiff_t i, state
 
 /* The low-order candidate has yet to fall, which changes neither the density nor the internal
  * energy that the floors refer to. */
-INLINE candidates average_candidates(const sweep *s, ptrdiff_t i, bool axisymmetric, weighing how) {
+INLINE candidates average_candidates(const sweep *s, ptrdiff_t i, bool axisymmetric, weighing how,
+                                     bool uniform) {
   const state planar = result_at(s, AF_KIND_AVERAGE, i);
   const state old = state_at(average_at(s, i, (offset){0, 0}));
   candidates update = {planar, planar};
   if (axisymmetric) update = with_ring_geometry(s, i, planar);
-  if (s->block.gravity) update.high = with_tides(s, i, axisymmetric, update.high);
-  update.high = weighed(s, how, AF_KIND_AVERAGE, i, old, update.high);
+  if (!uniform && s->block.gravity) update.high = with_tides(s, i, axisymmetric, update.high);
+  update.high = weighed(s, how, uniform, AF_KIND_AVERAGE, i, old, update.high);
   if (how == BUOYANT) update.low = plus(old, times(splat(s->stage.dt), update.low));
   return update;
 }
@@ -88,7 +95,7 @@ INLINE mask needs_no_floor(const sweep *s, candidates update) {
 
 OUT_OF_LINE void add_limited_forces(const sweep *restrict s, ptrdiff_t i) {
   const weighing how = weighing_of(s);
-  candidates update = average_candidates(s, i, s->scheme.axisymmetric, how);
+  candidates update = average_candidates(s, i, s->scheme.axisymmetric, how, false);
   const mask safe = needs_no_floor(s, update);
   const real share = 1 - falling_at(s, AF_KIND_AVERAGE, i);
   if (how != WEIGHTLESS)
@@ -99,10 +106,10 @@ OUT_OF_LINE void add_limited_forces(const sweep *restrict s, ptrdiff_t i) {
 }
 
 /* Returns the vectors that it leaves out, since a floor may have to act. */
-INLINE vector_set add_safe_forces(const sweep *s, bool axisymmetric, weighing how) {
+INLINE vector_set add_safe_forces(const sweep *s, bool axisymmetric, weighing how, bool uniform) {
   vector_set doubtful = 0;
   EACH_VECTOR(i, active_in(s, AF_KIND_AVERAGE)) {
-    const candidates update = average_candidates(s, i, axisymmetric, how);
+    const candidates update = average_candidates(s, i, axisymmetric, how, uniform);
     if (RARELY(!all(needs_no_floor(s, update)))) {
       doubtful |= just(i);
     } else {
@@ -116,9 +123,11 @@ INLINE vector_set add_safe_forces(const sweep *s, bool axisymmetric, weighing ho
 OUT_OF_LINE vector_set add_average_forces(const sweep *restrict s) {
   const bool round = s->scheme.axisymmetric;
   const weighing how = weighing_of(s);
-  const vector_set doubtful = round && how == WEIGHTLESS ? add_safe_forces(s, true, WEIGHTLESS)
-                              : !round && how == HEAVY   ? add_safe_forces(s, false, HEAVY)
-                                                         : add_safe_forces(s, round, how);
+  const vector_set doubtful = s->block.gravity ? add_safe_forces(s, round, how, false)
+                              : round && how == WEIGHTLESS
+                                  ? add_safe_forces(s, true, WEIGHTLESS, true)
+                              : !round && how == HEAVY ? add_safe_forces(s, false, HEAVY, true)
+                                                       : add_safe_forces(s, round, how, true);
   EACH_VECTOR(i, doubtful)
     add_limited_forces(s, i);
   return doubtful;

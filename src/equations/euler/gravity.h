@@ -28,6 +28,12 @@ INLINE pull pull_on(const sweep *s, af_kind kind, ptrdiff_t i) {
   return pull_at(s, kind, i, (offset){0, 0});
 }
 
+/* The same for a loop that may promise that gravity is no field. */
+INLINE pull known_pull(const sweep *s, af_kind kind, ptrdiff_t i, offset cell, bool uniform) {
+  if (uniform) return (pull){{splat(s->scheme.gravity[AF_X]), splat(s->scheme.gravity[AF_Y])}};
+  return pull_at(s, kind, i, cell);
+}
+
 /* Adds time (0, rho g, m . g) of the state u to `updated`. */
 INLINE state with_gravity(pull g, real time, state u, state updated) {
   const real kick[2] = {time * g.of[AF_X], time * g.of[AF_Y]};
@@ -65,13 +71,12 @@ INLINE state with_tides(const sweep *s, ptrdiff_t i, bool axisymmetric, state up
 }
 
 /* The share of gravity by which each cell of row j + 1 falls. Calm gas is held up. */
-OUT_OF_LINE void keep_falling(sweep *restrict s) {
-  if (ORDER == 3 || s->stage.measures_drift) return;
+INLINE void keep_falling_row(sweep *s, bool uniform) {
   const double *base = s->stage.base + index_of(s, AF_KIND_AVERAGE, 0, 1);
   marks falling = {0};
   EACH_VECTOR(i, columns(-1, s->cells)) {
     const state u = read_state(s, column(base, i));
-    const pull g = pull_at(s, AF_KIND_AVERAGE, i, (offset){0, 1});
+    const pull g = known_pull(s, AF_KIND_AVERAGE, i, (offset){0, 1}, uniform);
     const real gains[2] = {s->stage.dt * g.of[AF_X], s->stage.dt * g.of[AF_Y]};
     const real gain = FALLING_GAIN * (gains[AF_X] * gains[AF_X] + gains[AF_Y] * gains[AF_Y]);
     const real warmth = s->scheme.physics.half_gamma_less_one * heat_form(u);
@@ -90,6 +95,11 @@ OUT_OF_LINE void keep_falling(sweep *restrict s) {
   s->verdicts[2].falling = falling;
 }
 
+OUT_OF_LINE void keep_falling(sweep *restrict s) {
+  if (ORDER == 3 || s->stage.measures_drift) return;
+  s->block.gravity ? keep_falling_row(s, false) : keep_falling_row(s, true);
+}
+
 /* The vectors of row j in which an unknown touches a falling cell. */
 INLINE vector_set falling_vectors(const sweep *s, af_kind kind) {
   return ORDER == 3 ? 0 : touching(kind, s->verdicts[1].falling, s->verdicts[0].falling);
@@ -101,19 +111,20 @@ INLINE real falling_at(const sweep *s, af_kind kind, ptrdiff_t i) {
 }
 
 /* Adds the source of the state `old` to its update. */
-INLINE state with_weight(const sweep *s, af_kind kind, ptrdiff_t i, state old, state updated) {
+INLINE state with_weight(const sweep *s, af_kind kind, ptrdiff_t i, pull g, state old,
+                         state updated) {
   const real time = ORDER == 3 ? splat(s->stage.dt) : s->stage.dt * (1 - falling_at(s, kind, i));
-  return with_gravity(pull_on(s, kind, i), time, old, updated);
+  return with_gravity(g, time, old, updated);
 }
 
 /* The update of the state `old` from its rate of change, with the source less the weight of the
  * background. */
-INLINE state with_buoyancy(const sweep *s, af_kind kind, ptrdiff_t i, state old, state rate) {
+INLINE state with_buoyancy(const sweep *s, af_kind kind, ptrdiff_t i, pull g, state old,
+                           state rate) {
   const real calm = calm_at(s, kind, i);
   state heavy = times(1 - falling_at(s, kind, i), old);
   heavy.of[AF_DENSITY] -= calm * background_at(s, kind, i, (offset){0, 0}, AF_DENSITY);
-  return with_gravity(pull_on(s, kind, i), splat(s->stage.dt), heavy,
-                      balanced_update(s, kind, i, old, rate, calm));
+  return with_gravity(g, splat(s->stage.dt), heavy, balanced_update(s, kind, i, old, rate, calm));
 }
 
 /* The Runge-Kutta combination and the fall, in the vectors that it returns. */
