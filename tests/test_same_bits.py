@@ -219,3 +219,12 @@ def test_a_corner_between_two_inflows_remembers_nothing(run):
     whole, half = run(text), run(text, "time.end=0.05")
     assert whole.history["limited_share"].max() == 0
     assert run.resume(half.directory, "time.end=0.1").checksum == whole.checksum
+
+
+@pytest.mark.parametrize("rate", [1, 1e4])
+def test_the_loops_for_cooling_alone_change_nothing(run, rate):
+    cooling = {"source.energy": f"-{rate}*density*pressure", "time.end": 1, "time.max_steps": 12}
+    text = case(COMMON, BLAST, SOLIDS, sides("wall", "outflow", "wall", "inflow"), cooling)
+    general = state(run(text, "source.momentum_x=0").last)
+    for width in available_widths():
+        np.testing.assert_equal(state(run(text, {"scheme.simd": width}).last), general)
