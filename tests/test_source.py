@@ -85,6 +85,31 @@ def test_cooling_towards_zero_leaves_the_pressure_positive(run, name, formula):
     assert result.summary["repeated_steps"] == 0
 
 
+RADIATING = {"source.energy": "-1e7*density^2*sqrt(temperature)"}
+COLD_STREAMS = {
+    "cooled": RADIATING,
+    "cooled_at_order_3": RADIATING
+    | {"grid.ny": 13, "scheme.order": 3, "initial.velocity_y": "0.2*y*sin(4*x)"},
+    "cooling_that_barely_fades": {"source.energy": "-1e6*density^2*temperature^0.02"},
+    "cold_from_the_start": {"define.outside": 1e-7, "problem.gravity_x": "-3*x"},
+}
+
+
+@pytest.mark.parametrize("name", COLD_STREAMS)
+def test_round_off_does_not_take_the_heat_of_a_cold_stream(run, name):
+    text = case(
+        section("grid", nx=24, ny=24) | sides("diode", "outflow", "axis", "diode"),
+        section("initial", density="x + y < 0.8 ? 1 : 1e-3", velocity_x=20),
+        {"initial.pressure": "hypot(x - 0.4, y - 0.4) < 0.15 ? 1000 : outside"},
+        {"define.outside": 0.01, "problem.geometry": "axisymmetric"},
+        section("time", end=1, max_steps=120),
+        COLD_STREAMS[name],
+    )
+    result = run(text)
+    assert result.summary["steps"] == 120
+    assert result.history["min_pressure"].min() > 0
+
+
 def test_a_stiff_sponge_brings_the_whole_state_to_its_target(run):
     sponge = section("source", mass="1e6*(0.1 - density)", momentum_x="-1e6*density*velocity_x")
     sponge["source.energy"] = "1e6*(1 - pressure/(gamma - 1) - density*velocity_x^2/2)"

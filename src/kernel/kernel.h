@@ -41,6 +41,9 @@ INLINE void choose_paths(sweep *s) {
 INLINE void choose_floors(sweep *s) {
   s->scheme.physics = prepared(s->scheme.physics);
   s->scheme.physics.whole_states = s->local;
+  /* At order 3, a case of release 1 keeps its bits. */
+  const bool guards_heat = ORDER == 4 || s->scheme.sources || s->scheme.diffusive_weight > 0;
+  s->scheme.physics.frail_heat = guards_heat ? 0x1p-36 : 0;
   s->centre_physics = s->scheme.physics;
   if (!s->local) return;
   s->centre_physics.floor_kind = AF_FLOOR_RELATIVE;

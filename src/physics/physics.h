@@ -17,6 +17,7 @@ struct af_physics {
   double viscosity, conductivity, diffusivity;
   af_floor_kind floor_kind; /* how far a positive variable may fall */
   double floor;
+  double frail_heat; /* 0, or the share of the energy below which the limiters guard the heat */
   af_rate_rule rate_rule;
   bool whole_states; /* a variable is raised to its floor by scaling the whole state, not alone */
   /* Functions of gamma that a kernel would otherwise compute at every use. */

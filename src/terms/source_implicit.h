@@ -74,8 +74,18 @@ OUT_OF_LINE real root_between(const balance *b, real sign, guess other, guess la
   return choose(below(magnitude(other.miss), magnitude(latest.miss)), other.x, latest.x);
 }
 
+/* Whether a sink still takes more than there is when next to nothing is left. One that fades,
+ * however slowly, can only drain the carrier: the others stop where round-off begins. */
+INLINE mask drains(const balance *b, real start) {
+  const real excess = imbalance(b, NEXT_TO_NOTHING * start);
+  const mask short_of = below(splat(0), excess);
+  if (b->k == CARRIER) return short_of;
+  const real sooner = imbalance(b, sqrt(NEXT_TO_NOTHING) * start);
+  return short_of & others(below(2 * (excess + b->target), sooner + b->target));
+}
+
 /* A source that damps has its root between the start and the explicit step from there. A sink that
- * still takes more than there is when next to nothing is left drains the variable: that gives 0. */
+ * drains the variable gives 0. */
 INLINE real solved(const balance *b, mask wanted) {
   const real start = b->primitive.of[b->k];
   const real miss = imbalance(b, start);
@@ -87,8 +97,7 @@ INLINE real solved(const balance *b, mask wanted) {
   real x = choose(brackets, root_between(b, sign, (guess){start, magnitude(miss)}, far, brackets),
                   far.x);
   const mask falls = wanted & others(brackets) & at_most(far.x, least);
-  if (is_positive(b->k) && any(falls))
-    x = zero_where(falls & below(splat(0), imbalance(b, NEXT_TO_NOTHING * start)), x);
+  if (is_positive(b->k) && any(falls)) x = zero_where(falls & drains(b, start), x);
   return choose(finite, x, splat(NAN));
 }
 

@@ -11,6 +11,14 @@ INLINE real floor_under(const af_physics *physics, real low, real unit) {
   return smaller(physics->floor * unit, low);
 }
 
+/* The same for the internal energy, given the total one. In very cold gas it could fall to its
+ * floor stage after stage, until round-off in the kinetic energy took the rest. So the last goes
+ * slowly. */
+INLINE real heat_floor(const af_physics *physics, real low, real total, real unit) {
+  return larger(smaller((31.0 / 32) * low, physics->frail_heat * total),
+                floor_under(physics, low, unit));
+}
+
 /* The scaling limiter: raise the density to its floor, then move the whole state towards
  * the low-order one until the pressure, which is concave, reaches its floor. */
 INLINE limited limit_point(const af_physics *physics, candidates update) {
@@ -30,7 +38,8 @@ INLINE limited limit_point(const af_physics *physics, candidates update) {
 
   const real low_pressure = gas_of(physics, update.low).pressure;
   const real pressure = gas_of(physics, result.value).pressure;
-  const real pressure_floor = floor_under(physics, low_pressure, splat(1));
+  const real pressure_floor =
+      heat_floor(physics, low_pressure, (physics->gamma - 1) * update.low.of[AF_ENERGY], splat(1));
   const mask cold = below(pressure, pressure_floor);
   if (!any(cold)) return result;
   const real theta = (low_pressure - pressure_floor) / (low_pressure - pressure);
@@ -98,7 +107,8 @@ INLINE limited limit_antidiffusion(const af_physics *physics, face f) {
   const state bar = times(splat(3), f.bar); /* on the antidiffusion's scale, 6 alpha */
   const real unit = 6 * f.alpha;
   const state clipped = limit_density(physics, bar, f.antidiffusion, unit);
-  const real least_heat = floor_under(physics, heat_of(bar), unit / (physics->gamma - 1));
+  const real least_heat =
+      heat_floor(physics, heat_of(bar), bar.of[AF_ENERGY], unit / (physics->gamma - 1));
   const real theta = limit_pressure(bar, clipped, least_heat);
   const real wanted = magnitude(f.antidiffusion.of[AF_DENSITY]);
   const real granted = magnitude(clipped.of[AF_DENSITY]);

@@ -84,8 +84,8 @@ INLINE limited bound_flux(surroundings at, int d, face f) {
   const real expanded = f.alpha - larger(c.steps.highest, splat(0));
   const real heat = heat_of(bar);
   const real bound = smaller(heat, expanded * (6 / (physics->gamma - 1)) * c.pressures.lowest);
-  const real least_heat =
-      larger((LEAST_PRESSURE_SHARE * roughness) * bound, floor_under(physics, heat, unit));
+  const real least_heat = larger((LEAST_PRESSURE_SHARE * roughness) * bound,
+                                 heat_floor(physics, heat, bar.of[AF_ENERGY], unit));
   const real theta = limit_pressure(bar, result.value, least_heat);
   return (limited){times(theta, result.value), theta * result.theta};
 }
