@@ -110,6 +110,18 @@ def test_round_off_does_not_take_the_heat_of_a_cold_stream(run, name):
     assert result.history["min_pressure"].min() > 0
 
 
+def test_drag_and_cooling_leave_heat_in_a_point_on_a_wall(run):
+    text = case(
+        section("grid", nx=35, ny=10) | sides("wall", "wall", "wall", "noslip"),
+        section(
+            "initial", density="1 + 0.3*sin(7*x + 3*y)", velocity_x="9*cos(5*y)", pressure=1e-6
+        ),
+        section("source", momentum_x="-30*density*velocity_x") | RADIATING,
+        section("time", end=1, max_steps=20) | {"scheme.order": 3},
+    )
+    assert run(text).history["min_pressure"].min() > 0
+
+
 def test_a_stiff_sponge_brings_the_whole_state_to_its_target(run):
     sponge = section("source", mass="1e6*(0.1 - density)", momentum_x="-1e6*density*velocity_x")
     sponge["source.energy"] = "1e6*(1 - pressure/(gamma - 1) - density*velocity_x^2/2)"

@@ -55,9 +55,14 @@ OUT_OF_LINE void add_to_tracers(const sweep *s, af_kind kind, ptrdiff_t i, real 
 
 INLINE void take_sourced(const sweep *s, af_kind kind, ptrdiff_t i, state before, state after,
                          real implicit) {
+  if (kind != AF_KIND_AVERAGE) {
+    /* The energy that is left may be too little for the flow that a wall has held. */
+    after = held_by_walls((spot){s, i, kind, 0, true}, before, after);
+    after = choose_state(admissible(after), after, before);
+  }
   if (s->tracers && has_formula(s, CARRIER))
     add_to_tracers(s, kind, i, before.of[CARRIER], after.of[CARRIER], implicit);
-  set_result(s, kind, i, held_by_walls((spot){s, i, kind, 0, true}, before, after));
+  set_result(s, kind, i, after);
 }
 
 /* No tracer follows the component, and no wall holds it. */
