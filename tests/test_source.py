@@ -122,6 +122,18 @@ def test_drag_and_cooling_leave_heat_in_a_point_on_a_wall(run):
     assert run(text).history["min_pressure"].min() > 0
 
 
+def test_the_hoop_stress_leaves_heat_in_a_cooled_ring(run):
+    text = case(
+        section("grid", nx=31, ny=29) | sides("wall", "noslip", "axis", "wall"),
+        section("problem", geometry="axisymmetric", viscosity=1),
+        section("initial", density=1, velocity_y="0.2*y*sin(4*x)", pressure=1),
+        section("source", energy="-1e7*pressure") | section("time", end=1, max_steps=60),
+    )
+    result = run(text)
+    assert result.history["min_pressure"].min() > 0
+    assert result.summary["repeated_steps"] == 0
+
+
 def test_a_stiff_sponge_brings_the_whole_state_to_its_target(run):
     sponge = section("source", mass="1e6*(0.1 - density)", momentum_x="-1e6*density*velocity_x")
     sponge["source.energy"] = "1e6*(1 - pressure/(gamma - 1) - density*velocity_x^2/2)"

@@ -116,6 +116,14 @@ INLINE state diffusive_rate(const af_physics *physics, derivatives at) {
   return rate;
 }
 
+/* The share of a kick in radial momentum that leaves an average half of its heat. */
+INLINE real bearable_share(const af_physics *physics, const double *average, real kick) {
+  const real room = (0.5 * physics->inverse_gamma_less_one) * slot_at(average, SLOT_PRESSURE);
+  const real demand = larger(kick * slot_at(average, SLOT_VELOCITY + AF_Y), splat(0)) +
+                      (0.5 * kick) * (kick * slot_at(average, SLOT_VOLUME));
+  return choose(below(room, demand), room / demand, splat(1));
+}
+
 /* The hoop stress pulls a ring inwards. Its mean over the cell is by Simpson's rule. */
 OUT_OF_LINE void add_ring_diffusion(const sweep *restrict s, const field *values) {
   if (s->scheme.physics.viscosity == 0) return;
@@ -141,8 +149,11 @@ OUT_OF_LINE void add_ring_diffusion(const sweep *restrict s, const field *values
                                     simpson_sum(rises[0], rises[1], rises[2]),
                                 (1.0 / 6) * inverse_height * (rows[2] - rows[0])};
     state u = result_at(s, AF_KIND_AVERAGE, i);
+    const af_physics *physics = &s->scheme.physics;
+    const real hoop = stress_of(physics->viscosity, stretching, splat(0), strain).hoop;
+    const real kick = -hoop * diffusive_reach(physics, s->stage.dt, splat(inverse_radii[1]));
     u.of[AF_MOMENTUM_Y] -=
-        s->ring.ratio * stress_of(s->scheme.physics.viscosity, stretching, splat(0), strain).hoop;
+        s->ring.ratio * hoop * bearable_share(physics, average_at(s, i, (offset){0, 0}), kick);
     set_result(s, AF_KIND_AVERAGE, i, u);
   }
 }
