@@ -87,17 +87,17 @@ typedef struct {
   /* There is a background. The fluxes and the geometry then give a rate, not an update, so that
    * the background's own rate cancels from it exactly. */
   bool balanced;
-  double flux_dt;       /* the stage's dt, or 1 for a rate */
-  mask rates_only;      /* all lanes if balanced, else none */
   bool stretched;       /* in either direction */
   bool makes_images;    /* for the points on a wall, since the ghosts will not do */
   bool local;           /* the local limiter is on */
   bool relative_floors; /* the cheap tests that a floor cannot act are valid */
   bool low_floors;      /* flux_is_clearly_safe is valid too */
   bool trusting;        /* order 4: smooth flow that is not fragile is spared the floors */
+  double flux_dt;       /* the stage's dt, or 1 for a rate */
+  mask rates_only;      /* all lanes if balanced, else none */
   real sixth_ratio[2], quarter_ratio[2]; /* of dt / dx, in a uniform direction */
-  double inverse_size[2];                /* of a cell, on a uniform grid */
   real uniform_overlap;                  /* overlap_of a cell, on a uniform grid */
+  double inverse_size[2];                /* of a cell, on a uniform grid */
   double *weights_x[2];                  /* along and across an edge, in a stretched direction */
   weights weights_y[2];
   ring ring;

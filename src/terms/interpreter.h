@@ -141,6 +141,11 @@ INLINE int slot_read_by(const af_instruction *instruction) {
   return instruction->operation == AF_OP_VOLUME ? SLOT_VOLUME : -1;
 }
 
+INLINE void fill(double *out, ptrdiff_t count, real value) {
+  for (ptrdiff_t i = 0; i < count; i += LANES)
+    store(out + i, value);
+}
+
 /* Gives `results` the program's values from column `first` up to `end`, in whole vectors. What does
  * not vary along the row is found only once. */
 OUT_OF_LINE void run_program(const sweep *restrict s, const af_program *program, const site *at,
@@ -151,20 +156,16 @@ OUT_OF_LINE void run_program(const sweep *restrict s, const af_program *program,
     for (ptrdiff_t n = 0; n <= last; n++) {
       const af_instruction *instruction = &program->instructions[n];
       const bool varies = instruction->varies;
-      if (!varies && from > first) continue;
+      if (!varies && from > first && n < last) continue;
       if (slot_read_by(instruction) >= 0 && n < last) {
         room.places[n] = at->state + (ptrdiff_t)slot_read_by(instruction) * PITCH + from;
         continue;
       }
-      double *out = varies && n == last ? results + from : room.chunks + n * CHUNK;
+      double *out = n == last ? results + from : room.chunks + n * CHUNK;
       room.places[n] = out;
       execute(s, at, instruction, room.places, from, varies ? count : LANES, out);
-      const real same = load(out);
-      for (ptrdiff_t i = LANES; !varies && i < count; i += LANES)
-        store(out + i, same);
+      if (!varies) fill(out, count, load(out));
     }
-    for (ptrdiff_t i = 0; !program->instructions[last].varies && i < count; i += LANES)
-      store(results + from + i, load(room.places[last]));
   }
 }
 

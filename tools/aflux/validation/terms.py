@@ -82,7 +82,7 @@ def cooling_shock(runs: Runs) -> Findings:
     layer = float(density[x < 0.5].mean())
     yield near("cold layer's density", layer, shock.final_density, 0.002, "exact")
     places = [np.interp(-10, -each.average["density"][0], x) for each in (half_way, frame)]
-    yield near("its speed", (places[1] - places[0]) / 1.5, shock.shock_speed, 0.002, "exact")
+    yield near("its speed", float(places[1] - places[0]) / 1.5, shock.shock_speed, 0.002, "exact")
     distance, densities = shock.profile()
     front = places[1] + np.interp(10, densities, distance)
     exact = cell_means(lambda at: np.interp(front - at, distance, densities, left=1), frame.x)
