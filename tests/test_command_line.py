@@ -90,7 +90,7 @@ def test_a_log_gets_plain_lines_even_through_mpirun(run):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_terminal_gets_one_updating_line(run, ranks):
-    words = [*launch.launcher(ranks), AFLUX, "run", run.case(CASE), ENDLESS, "time.wall_limit=0.9"]
+    words = [*launch.launcher(ranks), AFLUX, "run", run.case(CASE), ENDLESS, "time.wall_limit=2.5"]
     screen, terminal = pty.openpty()
     options = {"cwd": run.folder, "env": ENVIRONMENT | {"TERM": "xterm"}, "timeout": 60}
     done = subprocess.run(
