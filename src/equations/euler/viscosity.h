@@ -42,14 +42,18 @@ INLINE real diffusive_reach(const af_physics *physics, double dt, real inverse_s
   return (8 * dt) * inverse_size;
 }
 
+/* Diffusion may take half of an average's heat. */
+INLINE real spare_heat(const af_physics *physics, const double *average) {
+  return (0.5 * physics->inverse_gamma_less_one) * slot_at(average, SLOT_PRESSURE);
+}
+
 /* No mass diffuses, so only the heat can run short. */
 INLINE mask bears_flux(const af_physics *physics, const double *average, real reach, state flux) {
   const real velocity[2] = {slot_at(average, SLOT_VELOCITY), slot_at(average, SLOT_VELOCITY + 1)};
   const real kick = (0.5 * reach) * slot_at(average, SLOT_VOLUME);
   const real loss = (momentum_dot(flux, velocity) - flux.of[AF_ENERGY]) +
                     kick * momentum_dot(flux, &flux.of[AF_MOMENTUM_X]);
-  return below(reach * loss,
-               (0.5 * physics->inverse_gamma_less_one) * slot_at(average, SLOT_PRESSURE));
+  return below(reach * loss, spare_heat(physics, average));
 }
 
 typedef struct {
@@ -118,7 +122,7 @@ INLINE state diffusive_rate(const af_physics *physics, derivatives at) {
 
 /* The share of a kick in radial momentum that leaves an average half of its heat. */
 INLINE real bearable_share(const af_physics *physics, const double *average, real kick) {
-  const real room = (0.5 * physics->inverse_gamma_less_one) * slot_at(average, SLOT_PRESSURE);
+  const real room = spare_heat(physics, average);
   const real demand = larger(kick * slot_at(average, SLOT_VELOCITY + AF_Y), splat(0)) +
                       (0.5 * kick) * (kick * slot_at(average, SLOT_VOLUME));
   return choose(below(room, demand), room / demand, splat(1));
