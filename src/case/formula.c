@@ -77,10 +77,8 @@ bool af_scope_defines(const af_scope *scope, const char *name) {
 }
 
 bool af_scope_has_built_in(const af_scope *scope, const char *name) {
-  for (const af_function *function = af_functions; function->name; function++) {
-    if (strcmp(name, function->name) == 0) return true;
-  }
-  return find_constant(name) >= 0 || find_variable(scope, name, false) >= 0;
+  return af_find_function(name) || find_constant(name) >= 0 ||
+         find_variable(scope, name, false) >= 0;
 }
 
 void af_scope_add_state(af_scope *scope, const char *name) {
@@ -116,6 +114,8 @@ typedef struct {
 
 static af_status refuse_name(const compiler *c, const char *what, const af_suggestion *suggestion,
                              const char *advice, af_error *error) {
+  const char *hint = af_hint_for_name(c->name);
+  if (hint) return af_fail_at(c->written, c->at, error, "unknown %s %s; %s", what, c->name, hint);
   if (!suggestion->nearest) {
     return af_fail_at(c->written, c->at, error, "unknown %s %s%s", what, c->name, advice);
   }
@@ -123,21 +123,11 @@ static af_status refuse_name(const compiler *c, const char *what, const af_sugge
                     suggestion->nearest, advice);
 }
 
-static af_status bind_function(const compiler *c, af_error *error) {
-  af_suggestion suggestion = {.typed = c->name};
-  for (int n = 0; af_functions[n].name; n++) {
-    af_offer(&suggestion, af_functions[n].name);
-    if (strcmp(c->name, af_functions[n].name) != 0) continue;
-    if (af_functions[n].of_one)
-      mupDefineFun1(c->formula->parser, c->name, af_functions[n].of_one, 1);
-    if (af_functions[n].of_two)
-      mupDefineFun2(c->formula->parser, c->name, af_functions[n].of_two, 1);
-    return AF_OK;
-  }
-  return refuse_name(c, "function", &suggestion, "", error);
-}
-
 static af_status refuse_unknown(const compiler *c, af_error *error) {
+  if (af_find_function(c->name)) {
+    return af_fail_at(c->written, c->at, error, "%s is a function; write %s(...)", c->name,
+                      c->name);
+  }
   af_suggestion suggestion = {.typed = c->name};
   for (int n = 0; n < c->scope->count; n++)
     af_offer(&suggestion, c->scope->defined[n].name);
@@ -164,12 +154,11 @@ static void need(af_formula *formula, af_formula *defined) {
   formula->needed[formula->needed_count++] = defined;
 }
 
-static bool add_input(af_formula *formula, const double *input) {
+static void add_input(af_formula *formula, const double *input) {
   for (int n = 0; n < formula->input_count; n++) {
-    if (formula->inputs[n].now == input) return false;
+    if (formula->inputs[n].now == input) return;
   }
   formula->inputs[formula->input_count++].now = input;
-  return true;
 }
 
 static af_status bind_input(const compiler *c, double *input, af_sight uses, af_error *error) {
@@ -181,15 +170,61 @@ static af_status bind_input(const compiler *c, double *input, af_sight uses, af_
                       direct ? "" : ", which enters through ", direct ? "" : c->name);
   }
   formula->uses |= uses;
-  if (add_input(formula, input)) mupDefineVar(formula->parser, c->name, input);
+  add_input(formula, input);
   return AF_OK;
+}
+
+static af_status bind_named(const compiler *c, double *input, af_sight uses, af_error *error) {
+  mupDefineVar(c->formula->parser, c->name, input);
+  return bind_input(c, input, uses, error);
+}
+
+/* Those of the formula that muparser is working on. Its callbacks take no context. */
+static const double *variables_at_hand;
+
+static double noise(double seed) {
+  return af_stir(af_stir(seed, variables_at_hand[AF_SEES_X]), variables_at_hand[AF_SEES_Y]);
+}
+
+static double where(double test, double yes, double no) {
+  return test != 0 ? yes : no;
+}
+
+static double evaluate(const af_formula *formula) {
+  variables_at_hand = formula->scope->variables;
+  return mupEval(formula->parser);
+}
+
+static af_status refuse_function(const compiler *c, af_error *error) {
+  const af_meaning meaning = af_formula_meaning(c->formula, c->name);
+  if (meaning.defined || meaning.variable >= 0 || !isnan(meaning.value))
+    return af_fail_at(c->written, c->at, error, "%s is no function; a product needs a *", c->name);
+  af_suggestion suggestion = {.typed = c->name};
+  for (int n = 0; af_functions[n].name; n++)
+    af_offer(&suggestion, af_functions[n].name);
+  return refuse_name(c, "function", &suggestion, "", error);
+}
+
+static af_status bind_function(const compiler *c, af_error *error) {
+  muParserHandle_t parser = c->formula->parser;
+  const af_function *function = af_find_function(c->name);
+  if (!function) return refuse_function(c, error);
+  if (function->of_one) mupDefineFun1(parser, c->name, function->of_one, 1);
+  if (function->of_two) mupDefineFun2(parser, c->name, function->of_two, 1);
+  if (strcmp(c->name, "minimum") == 0) mupDefineFun2(parser, c->name, fmin, 1);
+  if (strcmp(c->name, "maximum") == 0) mupDefineFun2(parser, c->name, fmax, 1);
+  if (strcmp(c->name, "where") == 0) mupDefineFun3(parser, c->name, where, 1);
+  if (strcmp(c->name, "noise") != 0) return AF_OK;
+  mupDefineFun1(parser, c->name, noise, 0);
+  AF_TRY(bind_input(c, &c->scope->variables[AF_SEES_X], AF_SEES(X), error));
+  return bind_input(c, &c->scope->variables[AF_SEES_Y], AF_SEES(Y), error);
 }
 
 static af_status bind_value(const compiler *c, af_error *error) {
   const af_meaning meaning = af_formula_meaning(c->formula, c->name);
   af_formula *defined = meaning.defined;
   if (meaning.variable >= 0) {
-    return bind_input(c, &c->scope->variables[meaning.variable], (af_sight)1 << meaning.variable,
+    return bind_named(c, &c->scope->variables[meaning.variable], (af_sight)1 << meaning.variable,
                       error);
   }
   if (!defined && isnan(meaning.value)) return refuse_unknown(c, error);
@@ -200,19 +235,22 @@ static af_status bind_value(const compiler *c, af_error *error) {
   for (int n = 0; n < defined->needed_count; n++)
     need(c->formula, defined->needed[n]);
   need(c->formula, defined);
-  return bind_input(c, &defined->value, defined->uses, error);
+  return bind_named(c, &defined->value, defined->uses, error);
 }
 
 /* muparser finds mistakes at the first evaluation. Its codes are those of muParserDef.h. */
 static af_status parse(const compiler *c, const char *text, af_error *error) {
   enum { ENDS_EARLY = 2, TOO_MANY = 14, TOO_FEW = 15, MISSING_ELSE = 33, MISPLACED_COLON = 34 };
   muParserHandle_t parser = c->formula->parser;
+  /* By default it takes letters for parts of operators too, and at each of them searches to the end
+   * of a formula such as x+x+x. */
+  mupDefineOprtChars(parser, "&|");
   /* Its own && and || cut constants to integers, so that 0.5 && 1 is false. */
   mupDefineOprt(parser, "|", af_either, 1, 0, 1);
   mupDefineOprt(parser, "&", af_both, 2, 0, 1);
   mupSetExpr(parser, text);
   if (!mupError(parser)) {
-    (void)mupEval(parser);
+    (void)evaluate(c->formula);
     if (!mupError(parser)) return AF_OK;
   }
   const int code = mupGetErrorCode(parser);
@@ -301,7 +339,7 @@ static bool take_inputs(af_formula *formula) {
 }
 
 static double refresh(af_formula *formula) {
-  if (take_inputs(formula)) formula->value = mupEval(formula->parser);
+  if (take_inputs(formula)) formula->value = evaluate(formula);
   return formula->value;
 }
 

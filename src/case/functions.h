@@ -4,11 +4,17 @@
 
 typedef struct {
   const char *name;
-  double (*of_one)(double), (*of_two)(double, double); /* with neither, it is muparser's own */
+  double (*of_one)(double), (*of_two)(double, double); /* with neither, it is a case apart */
 } af_function;
 
 /* Ends with a NULL name. */
 extern const af_function af_functions[];
+
+/* The function of this name, which may be NumPy's for it, or NULL. */
+const af_function *af_find_function(const char *name);
+
+/* The value of noise(seed) is this of the seed and x, and then of the result and y. */
+double af_stir(double seed, double position);
 
 /* The operators && and ||. */
 double af_both(double a, double b);

@@ -133,7 +133,16 @@ static int variable(translator *t, const char *name, af_meaning meaning) {
   return emit(t, read);
 }
 
-static int function(translator *t, const char *name, int first, int second) {
+static int noise(translator *t, int seed) {
+  for (int d = 0; d < 2; d++) {
+    const int position = emit(t, (af_instruction){AF_OP_X + d, .varies = d == AF_X});
+    seed = apply(t, (af_instruction){AF_OP_CALL, {seed, position, position}, .of_two = af_stir});
+  }
+  return seed;
+}
+
+static int function(translator *t, const af_function *called, int first, int second) {
+  const char *name = called->name;
   static const struct {
     const char *name;
     af_operation operation;
@@ -152,9 +161,7 @@ static int function(translator *t, const char *name, int first, int second) {
     const int positive = combine(t, AF_OP_LESS, zero, first);
     return combine(t, AF_OP_SUBTRACT, positive, combine(t, AF_OP_LESS, first, zero));
   }
-  const af_function *called = af_functions;
-  while (strcmp(name, called->name) != 0)
-    called++;
+  if (strcmp(name, "noise") == 0) return noise(t, first);
   return apply(t, (af_instruction){AF_OP_CALL, .operands = {first, second, second},
                                    .of_one = called->of_one, .of_two = called->of_two});
 }
@@ -184,12 +191,15 @@ static int defined_name(translator *t, af_formula *formula) {
   return t->known[t->known_count++].value = value;
 }
 
-/* Only min and max take more than two arguments. */
-static int call(translator *t, const char *name) {
+/* Only where, min and max take more than two arguments. */
+static int call(translator *t, const af_function *called) {
   int value = expression(t);
-  if (take(t, ")")) return function(t, name, value, value);
-  while (take(t, ","))
-    value = function(t, name, value, expression(t));
+  if (take(t, ")")) return function(t, called, value, value);
+  while (take(t, ",")) {
+    const int second = expression(t);
+    const bool chooses = strcmp(called->name, "where") == 0 && take(t, ",");
+    value = chooses ? choice(t, value, second, expression(t)) : function(t, called, value, second);
+  }
   (void)take(t, ")");
   return value;
 }
@@ -205,7 +215,7 @@ static int operand(translator *t) {
   char name[AF_MAX_NAME];
   (void)snprintf(name, sizeof name, "%.*s", length, t->next);
   t->next += length;
-  if (take(t, "(")) return call(t, name);
+  if (take(t, "(")) return call(t, af_find_function(name));
   const af_meaning meaning = af_formula_meaning(t->formula, name);
   return meaning.defined ? defined_name(t, meaning.defined) : variable(t, name, meaning);
 }
