@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "case/doubts.h"
 #include "case/rules.h"
 #include "case/tracers.h"
 #include "case/values.h"
@@ -62,6 +63,7 @@ static af_status take_key(af_case *c, af_entries *entries, const af_key *key, af
   }
   AF_TRY(take_all(c, entries, key, error));
   c->formulas->scope.variables[AF_SEES_GAMMA] = c->gamma;
+  c->has_solid = c->formulas->slots[AF_SLOT_PLACE + AF_FORMULA_SOLID] != NULL;
   return AF_OK;
 }
 
@@ -91,7 +93,6 @@ static af_status take_keys(af_case *c, af_entries *entries, af_error *error) {
 
 static void derive(af_case *c) {
   af_formula *const *slots = c->formulas->slots;
-  c->has_solid = slots[AF_SLOT_PLACE + AF_FORMULA_SOLID] != NULL;
   for (int k = 0; k < c->components; k++) {
     c->has_exact |= af_case_has_state(c, AF_STATE_EXACT, k);
     c->has_background |= af_case_has_state(c, AF_STATE_BACKGROUND, k);
@@ -121,6 +122,7 @@ static af_status build(af_case *c, af_entries *entries, const char *text, int ov
   derive(c);
   if (!af_bundle_states(c)) return af_fail(error, AF_FAILED, "out of memory");
   AF_TRY(af_check_rules(c, entries, error));
+  af_note_doubts(c, entries);
   c->text = af_entries_text(entries);
   return c->text ? AF_OK : af_fail(error, AF_FAILED, "out of memory");
 }
@@ -184,6 +186,8 @@ void af_case_destroy(af_case *c) {
   }
   for (int k = 0; k < AF_MAX_VARIABLES; k++)
     free(c->sources[k].instructions);
+  for (int n = 0; n < c->integral_count; n++)
+    free(c->integrals[n].instructions);
   free(c->formulas);
   free(c->source);
   free(c->text);

@@ -8,6 +8,7 @@
 #include <stdio.h>
 
 #include "base/program.h"
+#include "base/warnings.h"
 #include "physics/physics.h"
 #include "sweep/choices.h"
 
@@ -41,6 +42,7 @@ typedef struct {
 } af_place;
 
 enum { AF_MAX_CASE_BYTES = 1 << 20, AF_MAX_LINE = 16384, AF_MAX_PROBES = 64, AF_MAX_NAME = 64 };
+enum { AF_MAX_INTEGRALS = 32 };
 
 typedef struct {
   char name[AF_MAX_NAME];
@@ -53,9 +55,9 @@ typedef struct af_formulas af_formulas;
 
 /* Arrays of two are indexed by direction. */
 typedef struct {
-  char *source;      /* the file that messages name */
-  char warning[200]; /* about a doubtful setting, or empty */
-  char *text;        /* the effective case, itself a case file that gives the same run */
+  char *source; /* the file that messages name */
+  af_warnings warnings;
+  char *text; /* the effective case, itself a case file that gives the same run */
 
   const af_equation *equation;
   int components; /* the equation's variables, and then the tracers */
@@ -100,6 +102,9 @@ typedef struct {
   int stripe_count, stripe_size; /* 0: the folder's */
   int probe_count;
   af_probe probes[AF_MAX_PROBES];
+  int integral_count;
+  char integral_names[AF_MAX_INTEGRALS][AF_MAX_NAME];
+  af_program integrals[AF_MAX_INTEGRALS];
 
   af_formulas *formulas;
 } af_case;
@@ -143,6 +148,7 @@ int af_case_boundary(const af_case *c, af_side side, const af_place *place);
 bool af_case_side_may_be(const af_case *c, af_side side, af_boundary_kind kind);
 bool af_case_has_side(const af_case *c, af_boundary_kind kind);
 bool af_case_boundary_varies_in_time(const af_case *c, af_side side);
+bool af_case_boundary_varies_in_space(const af_case *c, af_side side);
 
 /* Only for a formula that the case has. */
 double af_case_value(const af_case *c, af_place_formula formula, const af_place *place);

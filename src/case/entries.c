@@ -48,7 +48,7 @@ static void print_value(FILE *stream, const char *value) {
     if (*c == '"') fputc('"', stream);
     fputc(*c, stream);
   }
-  fputs(is_plain ? "\n" : "\"\n", stream);
+  if (!is_plain) fputc('"', stream);
 }
 
 char *af_entries_text(const af_entries *entries) {
@@ -66,6 +66,8 @@ char *af_entries_text(const af_entries *entries) {
       section = key->section;
       fprintf(stream, "%s = ", entry->name);
       print_value(stream, entry->value);
+      if (entry->remark) fprintf(stream, "  # %s", entry->remark);
+      fputc('\n', stream);
     }
   }
   if (fclose(stream) == 0) return text;

@@ -14,6 +14,7 @@ typedef struct {
   char name[AF_MAX_NAME];
   char *value;
   int line;
+  const char *remark; /* NULL, or a comment for the effective case */
 } af_entry;
 
 typedef struct {

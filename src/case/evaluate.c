@@ -123,6 +123,10 @@ bool af_case_boundary_varies_in_time(const af_case *c, af_side side) {
   return uses(c->formulas->slots[AF_SLOT_SIDE + side], AF_SEES(T));
 }
 
+bool af_case_boundary_varies_in_space(const af_case *c, af_side side) {
+  return uses(c->formulas->slots[AF_SLOT_SIDE + side], side / 2 == AF_X ? AF_SEES(Y) : AF_SEES(X));
+}
+
 double af_case_value(const af_case *c, af_place_formula formula, const af_place *place) {
   move_to(c, place);
   return af_formula_value(c->formulas->slots[AF_SLOT_PLACE + formula]);

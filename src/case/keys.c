@@ -175,7 +175,10 @@ static const af_key table[] = {
      "Bytes in a stripe, on Lustre: a multiple of 65536"},
 
     {"probes", "NAME", ALL, AF_KEY_PROBE, 0, 0, NULL, ELSE("none"),
-     "x, y of a point whose state goes into probes.csv at every step"}};
+     "x, y of a point whose state goes into probes.csv at every step"},
+
+    {"integrals", "NAME", ALL, AF_KEY_INTEGRAL, 0, AF_SEES_EVENT, NULL, ELSE("none"),
+     "A formula in x, y, t and the state, whose volume integral goes into history.csv"}};
 
 enum { ROWS = sizeof table / sizeof *table };
 

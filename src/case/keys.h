@@ -55,7 +55,8 @@ typedef enum {
   AF_KEY_SOURCE,
   AF_KEY_TRACER,     /* under any name; the target is an af_state_source */
   AF_KEY_DEFINITION, /* under any name */
-  AF_KEY_PROBE       /* under any name */
+  AF_KEY_PROBE,      /* under any name */
+  AF_KEY_INTEGRAL    /* under any name */
 } af_key_type;
 
 typedef struct {
@@ -84,7 +85,8 @@ bool af_key_applies(const af_key *key, const af_equation *equation);
 int af_key_component(const af_key *key, const af_equation *equation);
 
 static inline bool af_takes_any_name(const af_key *key) {
-  return key->type == AF_KEY_DEFINITION || key->type == AF_KEY_PROBE || key->type == AF_KEY_TRACER;
+  return key->type == AF_KEY_DEFINITION || key->type == AF_KEY_PROBE ||
+         key->type == AF_KEY_TRACER || key->type == AF_KEY_INTEGRAL;
 }
 
 /* Both take lower case. A failure's message suggests what was meant, but names no file. */

@@ -12,6 +12,11 @@ static bool doubles_speeds(const af_case *c) {
   return c->splitting == AF_UPWIND && c->equation->doubles_speeds;
 }
 
+double af_stable_cfl(const af_case *c) {
+  if (c->order == 4) return 0.5 * (c->equation->safe_courant + 0.01);
+  return doubles_speeds(c) ? 0.15 : 0.27;
+}
+
 const char *af_default_order(const af_case *c) {
   if (!af_has_third_order(c->equation)) return "4";
   return c->splitting == AF_LLF && c->point_limiter == AF_LIMITER_LOCAL ? "4" : "3";
@@ -33,25 +38,6 @@ const char *af_default_cfl(const af_case *c) {
 
 bool af_case_has_default_cfl(const af_case *c) {
   return c->cfl == default_cfl(c).value;
-}
-
-static const char *idle_setting(const af_case *c) {
-  if (c->viscosity == 0 && (c->solid_wall == AF_NOSLIP || af_case_has_side(c, AF_NOSLIP)))
-    return "problem.viscosity is 0, so the gas slips along a noslip wall too";
-  if (c->diffusivity > 0 && af_first_ranged(c->equation) == c->components)
-    return "problem.diffusivity acts on tracers only, and the case has none";
-  return "";
-}
-
-static void warn(af_case *c) {
-  (void)snprintf(c->warning, sizeof c->warning, "%s", idle_setting(c));
-  const double limit = c->order == 4       ? 0.5 * (c->equation->safe_courant + 0.01)
-                       : doubles_speeds(c) ? 0.15
-                                           : 0.27;
-  if (c->cfl <= limit) return;
-  (void)snprintf(c->warning, sizeof c->warning,
-                 "time.cfl = %g is above %g, beyond which the scheme is unstable in two dimensions",
-                 c->cfl, limit);
 }
 
 static af_status check_map(const af_case *c, af_entries *entries, int d, af_error *error) {
@@ -160,7 +146,7 @@ static af_status check_state(const af_case *c, af_entries *entries, af_state_sou
   return AF_OK;
 }
 
-af_status af_check_rules(af_case *c, af_entries *entries, af_error *error) {
+af_status af_check_rules(const af_case *c, af_entries *entries, af_error *error) {
   for (int d = 0; d < 2; d++)
     AF_TRY(check_axis(c, entries, d, error));
   AF_TRY(check_geometry(c, entries, error));
@@ -187,6 +173,5 @@ af_status af_check_rules(af_case *c, af_entries *entries, af_error *error) {
     return af_refuse(entries, "output", "interval", error,
                      "would give more than the limit of %g frames before time.end", MOST_FRAMES);
   }
-  warn(c);
   return AF_OK;
 }

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "case/columns.h"
 #include "case/tracers.h"
 #include "case/translate.h"
 #include "case/words.h"
@@ -174,6 +175,22 @@ static af_status take_source(af_case *c, const af_entry *entry, af_error *error)
   return status;
 }
 
+static af_status take_integral(af_case *c, const af_entry *entry, af_error *error) {
+  if (c->integral_count == AF_MAX_INTEGRALS) {
+    return af_fail(error, AF_BAD_INPUT, "is past the limit of %d integrals", AF_MAX_INTEGRALS);
+  }
+  if (af_history_has(c, entry->name)) {
+    return af_fail(error, AF_BAD_INPUT, "history.csv has this column already; choose another name");
+  }
+  af_scope *scope = &c->formulas->scope;
+  af_formula *formula = NULL;
+  AF_TRY(af_formula_create(scope, entry->value, entry->key->sees | scope->state, &formula, error));
+  memcpy(c->integral_names[c->integral_count], entry->name, AF_MAX_NAME);
+  const bool done = af_translate(c, formula, &c->integrals[c->integral_count++]);
+  af_formula_destroy(formula);
+  return done ? AF_OK : af_fail(error, AF_FAILED, "out of memory");
+}
+
 /* The first comma outside parentheses. */
 static char *separator(char *text) {
   for (int depth = 0; *text; text++) {
@@ -254,6 +271,8 @@ af_status af_take_value(af_case *c, af_entry *entry, af_error *error) {
     return af_scope_define(&c->formulas->scope, entry->name, entry->value, error);
   case AF_KEY_PROBE:
     return take_probe(c, entry, error);
+  case AF_KEY_INTEGRAL:
+    return take_integral(c, entry, error);
   }
   return AF_OK;
 }

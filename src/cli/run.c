@@ -22,6 +22,7 @@ static bool watch(const af_solver *solver, const char *news, void *context) {
 
 static af_status run_and_destroy(af_solver *solver, const af_arguments *arguments,
                                  af_error *error) {
+  af_signals_note_set_up();
   af_meter meter = af_meter_create();
   const af_status status = af_solver_run(solver, watch, arguments->speaks ? &meter : NULL, error);
   af_meter_clear(&meter);

@@ -121,7 +121,8 @@ static double marked_divergence(const af_grid *grid, const double *state, int i,
   return fabs(fine_divergence(grid, i, j)) > fmax(allowed, 0.5 * fabs(divergence)) ? divergence : 0;
 }
 
-void af_find_divergence(const af_grid *grid, const double *state, af_error *warning) {
+void af_find_divergence(const af_grid *grid, const double *state, af_warnings *warnings) {
+  af_error warning;
   const af_case *c = grid->c;
   const double field = strongest(grid, state);
   const double length = fmax(c->upper[AF_X] - c->lower[AF_X], c->upper[AF_Y] - c->lower[AF_Y]);
@@ -134,7 +135,7 @@ void af_find_divergence(const af_grid *grid, const double *state, af_error *warn
       worst = fabs(divergence);
       cell = (long long)(grid->axis[AF_Y].first + j) * c->cells[AF_X] + grid->axis[AF_X].first + i;
       const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, i, j, 0);
-      af_describe(warning,
+      af_describe(&warning,
                   "%s: the initial %s is far from free of divergence, most of all at x = %.9g, "
                   "y = %.9g: there that is %.3g, and the field is at most %.3g; %s",
                   c->source, c->equation->field->name, centre.x, centre.y, divergence, field,
@@ -148,6 +149,6 @@ void af_find_divergence(const af_grid *grid, const double *state, af_error *warn
   long long first = cell;
   MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_LONG_LONG, MPI_MIN, grid->comm);
   const bool speaks = first != LLONG_MAX && cell == first;
-  if (af_agree(grid->comm, speaks ? AF_BAD_INPUT : AF_OK, warning) == AF_OK)
-    warning->message[0] = '\0';
+  if (af_agree(grid->comm, speaks ? AF_BAD_INPUT : AF_OK, &warning) != AF_OK)
+    af_warn(warnings, "%s", warning.message);
 }

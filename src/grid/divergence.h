@@ -14,8 +14,8 @@ typedef struct {
 /* Of this block. */
 af_field_sums af_sum_field(const af_grid *grid, const double *state);
 
-/* Collective. Words where an initial field is furthest from free of divergence, or leaves the
- * message empty if it is nowhere far from that. */
-void af_find_divergence(const af_grid *grid, const double *state, af_error *warning);
+/* Collective. Warns of where an initial field is furthest from free of divergence, if it is far
+ * from that anywhere. */
+void af_find_divergence(const af_grid *grid, const double *state, af_warnings *warnings);
 
 #endif

@@ -9,6 +9,8 @@
 #include "io/checksum.h"
 #include "io/files.h"
 
+enum { BAND_VALUES = 1 << 20 };
+
 /* What rank 0 finds out about a dataset, for all. */
 typedef struct {
   const char *name;
@@ -176,12 +178,35 @@ af_status af_reader_read(af_reader *reader, const char *name, const af_patch *bl
   return status == AF_OK && reading != AF_LOAD ? test_sum(reader, &s, error) : status;
 }
 
-af_status af_reader_test_line(af_reader *reader, const char *name, int length, af_error *error) {
-  source s = {.name = name, .size = {length, 1}, .dataset = H5I_INVALID_HID};
-  af_status status = share_layout(reader, &s, true, error);
-  if (status == AF_OK) {
-    status = af_agree(reader->grid->comm, sum_tiles(reader, &s, s.size, error), error);
-  }
+/* Leaves each rank its share of the sum. */
+static af_status sum_whole(af_reader *reader, source *s, af_error *error) {
+  af_status status = share_layout(reader, s, true, error);
+  const int rows = BAND_VALUES / s->size[AF_X] + 1;
+  const int band[2] = {s->size[AF_X], rows < s->size[AF_Y] ? rows : s->size[AF_Y]};
+  const int *tile = s->stored.chunk[AF_X] > 0 ? s->stored.chunk : band;
+  if (status == AF_OK)
+    status = af_agree(reader->grid->comm, sum_tiles(reader, s, tile, error), error);
+  af_hdf5_release(s->dataset);
+  return status;
+}
+
+af_status af_reader_test(af_reader *reader, const char *name, const int size[2], af_error *error) {
+  source s = {.name = name, .size = {size[AF_X], size[AF_Y]}, .dataset = H5I_INVALID_HID};
+  AF_TRY(sum_whole(reader, &s, error));
+  return test_sum(reader, &s, error);
+}
+
+bool af_reader_finds_changed(af_reader *reader, const char *name, const int size[2]) {
+  source s = {.name = name, .size = {size[AF_X], size[AF_Y]}, .dataset = H5I_INVALID_HID};
+  af_error ignored;
+  return sum_whole(reader, &s, &ignored) == AF_OK && test_sum(reader, &s, &ignored) != AF_OK;
+}
+
+af_status af_reader_read_alone(af_reader *reader, const char *name, const af_patch *part,
+                               double *values, af_error *error) {
+  source s = {
+      .name = name, .size = {part->size[AF_X], part->size[AF_Y]}, .dataset = H5I_INVALID_HID};
+  const af_status status = read_patch(reader, &s, *part, values, error);
   af_hdf5_release(s.dataset);
-  return status == AF_OK ? test_sum(reader, &s, error) : status;
+  return status;
 }

@@ -1,4 +1,4 @@
-/* Reading datasets of the grid's shape from any HDF5 file. Every call is collective.
+/* Reading datasets of the grid's shape from any HDF5 file. Calls are collective.
  *
  * Only rank 0 and the ranks that hold a slab open the file, each on its own and without MPI-IO, so
  * that damage which only some of them meet cannot leave the others waiting. AF_FAILED means damage,
@@ -32,7 +32,14 @@ typedef enum {
 af_status af_reader_read(af_reader *reader, const char *name, const af_patch *block,
                          af_reading reading, double *values, af_error *error);
 
-/* Tests a dataset of one dimension and this length against its checksum. */
-af_status af_reader_test_line(af_reader *reader, const char *name, int length, af_error *error);
+/* Tests a dataset of any size against its checksum. One of one dimension has a single row. */
+af_status af_reader_test(af_reader *reader, const char *name, const int size[2], af_error *error);
+
+/* Whether such a dataset is there, with a checksum that it no longer matches. */
+bool af_reader_finds_changed(af_reader *reader, const char *name, const int size[2]);
+
+/* Not collective. Any part of any dataset, at a call to the system for each of its rows. */
+af_status af_reader_read_alone(af_reader *reader, const char *name, const af_patch *part,
+                               double *values, af_error *error);
 
 #endif

@@ -106,11 +106,15 @@ static af_status refuse_earlier(const char *path, void *context, af_error *error
                  af_path_folder(path).text);
 }
 
-af_status af_folder_check(const char *folder, bool overwrite, af_error *error) {
+af_path af_nearest_folder(const char *folder) {
   af_path nearest = af_path_of("%s", folder);
   while (access(nearest.text, F_OK) != 0 && errno == ENOENT && strcmp(nearest.text, ".") != 0)
     nearest = af_path_folder(nearest.text);
-  if (access(af_path_join(nearest.text, ".").text, W_OK | X_OK) != 0) {
+  return nearest;
+}
+
+af_status af_folder_check(const char *folder, bool overwrite, af_error *error) {
+  if (access(af_path_join(af_nearest_folder(folder).text, ".").text, W_OK | X_OK) != 0) {
     return af_cannot("write into the output folder", folder, AF_BAD_INPUT, error);
   }
   if (overwrite || !af_is_folder(folder)) return AF_OK;

@@ -48,6 +48,9 @@ af_status af_folder_claim(const char *folder, af_lock **lock, af_error *error);
 /* Removes the files of a run, and nothing else. */
 af_status af_folder_clear(const char *folder, af_error *error);
 
+/* The folder itself if it exists, or else the nearest one above it that does. */
+af_path af_nearest_folder(const char *folder);
+
 bool af_is_folder(const char *path);
 bool af_is_same_folder(const char *one, const char *other);
 

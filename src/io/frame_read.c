@@ -70,7 +70,7 @@ static af_status read_dataset(af_reader *reader, const af_arrays *arrays, const 
                               bool loading, af_error *error) {
   const af_patch block = af_dataset_patch(arrays->grid, dataset);
   if (dataset->role == AF_ROLE_EDGES) {
-    return af_reader_test_line(reader, dataset->name, block.size[AF_X], error);
+    return af_reader_test(reader, dataset->name, block.size, error);
   }
   const bool kept = loading && (dataset->role == AF_ROLE_CONSERVED ||
                                 (dataset->role == AF_ROLE_BLEND && arrays->blends));

@@ -1,126 +1,22 @@
 #include "io/initial_file.h"
 
-#include <stdio.h>
+#include <math.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "grid/sampling.h"
 #include "io/block_reader.h"
+#include "io/initial_survey.h"
 
-/* Which datasets hold the state. */
+/* By how much the two forms of a variable may differ, relatively. */
+#define IN_DOUBLE_PRECISION 1e-13
+#define IN_SINGLE_PRECISION 1e-6
+
 typedef struct {
-  bool primitive;
-  char names[AF_MAX_COMPONENTS][AF_MAX_NAME + 32]; /* empty for a variable that is left out */
-} contents;
-
-typedef struct {
-  const af_case *c;
-  hid_t group;
-  const char *group_name;
-  contents *found;
-} source;
-
-static bool has(const source *s, const char *name) {
-  return H5Lexists(s->group, name, H5P_DEFAULT) > 0;
-}
-
-/* Such as: a, b and c. */
-static void list_names(FILE *stream, const af_case *c, bool primitive, bool optional) {
-  const char *names[AF_MAX_COMPONENTS];
-  int count = 0;
-  for (int k = 0; k < c->equation->components; k++) {
-    if (primitive && c->equation->variables[k].optional != optional) continue;
-    names[count++] = primitive ? af_primitive_name(c, k) : af_conserved_name(c, k);
-  }
-  for (int n = 0; n < count; n++)
-    fprintf(stream, "%s%s", n == 0 ? "" : n + 1 < count ? ", " : " and ", names[n]);
-}
-
-static af_status refuse_missing(const source *s, const char *name, af_error *error) {
-  char needs[512] = "";
-  FILE *stream = fmemopen(needs, sizeof needs, "w");
-  if (!stream) return af_fail(error, AF_FAILED, "out of memory");
-  list_names(stream, s->c, false, false);
-  if (s->c->equation->components > 1) {
-    fputs(", or ", stream);
-    list_names(stream, s->c, true, false);
-    fputs(" with optional ", stream);
-    list_names(stream, s->c, true, true);
-  }
-  (void)fclose(stream);
-  return af_fail(error, AF_BAD_INPUT,
-                 "%s: initial.file has no dataset %s; it needs %s, at its root or under average/",
-                 s->c->initial_file, name, needs);
-}
-
-static af_status check_dataset(const af_case *c, hid_t dataset, const char *name, af_error *error) {
-  const hid_t type = H5Dget_type(dataset);
-  const H5T_class_t class = H5Tget_class(type);
-  af_hdf5_release(type);
-  int size[2];
-  if ((class != H5T_FLOAT && class != H5T_INTEGER) || !af_hdf5_size(dataset, size)) {
-    return af_fail(
-        error, AF_BAD_INPUT,
-        "%s: %s of initial.file must be an array of numbers of shape (ny, nx) = (%d, %d)",
-        c->initial_file, name, c->cells[AF_Y], c->cells[AF_X]);
-  }
-  if (memcmp(size, c->cells, sizeof size) == 0) return AF_OK;
-  const bool transposed = size[AF_X] == c->cells[AF_Y] && size[AF_Y] == c->cells[AF_X];
-  return af_fail(error, AF_BAD_INPUT,
-                 "%s: %s of initial.file has the shape (%d, %d), but the grid's (ny, nx) is (%d, "
-                 "%d)%s",
-                 c->initial_file, name, size[AF_Y], size[AF_X], c->cells[AF_Y], c->cells[AF_X],
-                 transposed ? "; transpose it" : "");
-}
-
-static af_status find_component(const source *s, int k, af_error *error) {
-  const bool is_tracer = k >= s->c->equation->components;
-  const bool primitive = s->found->primitive && !is_tracer;
-  const char *conserved = af_conserved_name(s->c, k);
-  const char *name = primitive ? af_primitive_name(s->c, k) : conserved;
-  if (has(s, name)) {
-    (void)snprintf(s->found->names[k], sizeof s->found->names[k], "%s%s", s->group_name, name);
-    const hid_t dataset = H5Dopen2(s->group, name, H5P_DEFAULT);
-    const af_status status = check_dataset(s->c, dataset, name, error);
-    af_hdf5_release(dataset);
-    return status;
-  }
-  if (is_tracer) return AF_OK;
-  if (!primitive || !s->c->equation->variables[k].optional) return refuse_missing(s, name, error);
-  /* A conserved variable among primitive ones must not pass for zero. */
-  return has(s, conserved) ? refuse_missing(s, name, error) : AF_OK;
-}
-
-static af_status find_components(const af_case *c, hid_t file, contents *found, af_error *error) {
-  if (file < 0) {
-    return af_fail(error, AF_BAD_INPUT,
-                   "%s: initial.file is not an HDF5 file, or is damaged or still being written",
-                   c->initial_file);
-  }
-  const char *group = H5Lexists(file, "average", H5P_DEFAULT) > 0 ? "average/" : "/";
-  const source s = {c, H5Gopen2(file, group, H5P_DEFAULT), group, found};
-  found->primitive = !has(&s, af_conserved_name(c, c->equation->support));
-  af_status status = AF_OK;
-  for (int k = 0; status == AF_OK && k < c->components; k++)
-    status = find_component(&s, k, error);
-  af_hdf5_release(s.group);
-  return status;
-}
-
-static af_status survey(const af_case *c, contents *found, af_error *error) {
-  const af_hdf5_voice voice = af_hdf5_silence();
-  hid_t file = H5I_INVALID_HID;
-  af_status status = af_hdf5_open(c->initial_file, &file, error);
-  if (status == AF_OK) {
-    status = af_hdf5_close(c->initial_file, file, find_components(c, file, found, error), error);
-  } else {
-    const af_error cause = *error;
-    af_describe(error, "%s: initial.file: %s", c->source, cause.message);
-    af_hdf5_release(file);
-  }
-  af_hdf5_restore(voice);
-  return status;
-}
+  const af_arrays *arrays;
+  af_file_contents found;
+  af_reader reader;
+} reading;
 
 static void convert(const af_arrays *arrays) {
   const af_grid *grid = arrays->grid;
@@ -136,42 +32,142 @@ static void convert(const af_arrays *arrays) {
   }
 }
 
-static af_status read_component(af_reader *reader, const af_arrays *arrays, int k, const char *name,
-                                af_error *error) {
-  const af_dataset dataset = {.role = AF_ROLE_CONSERVED, .kind = AF_KIND_AVERAGE, .component = k};
-  const af_patch block = af_dataset_patch(arrays->grid, &dataset);
-  if (*name) {
-    AF_TRY(af_reader_read(reader, name, &block, AF_LOAD, arrays->scratch, error));
-  } else {
-    memset(arrays->scratch, 0, sizeof(double) * block.count[AF_X] * block.count[AF_Y]);
-  }
-  af_dataset_scatter(arrays, &dataset);
+/* Into the scratch array. */
+static af_status read_averages(reading *r, const char *path, af_error *error) {
+  const af_patch block =
+      af_dataset_patch(r->arrays->grid, &(af_dataset){.role = AF_ROLE_CONSERVED});
+  if (*path) return af_reader_read(&r->reader, path, &block, AF_LOAD, r->arrays->scratch, error);
+  memset(r->arrays->scratch, 0, sizeof(double) * block.count[AF_X] * block.count[AF_Y]);
   return AF_OK;
 }
 
-af_status af_initial_file_read(const af_arrays *arrays, unsigned *given_tracers, af_error *error) {
-  const af_grid *grid = arrays->grid;
-  const af_case *c = grid->c;
-  contents found = {0};
-  AF_TRY(af_agree(grid->comm, grid->rank == 0 ? survey(c, &found, error) : AF_OK, error));
-  MPI_Bcast(&found, sizeof found, MPI_BYTE, 0, grid->comm);
-  *given_tracers = 0;
-  for (int n = 0; n < c->tracers; n++)
-    *given_tracers |= (unsigned)(*found.names[c->equation->components + n] != 0) << n;
-  af_reader reader;
-  af_status status = af_reader_open(&reader, grid, c->initial_file, error);
-  for (int k = 0; status == AF_OK && k < c->components; k++)
-    status = read_component(&reader, arrays, k, found.names[k], error);
-  status = af_reader_close(&reader, status, error);
-  if (status == AF_FAILED) {
-    return af_fail(error, AF_BAD_INPUT,
-                   "%s: initial.file is damaged, or compressed with a filter other than gzip",
-                   c->initial_file);
-  }
-  if (status == AF_OK && found.primitive) convert(arrays);
-  return status;
+/* They are compared in conserved form, where a primitive variable that is small beside the others
+ * has the round-off of the whole. */
+static bool forms_agree(const reading *r, int k, const double *conserved, double other,
+                        double tolerance) {
+  af_physics physics = af_case_physics(r->arrays->grid->c);
+  physics.gamma = r->found.gamma;
+  double values[AF_MAX_COMPONENTS];
+  double changed[AF_MAX_COMPONENTS];
+  physics.equation->to_primitive(&physics, conserved, values);
+  if (af_flaw(&(af_physics){.equation = physics.equation}, values) != AF_NO_FLAW) return true;
+  values[k] = other;
+  physics.equation->to_conserved(&physics, values, changed);
+  const double meant = r->found.primitive ? other : changed[k];
+  return fabs(meant - conserved[k]) <= tolerance * fabs(conserved[k]) + 1e-300;
 }
 
-af_status af_initial_file_check(const af_case *c, af_error *error) {
-  return survey(c, &(contents){0}, error);
+static af_status refuse_forms(const reading *r, int k, const af_place *place, af_error *error) {
+  const af_case *c = r->arrays->grid->c;
+  const af_found_dataset *forms[2] = {r->found.used, r->found.other_form};
+  char lists[2][AF_MAX_VARIABLES * (sizeof forms[0]->path + 2)] = {"", ""};
+  for (int n = 0; n < 2 * c->equation->components; n++) {
+    char *list = lists[n % 2];
+    if (*forms[1][n / 2].path)
+      (void)sprintf(list + strlen(list), "%s%s", *list ? ", " : "", forms[n % 2][n / 2].path);
+  }
+  return af_fail(error, AF_BAD_INPUT,
+                 "%s: in initial.file, %s disagrees with %s at x = %.9g, y = %.9g; to use %s, "
+                 "delete %s; or else delete %s",
+                 c->initial_file, forms[1][k].path, forms[0][k].path, place->x, place->y,
+                 forms[1][k].path, lists[0], lists[1]);
+}
+
+/* The scratch array has the form of component k that is not used. */
+static af_status compare_forms(const reading *r, int k, af_error *error) {
+  const af_grid *grid = r->arrays->grid;
+  bool is_single = r->found.other_form[k].is_single;
+  for (int n = 0; n < grid->c->equation->components; n++)
+    is_single |= r->found.used[n].is_single;
+  const double tolerance = is_single ? IN_SINGLE_PRECISION : IN_DOUBLE_PRECISION;
+  const double *other = r->arrays->scratch;
+  for (int j = 0; j < grid->axis[AF_Y].count; j++) {
+    for (int i = 0; i < grid->axis[AF_X].count; i++) {
+      double conserved[AF_MAX_COMPONENTS];
+      af_get(&grid->layout, r->arrays->state, AF_KIND_AVERAGE, i, j, conserved);
+      if (forms_agree(r, k, conserved, *other++, tolerance) || af_grid_is_solid(grid, i, j))
+        continue;
+      const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, i, j, 0);
+      return refuse_forms(r, k, &centre, error);
+    }
+  }
+  return AF_OK;
+}
+
+static af_status read_state(reading *r, af_error *error) {
+  const af_grid *grid = r->arrays->grid;
+  for (int k = 0; k < grid->c->components; k++) {
+    AF_TRY(read_averages(r, r->found.used[k].path, error));
+    af_dataset_scatter(r->arrays, &(af_dataset){.role = AF_ROLE_CONSERVED, .component = k});
+  }
+  if (r->found.primitive) convert(r->arrays);
+  for (int k = 0; k < grid->c->equation->components; k++) {
+    if (!*r->found.other_form[k].path) continue;
+    AF_TRY(read_averages(r, r->found.other_form[k].path, error));
+    AF_TRY(af_agree(grid->comm, compare_forms(r, k, error), error));
+  }
+  return AF_OK;
+}
+
+/* Of the rest of a frame, any part may be missing. */
+static void doubt_solids(reading *r, af_warnings *warnings) {
+  const af_grid *grid = r->arrays->grid;
+  af_error ignored;
+  if (read_averages(r, "solid", &ignored) != AF_OK) return;
+  const double *was_solid = r->arrays->scratch;
+  long long freed = 0;
+  for (int j = 0; j < grid->axis[AF_Y].count; j++) {
+    for (int i = 0; i < grid->axis[AF_X].count; i++)
+      freed += *was_solid++ != 0 && !af_grid_is_solid(grid, i, j);
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &freed, 1, MPI_LONG_LONG, MPI_SUM, grid->comm);
+  if (freed == 0) return;
+  af_warn(warnings,
+          "%s: %lld cells that were solid in initial.file are outside grid.solid, and start from "
+          "values that no flow gave them",
+          grid->c->initial_file, freed);
+}
+
+static void doubt_points(reading *r, af_warnings *warnings) {
+  const af_grid *grid = r->arrays->grid;
+  const af_datasets datasets = af_datasets_of(grid->c);
+  for (const af_dataset *each = datasets.entries; each < datasets.entries + datasets.count;
+       each++) {
+    if (each->role != AF_ROLE_CONSERVED || each->kind == AF_KIND_AVERAGE) continue;
+    if (!af_reader_finds_changed(&r->reader, each->name, af_dataset_patch(grid, each).size))
+      continue;
+    af_warn(warnings, "%s: %s was changed, but of initial.file only the averages are read",
+            grid->c->initial_file, each->name);
+    return;
+  }
+}
+
+af_status af_initial_file_read(const af_arrays *arrays, unsigned *given_tracers,
+                               af_warnings *warnings, af_error *error) {
+  const af_grid *grid = arrays->grid;
+  const af_case *c = grid->c;
+  reading r = {.arrays = arrays};
+  AF_TRY(af_agree(grid->comm,
+                  grid->rank == 0 ? af_survey_initial_file(c, &r.found, warnings, error) : AF_OK,
+                  error));
+  MPI_Bcast(&r.found, sizeof r.found, MPI_BYTE, 0, grid->comm);
+  af_share_warnings(grid->comm, warnings);
+  *given_tracers = 0;
+  for (int n = 0; n < c->tracers; n++)
+    *given_tracers |= (unsigned)(*r.found.used[c->equation->components + n].path != 0) << n;
+  af_status status = af_reader_open(&r.reader, grid, c->initial_file, error);
+  if (status == AF_OK) status = read_state(&r, error);
+  if (status == AF_OK && r.found.is_frame) {
+    doubt_solids(&r, warnings);
+    doubt_points(&r, warnings);
+  }
+  status = af_reader_close(&r.reader, status, error);
+  if (status != AF_FAILED) return status;
+  return af_fail(error, AF_BAD_INPUT,
+                 "%s: initial.file is damaged, or compressed with a filter other than gzip",
+                 c->initial_file);
+}
+
+af_status af_initial_file_check(const af_case *c, af_warnings *warnings, af_error *error) {
+  return af_survey_initial_file(c, &(af_file_contents){0}, warnings, error);
 }

@@ -6,9 +6,10 @@
 
 /* Collective. Reads this block's averages from the case's initial.file, as conserved variables.
  * Sets a bit for each tracer that the file has. */
-af_status af_initial_file_read(const af_arrays *arrays, unsigned *given_tracers, af_error *error);
+af_status af_initial_file_read(const af_arrays *arrays, unsigned *given_tracers,
+                               af_warnings *warnings, af_error *error);
 
 /* Whether the file has the right datasets in the right shapes, on this rank alone. */
-af_status af_initial_file_check(const af_case *c, af_error *error);
+af_status af_initial_file_check(const af_case *c, af_warnings *warnings, af_error *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include "io/table.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -52,7 +53,7 @@ af_status af_table_open(af_table *table, const char *path, const char *header, i
     }
     kept = (remainder_of_file){.last_step = -1};
   }
-  *table = (af_table){af_path_of("%s", path), fopen(path, "ae"), kept.last_step, 0};
+  *table = (af_table){af_path_of("%s", path), fopen(path, "ae"), .last_step = kept.last_step};
   if (!table->file || ftruncate(fileno(table->file), kept.length) != 0) {
     return af_cannot("write", path, AF_FAILED, error);
   }
@@ -63,8 +64,10 @@ af_status af_table_open(af_table *table, const char *path, const char *header, i
 void af_table_add(af_table *table, int64_t step, int count, const double *values) {
   if (!table->file || table->failure || step <= table->last_step) return;
   fprintf(table->file, "%lld", (long long)step);
-  for (int n = 0; n < count; n++)
-    fprintf(table->file, ",%.17g", values[n]);
+  for (int n = 0; n < (table->columns ? table->columns : count); n++) {
+    const int source = table->columns ? table->sources[n] : n;
+    fprintf(table->file, ",%.17g", source < 0 ? NAN : values[source]);
+  }
   fputc('\n', table->file);
   table->last_step = step;
   if (ferror(table->file)) table->failure = errno;

@@ -7,6 +7,7 @@
 #include "grid/memory.h"
 #include "io/initial_file.h"
 #include "job/commands.h"
+#include "job/forecast.h"
 #include "job/solver.h"
 
 /* About a second and half a gibibyte. */
@@ -25,14 +26,14 @@ static bool is_coarser(const af_case *trial, const af_case *c) {
   return trial->cells[AF_X] < c->cells[AF_X] || trial->cells[AF_Y] < c->cells[AF_Y];
 }
 
-static af_status try_to_start(const af_case *c, const af_case *trial, af_error *doubt,
+static af_status try_to_start(const af_case *c, const af_case *trial, af_warnings *doubts,
                               af_error *error) {
   if (c->initial_file && is_coarser(trial, c)) {
-    return af_agree(MPI_COMM_WORLD, af_initial_file_check(c, error), error);
+    return af_agree(MPI_COMM_WORLD, af_initial_file_check(c, doubts, error), error);
   }
   af_stepper *stepper = NULL;
   const af_status status = af_start_case(MPI_COMM_WORLD, trial, &stepper, error);
-  if (status == AF_OK) *doubt = stepper->warning;
+  if (status == AF_OK) *doubts = stepper->warnings;
   af_stepper_destroy(stepper);
   return status;
 }
@@ -64,15 +65,30 @@ static void print_trial(const af_case *c, const af_case *trial) {
   }
 }
 
-static void warn(const af_case *c, const char *home) {
+static void print_forecast(const af_case *c, af_clock start) {
+  const af_forecast forecast = af_forecast_of(c, start);
+  const bool may_end_sooner = c->max_steps >= 0 || c->steady_tolerance > 0;
+  printf("# frames: %s%.0f of %s, %s in all%s\n", may_end_sooner ? "up to " : "", forecast.frames,
+         af_size_in_words(forecast.frame_bytes).text,
+         af_size_in_words(forecast.frames * forecast.frame_bytes).text,
+         c->compress ? ", before compression" : "");
+}
+
+static void warn(const af_warnings *warnings, const char *reservation) {
   (void)fflush(stdout);
-  if (c->warning[0]) fprintf(stderr, "aflux: warning: %s\n", c->warning);
-  /* The folder is no fault of the case, and may be free by the time that a job starts. */
+  for (int n = 0; n < warnings->count; n++)
+    fprintf(stderr, "aflux: warning: %s%s\n", reservation, warnings->list[n].message);
+}
+
+/* The folder is no fault of the case, and may be free by the time that a job starts. */
+static void warn_of_folder(const af_case *c, const char *home, af_clock start) {
   const bool may_hold_output = c->overwrite || af_is_same_folder(home, c->directory);
-  af_error warning;
-  if (af_folder_check(c->directory, may_hold_output, &warning) != AF_OK) {
-    fprintf(stderr, "aflux: warning: %s\n", warning.message);
-  }
+  af_warnings warnings = {0};
+  af_error cause;
+  if (af_folder_check(c->directory, may_hold_output, &cause) != AF_OK)
+    af_warn(&warnings, "%s", cause.message);
+  af_warn_of_disk(c, start, &warnings);
+  warn(&warnings, "");
 }
 
 static int own_ranks(void) {
@@ -94,19 +110,22 @@ static af_status check(const af_case *c, const af_solver *resumed, const af_argu
   af_plan plan = {0};
   AF_TRY(make_plan(c, arguments->planned_ranks, &plan, error));
   const af_case trial = trial_of(c, own_ranks());
-  af_error doubt = {0};
-  if (!resumed) AF_TRY(try_to_start(c, &trial, &doubt, error));
+  af_warnings doubts = {0};
+  if (!resumed) AF_TRY(try_to_start(c, &trial, &doubts, error));
   if (!arguments->speaks) return AF_OK;
   puts(c->text);
   if (arguments->planned_ranks != AF_ANY_RANKS) print_plan(&plan);
+  const af_clock start = resumed ? resumed->origin.clock : (af_clock){0};
+  print_forecast(c, start);
   if (resumed) {
     printf("# resumes from %s, whose values were not read\n",
            af_path_name(resumed->origin.file.text));
   } else {
     print_trial(c, &trial);
   }
-  warn(c, resumed ? resumed->home.text : "");
-  if (doubt.message[0]) fprintf(stderr, "aflux: warning: %s\n", doubt.message);
+  warn(&c->warnings, "");
+  warn(&doubts, is_coarser(&trial, c) && !c->initial_file ? "on the coarser grid: " : "");
+  warn_of_folder(c, resumed ? resumed->home.text : "", start);
   return AF_OK;
 }
 

@@ -1,6 +1,7 @@
 #include "job/records.h"
 
 #include "base/error.h"
+#include "case/columns.h"
 #include "io/datasets.h"
 #include "io/folder.h"
 
@@ -27,6 +28,10 @@ static void add_history(af_table *table, const af_stepper *stepper) {
   }
   for (int k = variables; k < stepper->c->components; k++)
     row[count++] = found->totals[k];
+  for (int d = 0; stepper->c->has_solid && d < 2; d++)
+    row[count++] = found->force[d];
+  for (int n = 0; n < stepper->c->integral_count; n++)
+    row[count++] = found->integrals[n];
   af_table_add(table, stepper->clock.step, count, row);
 }
 
@@ -43,23 +48,8 @@ static void add_probes(af_table *table, const af_stepper *stepper) {
 
 static af_status open_history(af_table *table, const af_stepper *stepper, af_error *error) {
   const af_case *c = stepper->c;
-  const af_equation *equation = c->equation;
-  char header[(AF_MAX_COMPONENTS + 8) * 2 * AF_MAX_NAME];
-  char *end = header + sprintf(header, "step,time,dt");
-  for (int k = 0; k < equation->components; k++)
-    end += sprintf(end, ",%s", equation->variables[k].total);
-  for (int n = 0; n < equation->watched_count; n++) {
-    const char *name = af_primitive_name(c, equation->watched[n]);
-    end += sprintf(end, ",min_%s,max_%s", name, name);
-  }
-  end += sprintf(end, ",residual,limited_share");
-  if (equation->field)
-    end += sprintf(end, ",%s,%s", equation->field->content, equation->field->divergence);
-  for (int k = equation->components; k < c->components; k++)
-    end += sprintf(end, ",%s", af_conserved_name(c, k));
-  (void)sprintf(end, "\n");
-  return af_table_open(table, af_path_join(c->directory, AF_HISTORY_FILE).text, header,
-                       stepper->clock.step, error);
+  return af_table_widen(table, af_path_join(c->directory, AF_HISTORY_FILE).text,
+                        af_history_header(c).text, stepper->clock.step, error);
 }
 
 /* The case allows no character in a probe's name that CSV would need quotes for. */

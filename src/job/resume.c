@@ -1,11 +1,13 @@
 /* A solver from a frame, a checkpoint, or the newest sound one of a folder. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
-#include "io/frame.h"
+#include "io/frame_window.h"
 #include "job/resumed_case.h"
 #include "job/solver.h"
+#include "step/regrid.h"
 
 typedef struct {
   const char *path;
@@ -40,19 +42,14 @@ static af_saved *newest_sound(const af_listing *listing) {
   return newest;
 }
 
-static af_status start(af_stepper *stepper, const af_frame_header *header, af_error *error) {
-  stepper->clock = (af_clock){.time = header->time,
-                              .step = header->step,
-                              .repeated_steps = header->repeated_steps,
-                              .ranges = af_empty_ranges()};
-  af_ranges *ranges = &stepper->clock.ranges;
-  memcpy(ranges->of[0], header->bounds, sizeof header->bounds);
-  memcpy(ranges->of, header->tracer_bounds, sizeof *ranges->of * header->tracers);
-  AF_TRY(af_stepper_start(stepper, error));
-  stepper->diagnostics.step_size = header->dt;
-  stepper->diagnostics.residual = header->residual;
-  stepper->diagnostics.limited_share = header->limited_share;
-  return AF_OK;
+static af_clock clock_of(const af_frame_header *header) {
+  af_clock clock = {.time = header->time,
+                    .step = header->step,
+                    .repeated_steps = header->repeated_steps,
+                    .ranges = af_empty_ranges()};
+  memcpy(clock.ranges.of[0], header->bounds, sizeof header->bounds);
+  memcpy(clock.ranges.of, header->tracer_bounds, sizeof *clock.ranges.of * header->tracers);
+  return clock;
 }
 
 /* Passes on the status of a reading. To the caller, a damaged file is bad input. */
@@ -61,11 +58,46 @@ static af_status note_damage(af_status status, bool *damaged) {
   return *damaged ? AF_BAD_INPUT : status;
 }
 
-static af_status load(af_solver *solver, const af_frame *frame, bool *damaged, af_error *error) {
+static bool changes_grid(const af_case *stored, const af_case *c) {
+  return memcmp(stored->cells, c->cells, sizeof c->cells) != 0;
+}
+
+static af_status regrid(af_stepper *stepper, const af_frame *frame, const af_case *stored,
+                        af_error *error) {
+  af_reader reader;
+  af_status status = af_reader_open(&reader, stepper->grid, frame->path, error);
+  if (status == AF_OK) status = af_frame_test(&reader, frame, stored, error);
+  if (status == AF_OK)
+    status = af_stepper_regrid(stepper, stored, af_frame_read_window, &reader, error);
+  return af_reader_close(&reader, status, error);
+}
+
+static af_status load(af_solver *solver, const af_frame *frame, const af_case *stored,
+                      bool *damaged, af_error *error) {
   AF_TRY(af_stepper_create(solver->comm, solver->c, &solver->stepper, error));
-  const af_arrays arrays = af_arrays_of(solver->stepper);
-  AF_TRY(note_damage(af_frame_load(frame, &arrays, error), damaged));
-  return start(solver->stepper, &frame->header, error);
+  af_stepper *stepper = solver->stepper;
+  stepper->clock = solver->origin.clock;
+  const af_arrays arrays = af_arrays_of(stepper);
+  const bool regrids = changes_grid(stored, solver->c);
+  AF_TRY(note_damage(regrids ? regrid(stepper, frame, stored, error)
+                             : af_frame_load(frame, &arrays, error),
+                     damaged));
+  AF_TRY(af_stepper_start(stepper, error));
+  af_stepper_find_doubts(stepper);
+  stepper->diagnostics.step_size = frame->header.dt;
+  /* A flow that was steady on the old grid is not yet so on the new. */
+  stepper->diagnostics.residual = regrids ? NAN : frame->header.residual;
+  stepper->diagnostics.limited_share = frame->header.limited_share;
+  return AF_OK;
+}
+
+static af_status check_folder(const af_solver *solver, const af_case *stored, af_error *error) {
+  if (solver->rank != 0 || !changes_grid(stored, solver->c) ||
+      !af_is_same_folder(solver->home.text, solver->c->directory))
+    return AF_OK;
+  return af_fail(error, AF_BAD_INPUT,
+                 "%s: a run on another grid needs a folder of its own; set output.directory",
+                 solver->c->source);
 }
 
 static af_status restore(af_solver *solver, const resume_request *r, bool *damaged,
@@ -74,9 +106,14 @@ static af_status restore(af_solver *solver, const resume_request *r, bool *damag
   af_frame frame;
   AF_TRY(note_damage(af_frame_open(solver->comm, path, &frame, error), damaged));
   solver->home = af_path_folder(path);
-  af_status status = af_resumed_case(path, frame.header.case_text, r->overrides, &solver->c, error);
+  solver->origin.clock = clock_of(&frame.header);
+  af_case *stored = NULL;
+  af_status status =
+      af_resumed_case(path, frame.header.case_text, r->overrides, &stored, &solver->c, error);
+  if (status == AF_OK) status = check_folder(solver, stored, error);
   status = af_agree(solver->comm, status, error);
-  if (status == AF_OK && !r->case_only) status = load(solver, &frame, damaged, error);
+  if (status == AF_OK && !r->case_only) status = load(solver, &frame, stored, damaged, error);
+  af_case_destroy(stored);
   af_frame_close(&frame);
   return status;
 }

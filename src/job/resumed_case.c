@@ -14,6 +14,8 @@ static const char *const forgotten[] = {"grid.ranks_x", "grid.ranks_y", "scheme.
 static const char *const fixed_sections[] = {"problem", "grid",    "define",
                                              "initial", "tracers", NULL};
 
+static const char *const regridded[] = {"grid.nx", "grid.ny", NULL};
+
 /* A cursor on the `key = value` lines of an effective case. */
 typedef struct {
   const char *next;
@@ -60,21 +62,30 @@ static bool has_line(const char *text, const setting *wanted) {
 }
 
 static af_status refuse_change(const af_case *c, const char *what, af_error *error) {
-  return af_fail(error, AF_BAD_INPUT,
-                 "%s: cannot change %s on resuming: the equation, the grid, the defined names and "
-                 "the initial state stay those of the run",
-                 c->source, what);
+  return af_fail(
+      error, AF_BAD_INPUT,
+      "%s: cannot change %s on resuming: the equation, the domain, the defined names and "
+      "the initial state stay those of the run; grid.nx and grid.ny may change",
+      c->source, what);
 }
 
 static af_status keeps_fixed_lines(const af_case *one, const af_case *other, af_error *error) {
   for (setting s = {.next = one->text}; advance(&s);) {
     if (!is_among(s.section, fixed_sections) || is_among(s.key, forgotten)) continue;
-    if (!has_line(other->text, &s)) return refuse_change(one, s.key, error);
+    if (!is_among(s.key, regridded) && !has_line(other->text, &s))
+      return refuse_change(one, s.key, error);
   }
   return AF_OK;
 }
 
 static af_status compare(const af_case *stored, const af_case *c, af_error *error) {
+  for (int d = 0; d < 2; d++) {
+    if (c->cells[d] % stored->cells[d] == 0 || stored->cells[d] % c->cells[d] == 0) continue;
+    return af_fail(error, AF_BAD_INPUT,
+                   "%s: cannot change %s from %d to %d on resuming: a grid is refined or coarsened "
+                   "by a whole factor",
+                   c->source, regridded[d], stored->cells[d], c->cells[d]);
+  }
   AF_TRY(keeps_fixed_lines(c, stored, error));
   AF_TRY(keeps_fixed_lines(stored, c, error));
   if (memcmp(stored->periodic, c->periodic, sizeof c->periodic) == 0) return AF_OK;
@@ -133,17 +144,14 @@ static af_status resumed(const char *path, const char *text, const af_case *stor
 }
 
 af_status af_resumed_case(const char *path, const char *stored_text, const char *const *overrides,
-                          af_case **created, af_error *error) {
+                          af_case **stored, af_case **created, af_error *error) {
   char *text = strdup(stored_text);
   if (!text) return af_fail(error, AF_FAILED, "out of memory");
   forget(text);
   /* Frames that name no order come from a release that had only the third. */
   const char *const third[] = {"scheme.order=3"};
-  af_case *stored = NULL;
-  af_status status =
-      af_case_create(path, text, !names(text, "scheme.order"), third, &stored, error);
-  if (status == AF_OK) status = resumed(path, text, stored, overrides, created, error);
-  af_case_destroy(stored);
+  af_status status = af_case_create(path, text, !names(text, "scheme.order"), third, stored, error);
+  if (status == AF_OK) status = resumed(path, text, *stored, overrides, created, error);
   free(text);
   return status;
 }

@@ -5,8 +5,9 @@
 #include "case/case.h"
 
 /* Not collective. `path` is the frame that held `stored_text`, and its folder takes the output
- * unless an override names another. Destroy `*created` even on failure. */
+ * unless an override names another. `*stored` gets the frame's own case. Destroy both even on
+ * failure. */
 af_status af_resumed_case(const char *path, const char *stored_text, const char *const *overrides,
-                          af_case **created, af_error *error);
+                          af_case **stored, af_case **created, af_error *error);
 
 #endif

@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "job/deadline.h"
+#include "job/forecast.h"
 #include "job/output.h"
 #include "job/schedule.h"
 #include "job/summary.h"
@@ -147,6 +148,11 @@ static af_status march(run *r, af_error *error) {
   return save_frame(r, error);
 }
 
+static void warn(run *r, const af_warnings *warnings) {
+  for (int n = 0; n < warnings->count; n++)
+    tell(r, "warning: %s", warnings->list[n].message);
+}
+
 static void introduce(run *r) {
   const af_origin *origin = &r->solver->origin;
   const af_grid *grid = r->stepper->grid;
@@ -156,8 +162,12 @@ static void introduce(run *r) {
     tell(r, "warning: %s is damaged; falling back to the newest sound file",
          af_saved_path(r->solver->home.text, entry->number).text);
   }
-  if (r->solver->c->warning[0]) tell(r, "warning: %s", r->solver->c->warning);
-  if (r->stepper->warning.message[0]) tell(r, "warning: %s", r->stepper->warning.message);
+  af_warnings of_disk = {0};
+  if (r->solver->rank == 0) af_warn_of_disk(r->solver->c, r->stepper->clock, &of_disk);
+  af_share_warnings(r->solver->comm, &of_disk);
+  warn(r, &r->solver->c->warnings);
+  warn(r, &r->stepper->warnings);
+  warn(r, &of_disk);
   if (origin->file.text[0]) tell(r, "resuming from %s", origin->file.text);
   tell(r, "%d x %d cells on %d rank%s, from t = %g to %g, into %s", grid->axis[AF_X].cells,
        grid->axis[AF_Y].cells, grid->size, grid->size == 1 ? "" : "s", r->stepper->clock.time,

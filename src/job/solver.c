@@ -84,14 +84,15 @@ af_status af_start_case(MPI_Comm comm, const af_case *c, af_stepper **stepper, a
   if (c->initial_file) {
     const af_arrays arrays = af_arrays_of(*stepper);
     unsigned given_tracers = 0;
-    AF_TRY(af_initial_file_read(&arrays, &given_tracers, error));
+    AF_TRY(af_initial_file_read(&arrays, &given_tracers, &(*stepper)->warnings, error));
     AF_TRY(af_stepper_derive_points(*stepper, given_tracers, error));
   } else {
     AF_TRY(af_stepper_set_initial(*stepper, error));
   }
   AF_TRY(af_stepper_start(*stepper, error));
+  af_stepper_find_doubts(*stepper);
   if (c->equation->field)
-    af_find_divergence((*stepper)->grid, (*stepper)->state, &(*stepper)->warning);
+    af_find_divergence((*stepper)->grid, (*stepper)->state, &(*stepper)->warnings);
   return AF_OK;
 }
 

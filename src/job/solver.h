@@ -9,6 +9,7 @@
 /* Where a resumed state came from. */
 typedef struct {
   af_path file;
+  af_clock clock;
   af_listing listing; /* of a resumed folder, with the damage that was found */
 } af_origin;
 

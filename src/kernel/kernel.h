@@ -117,7 +117,19 @@ static void open_side(const af_scheme *scheme, const af_block *block, af_side si
   restore_float_mode(callers_mode);
 }
 
-#define AF_DEFINE_KERNEL(name) \
-  const af_kernel AF_AT_THIS_WIDTH(name) = {run_stage, survey_state, open_side, workspace_bytes}
+static void integrate_state(const af_scheme *scheme, const af_block *block, const double *values,
+                            double time, af_exact_sum *sums, double *workspace) {
+  const float_mode callers_mode = flush_subnormals();
+  sweep s = {.scheme = *scheme, .block = *block, .stage = {.input = values, .base_time = time}};
+  choose_paths(&s);
+  choose_floors(&s);
+  divide_workspace(&s, &(allotment){workspace, 0});
+  AF_AT_THIS_WIDTH(AF_TERMS).integrate(&s, sums);
+  restore_float_mode(callers_mode);
+}
+
+#define AF_DEFINE_KERNEL(name)                                                                   \
+  const af_kernel AF_AT_THIS_WIDTH(name) = {run_stage, survey_state, open_side, integrate_state, \
+                                            workspace_bytes}
 
 #endif

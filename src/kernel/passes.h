@@ -3,6 +3,7 @@
 #define AF_KERNEL_PASSES_H
 
 #include "kernel/active.h"
+#include "kernel/loads.h"
 #include "method/averages.h"
 #include "method/centres.h"
 #include "method/open_sides.h"
@@ -78,6 +79,7 @@ INLINE void update_points(sweep *s, af_kind kind) {
 }
 
 INLINE void update_averages(sweep *s) {
+  if (s->stage.loads) add_loads(s);
   vector_set doubtful = advance_averages(s);
   RUN_TERMS(s, change, s, AF_KIND_AVERAGE);
   if (s->has_forces) doubtful |= add_average_forces(s);

@@ -7,16 +7,6 @@
 #include "kernel/passes.h"
 #include "method/weights.h"
 
-INLINE ring ring_of_row(const sweep *s) {
-  const double *radii = s->block.radii + s->j;
-  const double radius = 0.5 * (radii[0] + radii[1]);
-  return (ring){.radius = radius,
-                .tilt = tilt_of_row(&s->block, s->j),
-                .inverse_radius = {1 / radius, 1 / radii[0]},
-                .ratio = s->flux_dt / radius,
-                .on_axis = radii[0] <= 0};
-}
-
 INLINE void enter_row(sweep *s) {
   rotate(s->lattice, LATTICE_ROWS);
   rotate(s->lattice, LATTICE_ROWS);

@@ -125,7 +125,7 @@ af_status af_start_background(af_stepper *stepper, af_error *error) {
 }
 
 /* The scratch array has the background as interpolation makes it. */
-static void correct_point(const af_stepper *stepper, af_kind kind, int i, int j) {
+static void correct_unknown(const af_stepper *stepper, af_kind kind, int i, int j) {
   const af_layout *layout = &stepper->grid->layout;
   const af_physics *physics = &stepper->workspace->scheme.physics;
   double found[AF_MAX_COMPONENTS];
@@ -145,21 +145,36 @@ static void correct_point(const af_stepper *stepper, af_kind kind, int i, int j)
     af_put(layout, stepper->state, kind, i, j, corrected);
 }
 
+static void correct_from(af_stepper *stepper, af_kind first) {
+  for (af_kind kind = first; kind < AF_KINDS; kind++) {
+    for (int j = 0; j < af_grid_owned(stepper->grid, kind, AF_Y); j++) {
+      for (int i = 0; i < af_grid_owned(stepper->grid, kind, AF_X); i++)
+        correct_unknown(stepper, kind, i, j);
+    }
+  }
+}
+
+static af_status sample_background(af_stepper *stepper, af_error *error) {
+  double *background = stepper->workspace->background;
+  return af_agree(stepper->grid->comm,
+                  af_sample_block(stepper, AF_STATE_BACKGROUND, background, error), error);
+}
+
 af_status af_correct_points(af_stepper *stepper, af_error *error) {
   af_workspace *w = stepper->workspace;
   const af_grid *grid = stepper->grid;
-  AF_TRY(af_agree(grid->comm, af_sample_block(stepper, AF_STATE_BACKGROUND, w->background, error),
-                  error));
+  AF_TRY(sample_background(stepper, error));
   memcpy(stepper->scratch, w->background, sizeof(double) * (size_t)grid->layout.length);
   AF_TRY(af_grid_exchange(grid, stepper->scratch, error));
   af_copy_ghosts(grid, &w->conditions[w->now], stepper->scratch);
   af_interpolate_points(grid, &w->block.view, &w->scheme.physics, stepper->scratch);
-  for (af_kind kind = AF_KIND_FACE_X; kind < AF_KINDS; kind++) {
-    for (int j = 0; j < af_grid_owned(grid, kind, AF_Y); j++) {
-      for (int i = 0; i < af_grid_owned(grid, kind, AF_X); i++)
-        correct_point(stepper, kind, i, j);
-    }
-  }
+  correct_from(stepper, AF_KIND_FACE_X);
+  return AF_OK;
+}
+
+af_status af_correct_transfer(af_stepper *stepper, af_error *error) {
+  AF_TRY(sample_background(stepper, error));
+  correct_from(stepper, AF_KIND_AVERAGE);
   return AF_OK;
 }
 

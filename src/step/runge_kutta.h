@@ -26,6 +26,14 @@ static inline double af_later_base_share(const af_runge_kutta *method, int stage
   return 0;
 }
 
+/* What a stage's rate of change counts for in the whole step. */
+static inline double af_share_of_stage(const af_runge_kutta *method, int stage) {
+  double share = method->stage_length;
+  for (int n = stage; n < method->stages; n++)
+    share *= method->weights[n];
+  return share;
+}
+
 /* SSP(4,3) for the scheme of order 4, and SSP-RK3 for the paper's. */
 static inline af_runge_kutta af_runge_kutta_for(int order) {
   if (order == 4) {

@@ -31,6 +31,8 @@ static af_scheme scheme_of(const af_case *c) {
                      .gravity = {c->gravity[AF_X], c->gravity[AF_Y]},
                      .pulls = {c->has_gravity[AF_X], c->has_gravity[AF_Y]},
                      .sources = c->has_source ? c->sources : NULL,
+                     .integrals = c->integrals,
+                     .integral_count = c->integral_count,
                      .diffusive_weight = diffusive_weight(c),
                      .axisymmetric = c->geometry == AF_AXISYMMETRIC,
                      .has_curved_wall = has_curved_wall(c),
@@ -83,7 +85,7 @@ static af_status equip(af_stepper *stepper, af_error *error) {
   stepper->simd = c->simd == AF_SIMD_AUTO ? af_simd_widest() : c->simd;
   af_workspace *w = stepper->workspace = calloc(1, sizeof *w);
   if (!w) return af_fail(error, AF_FAILED, "out of memory");
-  w->reduction = af_tally_reduction_create(c->probe_count);
+  w->reduction = af_tally_reduction_create(c);
   w->scheme = scheme_of(c);
   w->method = af_runge_kutta_for(c->order);
   w->courant = c->cfl > 0 ? c->cfl : c->equation->safe_courant;

@@ -24,6 +24,7 @@ typedef struct {
   bool repeated, upwinds_tracers;
   const af_conditions *conditions[AF_STEP_TIMES];
   af_ranges ranges;
+  af_exact_sum loads[2];
   af_tally tally;
   int trouble; /* on this rank, as `error` says */
   af_error error;
@@ -111,6 +112,7 @@ static void publish(af_stepper *stepper, const af_tally *tally) {
   out->field_content = field->half_square;
   out->field_error = field->strength > 0 ? field->error / field->strength : 0;
   memcpy(out->probes, tally->summed.probes, (size_t)c->probe_count * sizeof out->probes[0]);
+  af_publish_sums(stepper, tally);
   out->stop_request = (int)tally->largest.stop_request;
   stepper->workspace->rate = tally->largest.rate;
 }
@@ -127,6 +129,9 @@ af_status af_review_state(af_stepper *stepper, const char *subject, af_error *er
   AF_TRY(af_agree(grid->comm, found.faulty ? AF_BAD_INPUT : AF_OK, error));
   af_tally tally = {0};
   tally_findings(stepper, &found, stepper->state, conditions, &stepper->clock.ranges, &tally);
+  af_exact_sum loads[2] = {0};
+  if (stepper->c->has_solid) af_measure_loads(stepper, tally.largest.rate, loads);
+  af_tally_sums(stepper, stepper->state, stepper->clock.time, loads, &tally);
   af_tally_reduce(&w->reduction, grid->comm, &tally);
   if (tally.largest.maximum[0] == -INFINITY) {
     return af_fail(error, AF_BAD_INPUT, "%s: grid.solid is true in every cell", stepper->c->source);
@@ -213,7 +218,9 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
                             .careful = a->repeated,
                             .upwinds_tracers = a->upwinds_tracers,
                             .blends = last ? stepper->blends : NULL,
-                            .blend_layout = stepper->blend_layout};
+                            .blend_layout = stepper->blend_layout,
+                            .loads = stepper->c->has_solid ? a->loads : NULL,
+                            .load_share = af_share_of_stage(method, n)};
     double since = MPI_Wtime();
     if (w->walls_move)
       af_block_mark_walls(stepper->grid, a->conditions[method->times[n]], &w->block);
@@ -237,6 +244,8 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
     a->tally.largest.inflow_rate = fmax(a->tally.largest.inflow_rate, found.rate);
   a->tally.largest.trouble = a->trouble;
   double since = MPI_Wtime();
+  af_tally_sums(stepper, stepper->scratch, end_time, a->loads, &a->tally);
+  charge(&stepper->timers.kernel, &since);
   af_tally_reduce(&w->reduction, stepper->grid->comm, &a->tally);
   charge(&stepper->timers.reduction, &since);
   return AF_OK;

@@ -12,7 +12,9 @@ typedef struct {
   double minimum[2], maximum[2];    /* of the watched variables; averages and points together */
   double residual;      /* largest relative change of an average, scaled to a full step */
   double limited_share; /* of fluxes and point values that a bound changed in the last stage */
-  double field_content, field_error;               /* if the equation has an af_field */
+  double field_content, field_error; /* if the equation has an af_field */
+  double force[2]; /* on the solids: its mean over the step, or before any step its value */
+  double integrals[AF_MAX_INTEGRALS];
   double probes[AF_MAX_PROBES][AF_MAX_COMPONENTS]; /* primitive variables */
   int stop_request;                                /* the largest that any rank passed in */
 } af_diagnostics;
@@ -40,7 +42,7 @@ typedef struct {
   af_layout blend_layout;
   af_diagnostics diagnostics;
   af_timers timers;
-  af_error warning; /* about the initial state, or an empty message */
+  af_warnings warnings; /* the same on all ranks */
   struct af_workspace *workspace;
 } af_stepper;
 
@@ -48,7 +50,7 @@ typedef struct {
 af_status af_stepper_create(MPI_Comm comm, const af_case *c, af_stepper **created, af_error *error);
 void af_stepper_destroy(af_stepper *stepper);
 
-/* There are three ways to get a state; call af_stepper_start after any of them:
+/* There are three ways, besides regrid.h, to get a state; call af_stepper_start after any of them:
  *   - af_stepper_set_initial evaluates the formulas;
  *   - write the block's averages, then call af_stepper_derive_points, with a bit for each
  *     tracer among them; the others come from their formulas;
@@ -57,6 +59,9 @@ void af_stepper_destroy(af_stepper *stepper);
 af_status af_stepper_set_initial(af_stepper *stepper, af_error *error);
 af_status af_stepper_derive_points(af_stepper *stepper, unsigned given_tracers, af_error *error);
 af_status af_stepper_start(af_stepper *stepper, af_error *error);
+
+/* Collective. Adds to the warnings what is doubtful in how the case has come out on this grid. */
+void af_stepper_find_doubts(af_stepper *stepper);
 
 /* Lets the caller change the state's unknowns of a kind, between steps. */
 af_status af_stepper_open_state(af_stepper *stepper, af_kind kind, af_error *error);

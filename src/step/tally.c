@@ -1,6 +1,7 @@
 #include "step/tally.h"
 
 #include <stddef.h>
+#include <string.h>
 
 /* MPI fixes this signature. NOLINTNEXTLINE(readability-non-const-parameter) */
 static void combine(void *incoming, void *accumulated, int *count, MPI_Datatype *type) {
@@ -18,10 +19,11 @@ static void combine(void *incoming, void *accumulated, int *count, MPI_Datatype 
   }
 }
 
-af_tally_reduction af_tally_reduction_create(int probes) {
-  const int length = (int)(offsetof(af_tally, summed.probes) / sizeof(double));
-  af_tally_reduction reduction;
-  MPI_Type_contiguous(length + probes * AF_MAX_COMPONENTS, MPI_DOUBLE, &reduction.type);
+af_tally_reduction af_tally_reduction_create(const af_case *c) {
+  af_tally_reduction reduction = {.sums = af_sum_count(c), .probes = c->probe_count};
+  const size_t bytes = offsetof(af_tally, summed.exact) + reduction.sums * sizeof(af_packed_sum);
+  MPI_Type_contiguous((int)(bytes / sizeof(double)) + reduction.probes * AF_MAX_COMPONENTS,
+                      MPI_DOUBLE, &reduction.type);
   MPI_Type_commit(&reduction.type);
   MPI_Op_create(combine, 1, &reduction.operation);
   return reduction;
@@ -33,5 +35,11 @@ void af_tally_reduction_destroy(af_tally_reduction *reduction) {
 }
 
 void af_tally_reduce(const af_tally_reduction *reduction, MPI_Comm comm, af_tally *tally) {
+  /* The probes travel right behind the sums that are in use. */
+  char *behind =
+      (char *)tally + offsetof(af_tally, summed.exact) + reduction->sums * sizeof(af_packed_sum);
+  const size_t bytes = reduction->probes * sizeof *tally->summed.probes;
+  memmove(behind, tally->summed.probes, bytes);
   MPI_Allreduce(MPI_IN_PLACE, tally, 1, reduction->type, reduction->operation, comm);
+  memmove(tally->summed.probes, behind, bytes);
 }

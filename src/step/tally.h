@@ -4,7 +4,15 @@
 
 #include <mpi.h>
 
+#include "base/exact_sum.h"
 #include "grid/divergence.h"
+
+/* The integrals, and then the force on the solids along x and y. */
+enum { AF_MAX_SUMS = AF_MAX_INTEGRALS + 2 };
+
+static inline int af_sum_count(const af_case *c) {
+  return c->integral_count + 2 * c->has_solid;
+}
 
 /* Decisions rest on the maxima alone, which are exact whatever the order of the ranks. */
 typedef struct {
@@ -19,16 +27,18 @@ typedef struct {
     double totals[AF_MAX_COMPONENTS];
     double limited;
     af_field_sums field;
-    double probes[AF_MAX_PROBES][AF_MAX_COMPONENTS]; /* only those in use are sent */
+    af_packed_sum exact[AF_MAX_SUMS]; /* of these two, only what is in use is sent */
+    double probes[AF_MAX_PROBES][AF_MAX_COMPONENTS];
   } summed;
 } af_tally;
 
 typedef struct {
   MPI_Datatype type;
   MPI_Op operation;
+  int sums, probes;
 } af_tally_reduction;
 
-af_tally_reduction af_tally_reduction_create(int probes);
+af_tally_reduction af_tally_reduction_create(const af_case *c);
 void af_tally_reduction_destroy(af_tally_reduction *reduction);
 
 /* Collective. */

@@ -53,12 +53,26 @@ af_status af_start_background(af_stepper *stepper, af_error *error);
  * makes in the background. */
 af_status af_correct_points(af_stepper *stepper, af_error *error);
 
+/* Collective. The same for all unknowns of a state from another grid. The scratch array has what
+ * that transfer makes of the background. */
+af_status af_correct_transfer(af_stepper *stepper, af_error *error);
+
 /* Measures the drift anew, if the sides have changed their kinds since. */
 void af_follow_sides(af_stepper *stepper);
 
 /* Adds the probes that lie in this block to a tally. The state needs its ghosts. */
 void af_measure_probes(const af_stepper *stepper, const double *state, const af_ranges *ranges,
                        af_tally *tally);
+
+/* Adds the block's part of the integrals of a state with ghosts, and these loads, to a tally. Once
+ * that is reduced, they can be published as diagnostics. */
+void af_tally_sums(const af_stepper *stepper, const double *state, double time,
+                   const af_exact_sum loads[2], af_tally *tally);
+void af_publish_sums(af_stepper *stepper, const af_tally *tally);
+
+/* Collective. The block's part of the force on the solids in the present state, whose rate on this
+ * rank is given. It overwrites the scratch array. */
+void af_measure_loads(const af_stepper *stepper, double rate, af_exact_sum loads[2]);
 
 /* Gives the scheme these ranges, and flux tables over them. Under a source it also heeds the
  * extremes in the diagnostics. Gives the same status on all ranks. */

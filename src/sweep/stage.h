@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 
+#include "base/exact_sum.h"
 #include "base/program.h"
 #include "physics/physics.h"
 #include "sweep/layout.h"
@@ -19,6 +20,8 @@ typedef struct {
   bool has_curved_wall;                /* a side that is a cylinder */
   double fractions[AF_MAX_TRACERS][2]; /* the range of each tracer */
   const af_program *sources;           /* one for each variable, or NULL */
+  const af_program *integrals;
+  int integral_count;
   /* 0 without diffusion. Else the rate has this times a diffusivity over each squared cell size. */
   double diffusive_weight;
 } af_scheme;
@@ -127,6 +130,9 @@ typedef struct {
   bool upwinds_tracers; /* leaves out the corrections to their fluxes */
   double *blends;       /* NULL, or gets the blending coefficients, in blend_layout */
   af_layout blend_layout;
+  /* NULL, or two sums that gain `load_share` times the force on the solids, along x and y. */
+  af_exact_sum *loads;
+  double load_share;
 } af_stage;
 
 typedef struct af_kernel {
@@ -139,6 +145,9 @@ typedef struct af_kernel {
    * starts from `state`, and amends the inflow's ghosts, which must hold the given values. */
   void (*open)(const af_scheme *scheme, const af_block *block, af_side side,
                const af_open_side *data, double *state);
+  /* Adds the block's part of each of the scheme's integrals to `sums`. */
+  void (*integrate)(const af_scheme *scheme, const af_block *block, const double *state,
+                    double time, af_exact_sum *sums, double *workspace);
   size_t (*workspace_bytes)(const af_scheme *scheme);
 } af_kernel;
 

@@ -23,7 +23,7 @@ enum {
   AVERAGE_ROWS = 5,
   ROUGHNESS_ROWS = 3,
   SENSOR_SLOTS = 7,
-  MOST_TERMS = 4
+  MOST_TERMS = 5
 };
 
 /* The value of an expression in KIND for a kind of point that is known only at run time. It is
@@ -133,9 +133,20 @@ typedef struct {
   struct tracer_rows *tracers;
   struct diffusion_rows *diffusion;
   struct source_rows *source;
+  struct integral_rows *integrals;
 
   tally tally;
   af_findings findings;
 } sweep;
+
+INLINE ring ring_of_row(const sweep *s) {
+  const double *radii = s->block.radii + s->j;
+  const double radius = 0.5 * (radii[0] + radii[1]);
+  return (ring){.radius = radius,
+                .tilt = tilt_of_row(&s->block, s->j),
+                .inverse_radius = {1 / radius, 1 / radii[0]},
+                .ratio = s->flux_dt / radius,
+                .on_axis = radii[0] <= 0};
+}
 
 #endif

@@ -30,6 +30,8 @@ typedef struct {
   /* Fills the block's side_values from an open side's given states. */
   void (*keep_side_values)(const af_physics *physics, const af_block *block, af_side side,
                            const af_open_side *data);
+  /* Adds the integrals of the stage's input to `sums`. */
+  void (*integrate)(sweep *s, af_exact_sum *sums);
 } term_set;
 
 #ifndef AF_WIDTH

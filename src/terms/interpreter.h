@@ -1,4 +1,4 @@
-/* Runs a source's program on a stretch of a row. Each instruction takes several vectors at a time,
+/* Runs a formula's program on a stretch of a row. Each instruction takes several vectors at a time,
  * so that choosing it costs little. */
 #ifndef AF_TERMS_INTERPRETER_H
 #define AF_TERMS_INTERPRETER_H
@@ -6,6 +6,8 @@
 #include "terms/rules.h"
 
 enum { CHUNK = 12 * LANES };
+
+#define GAUSS_POINT 0.28867513459481287 /* sqrt(1 / 12), in cells */
 
 /* Where a program runs. The rows are read from the column at hand. */
 typedef struct {

@@ -6,8 +6,6 @@
 #include "terms/interpreter.h"
 #include "terms/tracers.h"
 
-#define GAUSS_POINT 0.28867513459481287 /* sqrt(1 / 12), in cells */
-
 /* Of dt times the rate at which a source changes itself. It is explicit below that, and implicit
  * from twice that. */
 #define STIFFNESS_LIMIT 0.5

@@ -11,6 +11,7 @@
 
 #include "terms/diffusion_fluxes.h"
 #include "terms/inflows.h"
+#include "terms/integrals.h"
 #include "terms/source.h"
 #include "terms/tracer_fluxes.h"
 #include "terms/tracer_update.h"
@@ -38,11 +39,14 @@ static const term source_term = {.take_rows = take_source_rows,
                                  .complete = keep_source_rates,
                                  .follow = add_source};
 
+static const term integral_term = {.take_rows = take_integral_rows};
+
 typedef struct {
   struct ruler_rows rulers;
   struct diffusion_rows diffusion;
   struct tracer_rows tracers;
   struct source_rows source;
+  struct integral_rows integrals;
 } term_rows;
 
 /* Each term may use what those before it keep. */
@@ -70,11 +74,15 @@ static void choose_terms(sweep *s, allotment *room) {
   }
   if (s->scheme.sources) {
     s->source = &rows->source;
-    *next = &source_term;
+    *next++ = &source_term;
+  }
+  if (s->scheme.integral_count > 0) {
+    s->integrals = &rows->integrals;
+    *next = &integral_term;
   }
   RUN_TERMS(s, take_rows, s, room);
 }
 
-const term_set AF_AT_THIS_WIDTH(AF_TERMS) = {choose_terms, keep_side_values};
+const term_set AF_AT_THIS_WIDTH(AF_TERMS) = {choose_terms, keep_side_values, integrate_block};
 
 #endif

@@ -1,0 +1,17 @@
+/* The names of the columns of history.csv. */
+#ifndef AF_CASE_COLUMNS_H
+#define AF_CASE_COLUMNS_H
+
+#include "case/case.h"
+
+enum { AF_MAX_HEADER = (AF_MAX_COMPONENTS + AF_MAX_INTEGRALS + 16) * 2 * AF_MAX_NAME };
+
+/* With commas between them, and a line's end. */
+typedef struct {
+  char text[AF_MAX_HEADER];
+} af_header_line;
+
+af_header_line af_history_header(const af_case *c);
+bool af_history_has(const af_case *c, const char *name);
+
+#endif

@@ -1,0 +1,48 @@
+#include "case/doubts.h"
+
+#include <string.h>
+
+#include "case/rules.h"
+
+static bool is_in(const af_entry *entry, af_state_source source) {
+  return strcmp(entry->key->section, af_state_sections[source]) == 0;
+}
+
+/* Beside a file, the formulas of [initial] are only the defaults of [inflow]. */
+static void note_formulas_beside_file(af_case *c, af_entries *entries) {
+  bool warned = false;
+  for (af_entry *entry = entries->list; entry < entries->list + entries->count; entry++) {
+    if (!is_in(entry, AF_STATE_INITIAL) || entry->key->type == AF_KEY_PATH) continue;
+    entry->remark = "used for the inflow only: initial.file gives the initial state";
+    const bool used =
+        af_case_has_side(c, AF_INFLOW) && !af_entries_find(entries, "inflow", entry->name);
+    /* A frame's case holds the defaults too. */
+    const bool is_default = entry->key->preset && strcmp(entry->value, entry->key->preset) == 0;
+    if (used || is_default || warned) continue;
+    af_warn(&c->warnings, "initial.%s has no effect: initial.file gives the initial state",
+            entry->name);
+    warned = true;
+  }
+}
+
+static void note_idle_inflow(af_case *c, const af_entries *entries) {
+  for (const af_entry *entry = entries->list; entry < entries->list + entries->count; entry++) {
+    if (!is_in(entry, AF_STATE_INFLOW)) continue;
+    af_warn(&c->warnings, "inflow.%s has no effect: no side is an inflow", entry->name);
+    return;
+  }
+}
+
+void af_note_doubts(af_case *c, af_entries *entries) {
+  if (c->cfl > af_stable_cfl(c)) {
+    af_warn(&c->warnings,
+            "time.cfl = %g is above %g, beyond which the scheme is unstable in two dimensions",
+            c->cfl, af_stable_cfl(c));
+  }
+  if (c->viscosity == 0 && (c->solid_wall == AF_NOSLIP || af_case_has_side(c, AF_NOSLIP)))
+    af_warn(&c->warnings, "problem.viscosity is 0, so the gas slips along a noslip wall too");
+  if (c->diffusivity > 0 && af_first_ranged(c->equation) == c->components)
+    af_warn(&c->warnings, "problem.diffusivity acts on tracers only, and the case has none");
+  if (c->initial_file) note_formulas_beside_file(c, entries);
+  if (!af_case_has_side(c, AF_INFLOW)) note_idle_inflow(c, entries);
+}

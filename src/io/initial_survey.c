@@ -1,0 +1,221 @@
+#include "io/initial_survey.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "case/differences.h"
+#include "case/words.h"
+#include "io/hdf5_access.h"
+
+enum { MOST_MEMBERS = 256, MOST_NAMED = 6 };
+
+typedef struct {
+  af_found_dataset dataset;
+  char name[AF_MAX_NAME + 32]; /* in lower case; empty if it is in the wrong group to be read */
+  bool needs_no_reading;
+} member;
+
+typedef struct {
+  const af_case *c;
+  hid_t file;
+  af_file_contents *found;
+  int count;
+  member members[MOST_MEMBERS];
+  const char *defaulted; /* the first dataset that is missing and has a default */
+} source;
+
+/* Coordinates and the like, which people store beside a state. */
+static bool is_incidental(const source *s, const member *m) {
+  static const char *const names[] = {"x", "y", "xc", "yc", "t", "time", "gamma", "solid"};
+  for (size_t n = 0; n < sizeof names / sizeof *names; n++) {
+    if (strcmp(m->name, names[n]) == 0) return true;
+  }
+  return H5Aexists_by_name(s->file, m->dataset.path, "REFERENCE_LIST", H5P_DEFAULT) > 0;
+}
+
+static void add_members(source *s, const char *group) {
+  H5G_info_t facts;
+  if (H5Gget_info_by_name(s->file, *group ? group : "/", &facts, H5P_DEFAULT) < 0) return;
+  for (hsize_t n = 0; n < facts.nlinks && s->count < MOST_MEMBERS; n++) {
+    member *m = &s->members[s->count++];
+    *m = (member){0};
+    char name[sizeof m->name] = "";
+    (void)H5Lget_name_by_idx(s->file, *group ? group : "/", H5_INDEX_NAME, H5_ITER_INC, n, name,
+                             sizeof name, H5P_DEFAULT);
+    (void)snprintf(m->dataset.path, sizeof m->dataset.path, "%.16s%s%s", group, *group ? "/" : "",
+                   name);
+    memcpy(m->name, af_lower(name), sizeof name);
+    m->needs_no_reading = is_incidental(s, m);
+  }
+}
+
+/* In any letter case, but lower case comes first. */
+static member *find(source *s, const char *name) {
+  member *found = NULL;
+  for (member *m = s->members; m < s->members + s->count; m++) {
+    if (strcmp(m->name, name) == 0) found = m; /* capitals are sorted before it */
+  }
+  return found;
+}
+
+static void list_members(source *s) {
+  add_members(s, "");
+  member *group = find(s, "average");
+  if (!group) return;
+  const af_found_dataset place = group->dataset;
+  group->needs_no_reading = true;
+  for (member *m = s->members; m < s->members + s->count; m++)
+    *m->name = '\0';
+  if (s->found->is_frame) s->count = 0;
+  add_members(s, place.path);
+}
+
+/* Such as: a, b and c. */
+static void list_names(FILE *stream, const af_case *c, bool primitive, bool optional) {
+  const char *names[AF_MAX_COMPONENTS];
+  int count = 0;
+  for (int k = 0; k < c->equation->components; k++) {
+    if (primitive && c->equation->variables[k].optional != optional) continue;
+    names[count++] = primitive ? af_primitive_name(c, k) : af_conserved_name(c, k);
+  }
+  for (int n = 0; n < count; n++)
+    fprintf(stream, "%s%s", n == 0 ? "" : n + 1 < count ? ", " : " and ", names[n]);
+}
+
+static af_status refuse_missing(const source *s, const char *name, af_error *error) {
+  char needs[512] = "";
+  FILE *stream = fmemopen(needs, sizeof needs, "w");
+  if (!stream) return af_fail(error, AF_FAILED, "out of memory");
+  list_names(stream, s->c, false, false);
+  if (s->c->equation->components > 1) {
+    fputs(", or ", stream);
+    list_names(stream, s->c, true, false);
+    fputs(" with optional ", stream);
+    list_names(stream, s->c, true, true);
+  }
+  (void)fclose(stream);
+  return af_fail(error, AF_BAD_INPUT,
+                 "%s: initial.file has no dataset %s; it needs %s, at its root or under average/",
+                 s->c->initial_file, name, needs);
+}
+
+static af_status check_dataset(const af_case *c, hid_t dataset, af_found_dataset *found,
+                               af_error *error) {
+  const char *name = found->path;
+  const hid_t type = H5Dget_type(dataset);
+  const H5T_class_t class = H5Tget_class(type);
+  found->is_single = class == H5T_FLOAT && H5Tget_size(type) < sizeof(double);
+  af_hdf5_release(type);
+  int size[2];
+  if ((class != H5T_FLOAT && class != H5T_INTEGER) || !af_hdf5_size(dataset, size)) {
+    return af_fail(
+        error, AF_BAD_INPUT,
+        "%s: %s of initial.file must be an array of numbers of shape (ny, nx) = (%d, %d)",
+        c->initial_file, name, c->cells[AF_Y], c->cells[AF_X]);
+  }
+  if (memcmp(size, c->cells, sizeof size) == 0) return AF_OK;
+  const bool transposed = size[AF_X] == c->cells[AF_Y] && size[AF_Y] == c->cells[AF_X];
+  return af_fail(error, AF_BAD_INPUT,
+                 "%s: %s of initial.file has the shape (%d, %d), but the grid's (ny, nx) is (%d, "
+                 "%d)%s",
+                 c->initial_file, name, size[AF_Y], size[AF_X], c->cells[AF_Y], c->cells[AF_X],
+                 transposed ? "; transpose it" : "");
+}
+
+static af_status take(const source *s, member *m, af_found_dataset *found, af_error *error) {
+  m->needs_no_reading = true;
+  *found = m->dataset;
+  const hid_t dataset = H5Dopen2(s->file, found->path, H5P_DEFAULT);
+  const af_status status = check_dataset(s->c, dataset, found, error);
+  af_hdf5_release(dataset);
+  return status;
+}
+
+static af_status find_component(source *s, int k, af_error *error) {
+  const bool is_tracer = k >= s->c->equation->components;
+  const bool primitive = s->found->primitive && !is_tracer;
+  const char *names[2] = {af_conserved_name(s->c, k), af_primitive_name(s->c, k)};
+  member *own = find(s, names[primitive]);
+  member *other = is_tracer ? NULL : find(s, names[!primitive]);
+  if (own) {
+    AF_TRY(take(s, own, &s->found->used[k], error));
+    return other && other != own ? take(s, other, &s->found->other_form[k], error) : AF_OK;
+  }
+  /* A conserved variable among primitive ones must not pass for zero. */
+  if (!is_tracer && (!primitive || other || !s->c->equation->variables[k].optional))
+    return refuse_missing(s, names[primitive], error);
+  if (!s->defaulted) s->defaulted = names[primitive];
+  return AF_OK;
+}
+
+static af_status judge_unread(const source *s, af_warnings *warnings, af_error *error) {
+  char list[(MOST_NAMED + 1) * sizeof s->members->dataset.path] = "";
+  int count = 0;
+  for (const member *m = s->members; m < s->members + s->count; m++) {
+    if (m->needs_no_reading || count++ > MOST_NAMED) continue;
+    (void)snprintf(list + strlen(list), sizeof list - strlen(list), "%s%.127s", *list ? ", " : "",
+                   count > MOST_NAMED ? "..." : m->dataset.path);
+  }
+  if (count == 0) return AF_OK;
+  if (!s->defaulted) {
+    af_warn(warnings, "%s: of initial.file, %s will not be read", s->c->initial_file, list);
+    return AF_OK;
+  }
+  return af_fail(error, AF_BAD_INPUT,
+                 "%s: initial.file has no dataset %s, which would take its default, while %s would "
+                 "go unread; store %s with the shape (ny, nx), or delete what is not needed",
+                 s->c->initial_file, s->defaulted, list, s->defaulted);
+}
+
+/* A frame says what its numbers meant. */
+static void compare_with_frame(const source *s, af_warnings *warnings) {
+  char *text = af_hdf5_get_text(s->file, "case");
+  af_case *own = NULL;
+  af_error ignored;
+  if (text && af_case_create(s->c->initial_file, text, 0, NULL, &own, &ignored) == AF_OK) {
+    s->found->gamma = own->gamma;
+    const af_differences found = af_differences_of(own, s->c);
+    if (*found.text) {
+      af_warn(warnings,
+              "%s: initial.file is a frame of another problem, and its numbers are taken as they "
+              "are: %s",
+              s->c->initial_file, found.text);
+    }
+  }
+  af_case_destroy(own);
+  free(text);
+}
+
+static af_status find_components(source *s, af_warnings *warnings, af_error *error) {
+  const af_case *c = s->c;
+  if (s->file < 0) {
+    return af_fail(error, AF_BAD_INPUT,
+                   "%s: initial.file is not an HDF5 file, or is damaged or still being written",
+                   c->initial_file);
+  }
+  *s->found =
+      (af_file_contents){.is_frame = H5Aexists(s->file, "format_version") > 0, .gamma = c->gamma};
+  list_members(s);
+  s->found->primitive = !find(s, af_conserved_name(c, c->equation->support));
+  for (int k = 0; k < c->components; k++)
+    AF_TRY(find_component(s, k, error));
+  if (s->found->is_frame) compare_with_frame(s, warnings);
+  return judge_unread(s, warnings, error);
+}
+
+af_status af_survey_initial_file(const af_case *c, af_file_contents *found, af_warnings *warnings,
+                                 af_error *error) {
+  const af_hdf5_voice voice = af_hdf5_silence();
+  source s = {.c = c, .file = H5I_INVALID_HID, .found = found};
+  af_status status = af_hdf5_open(c->initial_file, &s.file, error);
+  if (status == AF_OK) {
+    status = af_hdf5_close(c->initial_file, s.file, find_components(&s, warnings, error), error);
+  } else {
+    const af_error cause = *error;
+    af_describe(error, "%s: initial.file: %s", c->source, cause.message);
+    af_hdf5_release(s.file);
+  }
+  af_hdf5_restore(voice);
+  return status;
+}

@@ -1,0 +1,23 @@
+/* What a user's initial.file holds, found on one rank without reading any values. */
+#ifndef AF_IO_INITIAL_SURVEY_H
+#define AF_IO_INITIAL_SURVEY_H
+
+#include "case/case.h"
+
+typedef struct {
+  char path[2 * AF_MAX_NAME]; /* empty if there is none */
+  bool is_single;             /* of less than double precision */
+} af_found_dataset;
+
+typedef struct {
+  bool primitive; /* the form that gives the state */
+  bool is_frame;
+  double gamma; /* by which the file's two forms must agree */
+  af_found_dataset used[AF_MAX_COMPONENTS];
+  af_found_dataset other_form[AF_MAX_VARIABLES];
+} af_file_contents;
+
+af_status af_survey_initial_file(const af_case *c, af_file_contents *found, af_warnings *warnings,
+                                 af_error *error);
+
+#endif
