@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -45,6 +46,7 @@ def test_a_frame_is_as_documented(plain):
     expected = {f"{kind}/{name}": SHAPES[kind] for kind in SHAPES for name in CONSERVED}
     expected |= {f"average/{name}": (10, 23) for name in ("pressure", "velocity_x", "velocity_y")}
     expected |= {"x": (24,), "y": (11,), "solid": (10, 23), "limiter/point_node": (11, 24)}
+    expected |= {"x_centre": (23,), "y_centre": (10,)}
     for axis in "xy":
         for name in ("flux", "sensor", "point_face"):
             expected[f"limiter/{name}_{axis}"] = SHAPES[f"face_{axis}"]
@@ -58,9 +60,33 @@ def test_a_frame_is_as_documented(plain):
         for name, values in found.items():
             assert file[name].attrs["checksum"] == checksum(values.ravel().view(np.uint64))
     centres = 0.5 * (found["x"][1:] + found["x"][:-1])
+    assert np.array_equal(found["x_centre"], centres)
     assert np.array_equal(found["solid"][1], centres > 0.8)
     assert not found["solid"][2:].any()
     assert found["limiter/sensor_x"].min() < 0.99
+
+
+def test_the_scales_satisfy_hdf5s_own_library_and_stay_out_of_the_groups(plain):
+    with h5py.File(plain.last.path) as file:
+        scales = {file[name].size: file[name] for name in ("x", "y", "x_centre", "y_centre")}
+        for group in (*SHAPES, "limiter"):
+            for name, array in file[group].items():
+                assert array.ndim == 2  # scripts take every member for a variable
+                assert file[name if group == "average" else f"{group}_{name}"] == array
+                for dimension, size in enumerate(array.shape):
+                    assert array.dims[dimension].values() == [scales[size]]
+                    assert h5py.h5ds.is_attached(array.id, scales[size].id, dimension)
+
+
+@pytest.mark.parametrize("letters", ["a", "abcde", "abcdefghijkl"])
+def test_hdf5s_structures_lie_in_the_room_that_is_reserved_before_the_values(run, letters):
+    """One that lay beyond would be written collectively, and might meet a full disk."""
+    tracers = {f"tracers.{letter * 50}": 0.1 for letter in letters}
+    path = run(CASE, EXTRAS, tracers, "time.max_steps=0").last.path
+    with h5py.File(path) as file:
+        values = min(file[name].id.get_offset() for name in datasets(path))
+    found = [match.start() for match in re.finditer(b"OHDR|OCHK|BTLF|FHDB|GCOL", path.read_bytes())]
+    assert max(found) < values
 
 
 def test_history_agrees_with_the_frames(plain):

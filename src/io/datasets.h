@@ -14,6 +14,7 @@ typedef struct {
 
 typedef enum {
   AF_ROLE_EDGES,
+  AF_ROLE_CENTRES,
   AF_ROLE_CONSERVED,
   AF_ROLE_PRIMITIVE,
   AF_ROLE_SOLID,
@@ -24,8 +25,12 @@ typedef struct {
   char name[AF_MAX_NAME + 32];
   af_role role;
   af_kind kind;
-  int component; /* for edges, the direction */
+  int component; /* for edges and centres, the direction */
 } af_dataset;
+
+static inline bool af_is_line(const af_dataset *dataset) {
+  return dataset->role == AF_ROLE_EDGES || dataset->role == AF_ROLE_CENTRES;
+}
 
 enum { AF_MAX_DATASETS = (AF_KINDS + 1) * AF_MAX_COMPONENTS + 16 };
 
@@ -34,6 +39,7 @@ typedef struct {
   af_dataset entries[AF_MAX_DATASETS];
 } af_datasets;
 
+/* Those that every frame of the case has, whichever release wrote it. */
 af_datasets af_datasets_of(const af_case *c);
 
 /* The block's part of a dataset, without values. Every block has all of the edges. */

@@ -1,5 +1,6 @@
 /* Writing a frame, collectively. */
 #include <errno.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "base/error.h"
@@ -8,13 +9,16 @@
 #include "io/files.h"
 #include "io/frame.h"
 #include "io/parallel_file.h"
+#include "io/scales.h"
 #include "io/slabs.h"
 #include "io/write_guard.h"
 
 enum {
   CHUNK_SIDE = 512,
-  ROOT_BYTES = 3072, /* of HDF5's structures, for the file and for each dataset */
-  DATASET_BYTES = 384,
+  ROOT_BYTES = 4608, /* of HDF5's structures, for the file and for each dataset */
+  DATASET_BYTES = 400,
+  SMALL_GROUP = 8, /* a group with more members gets an index */
+  INDEX_BYTES = 2048,
   BAND_VALUES = 1 << 23, /* MPI-IO counts bytes in an int, so large patches go in bands of rows */
   DEFLATE_LEVEL = 1      /* higher levels cost much time and gain little on floating-point data */
 };
@@ -35,7 +39,7 @@ static int largest_block(const af_axis *axis) {
 }
 
 static bool is_compressed(const writer *w, const af_dataset *dataset) {
-  return w->grid->c->compress && dataset->role != AF_ROLE_EDGES;
+  return w->grid->c->compress && !af_is_line(dataset);
 }
 
 /* Chunks are as alike as they can be, so that none at the far edge is nearly empty. */
@@ -44,13 +48,19 @@ static hsize_t chunk_side(const af_axis *axis, int size) {
   return (size - 1) / pieces + 1;
 }
 
+/* A name is stored in its group and at the root, in tables that grow by doubling. */
 static int64_t head_bytes(const writer *w) {
-  return ROOT_BYTES + (int64_t)strlen(w->header->case_text) +
-         (int64_t)DATASET_BYTES * w->datasets.count;
+  size_t bytes = ROOT_BYTES + strlen(w->header->case_text);
+  for (int n = 0; n < w->datasets.count; n++)
+    bytes += DATASET_BYTES + 3 * strlen(w->datasets.entries[n].name);
+  if (w->grid->c->components > SMALL_GROUP) bytes += (size_t)AF_KINDS * INDEX_BYTES;
+  return (int64_t)bytes;
 }
 
 static double most_bytes(const writer *w) {
-  double bytes = 2.0 * (double)head_bytes(w);
+  const af_axis *axis = w->grid->axis;
+  const double centres = (double)axis[AF_X].cells + axis[AF_Y].cells;
+  double bytes = 2.0 * (double)(head_bytes(w) + AF_HEAP_BYTES) + sizeof(double) * centres;
   for (int n = 0; n < w->datasets.count; n++) {
     const af_patch patch = af_dataset_patch(w->grid, &w->datasets.entries[n]);
     bytes += (double)sizeof(double) * patch.size[AF_X] * patch.size[AF_Y];
@@ -61,8 +71,9 @@ static double most_bytes(const writer *w) {
 /* Collective. A full disk should show here or in a slab, where no rank waits for the write. */
 static af_status reserve(const writer *w, af_error *error) {
   const double bytes = most_bytes(w);
+  const int64_t structures = head_bytes(w) + AF_HEAP_BYTES;
   af_status status = AF_OK;
-  if (w->grid->rank == 0 && !af_reserve(w->partial, (int64_t)bytes, head_bytes(w))) {
+  if (w->grid->rank == 0 && !af_reserve(w->partial, (int64_t)bytes, structures)) {
     status = af_fail(error, AF_FAILED, "%.1500s: cannot write %.3g MB: %s", w->path, 1e-6 * bytes,
                      strerror(errno));
   }
@@ -73,7 +84,7 @@ static hid_t create_dataset(const writer *w, const af_dataset *dataset, const af
   const hsize_t size[2] = {patch->size[AF_Y], patch->size[AF_X]};
   const hsize_t chunk[2] = {chunk_side(&w->grid->axis[AF_Y], patch->size[AF_Y]),
                             chunk_side(&w->grid->axis[AF_X], patch->size[AF_X])};
-  const int skipped = dataset->role == AF_ROLE_EDGES;
+  const int skipped = af_is_line(dataset);
   const hid_t space = H5Screate_simple(2 - skipped, size + skipped, NULL);
   const hid_t link = H5Pcreate(H5P_LINK_CREATE);
   const hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
@@ -132,16 +143,16 @@ static af_status write_chunks(writer *w, hid_t dataset, const af_patch *block, a
 static af_status write_values(writer *w, const af_dataset *dataset, hid_t created, af_patch block,
                               af_error *error) {
   if (is_compressed(w, dataset)) return write_chunks(w, created, &block, error);
-  if (dataset->role != AF_ROLE_EDGES) {
+  if (!af_is_line(dataset)) {
     af_slabs_gather(&w->slabs, &block);
     block = af_slab_of(&w->slabs, &block);
   }
   return af_guard_agree(&w->guard, write_alone(created, &block), error);
 }
 
-static af_status write_dataset(writer *w, const af_dataset *dataset, af_error *error) {
-  af_patch block = af_dataset_gather(w->arrays, dataset);
-  if (dataset->role == AF_ROLE_EDGES && w->grid->rank != 0) block.count[AF_Y] = 0;
+static af_status write_dataset(writer *w, const af_dataset *dataset, af_patch block,
+                               af_error *error) {
+  if (af_is_line(dataset) && w->grid->rank != 0) block.count[AF_Y] = 0;
   uint64_t checksum = af_checksum_patch(&block);
   MPI_Allreduce(MPI_IN_PLACE, &checksum, 1, MPI_UINT64_T, MPI_SUM, w->grid->comm);
   const hid_t created = create_dataset(w, dataset, &block);
@@ -152,12 +163,32 @@ static af_status write_dataset(writer *w, const af_dataset *dataset, af_error *e
   return status;
 }
 
+static af_status write_centres(writer *w, int direction, af_error *error) {
+  const af_axis *axis = &w->grid->axis[direction];
+  double *centres = malloc(sizeof *centres * axis->cells);
+  for (int i = 0; centres && i < axis->cells; i++)
+    centres[i] = 0.5 * (axis->edges[i] + axis->edges[i + 1]);
+  const af_dataset dataset = af_centres_dataset(direction);
+  const af_patch line = {.size = {axis->cells, 1}, .count = {axis->cells, 1}, .values = centres};
+  af_status status = centres ? AF_OK : af_fail(error, AF_FAILED, "out of memory");
+  status = af_agree(w->grid->comm, status, error);
+  if (centres && status == AF_OK) status = write_dataset(w, &dataset, line, error);
+  free(centres);
+  return status;
+}
+
 static af_status fill(writer *w, af_error *error) {
   AF_TRY(af_guard_agree(&w->guard, w->file >= 0, error));
   AF_TRY(reserve(w, error));
-  AF_TRY(af_guard_agree(&w->guard, af_header_write(w->file, w->header), error));
-  for (int n = 0; n < w->datasets.count; n++)
-    AF_TRY(write_dataset(w, &w->datasets.entries[n], error));
+  const bool started = af_scales_start_heap(w->file) && af_header_write(w->file, w->header);
+  AF_TRY(af_guard_agree(&w->guard, started, error));
+  for (int d = 0; d < 2; d++)
+    AF_TRY(write_centres(w, d, error));
+  for (int n = 0; n < w->datasets.count; n++) {
+    const af_dataset *dataset = &w->datasets.entries[n];
+    AF_TRY(write_dataset(w, dataset, af_dataset_gather(w->arrays, dataset), error));
+  }
+  AF_TRY(af_guard_agree(&w->guard, af_scales_attach(w->file, &w->datasets), error));
   /* Each node must flush what its own ranks wrote. */
   return af_guard_agree(&w->guard, H5Fflush(w->file, H5F_SCOPE_LOCAL) >= 0, error);
 }

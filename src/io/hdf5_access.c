@@ -152,13 +152,21 @@ bool af_hdf5_get(hid_t object, const char *name, hid_t type, void *value) {
   return done;
 }
 
-bool af_hdf5_put(hid_t object, const char *name, hid_t type, const void *value) {
-  const hid_t space = H5Screate(H5S_SCALAR);
+/* Releases the space. */
+static bool put_in(hid_t space, hid_t object, const char *name, hid_t type, const void *value) {
   const hid_t attribute = H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT);
   const bool done = H5Awrite(attribute, type, value) >= 0;
   af_hdf5_release(attribute);
   af_hdf5_release(space);
   return done;
+}
+
+bool af_hdf5_put(hid_t object, const char *name, hid_t type, const void *value) {
+  return put_in(H5Screate(H5S_SCALAR), object, name, type, value);
+}
+
+bool af_hdf5_put_list(hid_t object, const char *name, hid_t type, int count, const void *values) {
+  return put_in(H5Screate_simple(1, &(hsize_t){count}, NULL), object, name, type, values);
 }
 
 char *af_hdf5_get_text(hid_t object, const char *name) {
@@ -176,10 +184,18 @@ char *af_hdf5_get_text(hid_t object, const char *name) {
   return text;
 }
 
-bool af_hdf5_put_text(hid_t object, const char *name, const char *text) {
+static bool put_string(hid_t object, const char *name, const char *text, H5T_cset_t encoding) {
   const hid_t type = H5Tcopy(H5T_C_S1);
-  const bool done = H5Tset_size(type, strlen(text) + 1) >= 0 &&
-                    H5Tset_cset(type, H5T_CSET_UTF8) >= 0 && af_hdf5_put(object, name, type, text);
+  const bool done = H5Tset_size(type, strlen(text) + 1) >= 0 && H5Tset_cset(type, encoding) >= 0 &&
+                    af_hdf5_put(object, name, type, text);
   af_hdf5_release(type);
   return done;
+}
+
+bool af_hdf5_put_text(hid_t object, const char *name, const char *text) {
+  return put_string(object, name, text, H5T_CSET_UTF8);
+}
+
+bool af_hdf5_put_ascii(hid_t object, const char *name, const char *text) {
+  return put_string(object, name, text, H5T_CSET_ASCII);
 }

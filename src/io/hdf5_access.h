@@ -41,13 +41,15 @@ bool af_hdf5_read(hid_t dataset, const af_patch *patch, double *values);
 /* Writes a patch, which may be empty, with these transfer properties. */
 bool af_hdf5_write(hid_t dataset, const af_patch *patch, hid_t transfer);
 
-/* Attributes that hold one number. The type is one of HDF5's native ones. */
+/* Attributes that hold one value, or a list. The type is that of the values in memory. */
 bool af_hdf5_get(hid_t object, const char *name, hid_t type, void *value);
 bool af_hdf5_put(hid_t object, const char *name, hid_t type, const void *value);
+bool af_hdf5_put_list(hid_t object, const char *name, hid_t type, int count, const void *values);
 
 /* Strings have a fixed length: HDF5 keeps the others in a heap that has no checksum. The caller
  * frees the result, which is NULL on failure. */
 char *af_hdf5_get_text(hid_t object, const char *name);
 bool af_hdf5_put_text(hid_t object, const char *name, const char *text);
+bool af_hdf5_put_ascii(hid_t object, const char *name, const char *text);
 
 #endif

@@ -1,0 +1,107 @@
+/* The attributes are those of HDF5's dimension scale convention. Its high-level library would
+ * write them too, but pkg-config often does not know that library. */
+#include "io/scales.h"
+
+#include <stddef.h>
+#include <stdio.h>
+#include <string.h>
+
+static const char *const scale_names[2][2] = {
+    [AF_X] = {"x_centre", "x"}, [AF_Y] = {"y_centre", "y"}};
+
+/* An entry of a scale's list of the arrays that use it. */
+typedef struct {
+  hobj_ref_t dataset;
+  int dimension;
+} scale_user;
+
+af_dataset af_centres_dataset(int direction) {
+  af_dataset centres = {"", AF_ROLE_CENTRES, AF_KIND_AVERAGE, direction};
+  (void)snprintf(centres.name, sizeof centres.name, "%s", scale_names[direction][false]);
+  return centres;
+}
+
+/* Arrays are indexed [j, i]. */
+static int dimension_of(int direction) {
+  return direction == AF_X;
+}
+
+static bool refer_to(hid_t file, const char *name, hobj_ref_t *reference) {
+  return H5Rcreate(reference, file, name, H5R_OBJECT, H5I_INVALID_HID) >= 0;
+}
+
+static bool put_dimension_list(hid_t object, hobj_ref_t scales[2]) {
+  const hvl_t lists[2] = {{1, &scales[0]}, {1, &scales[1]}};
+  const hid_t type = H5Tvlen_create(H5T_STD_REF_OBJ);
+  const bool done = af_hdf5_put_list(object, "DIMENSION_LIST", type, 2, lists);
+  af_hdf5_release(type);
+  return done;
+}
+
+/* HDF5 makes a heap when it first needs one, and keeps it when the attribute goes. */
+bool af_scales_start_heap(hid_t file) {
+  return put_dimension_list(file, (hobj_ref_t[2]){0}) && H5Adelete(file, "DIMENSION_LIST") >= 0;
+}
+
+static bool name_scales_of(hid_t file, const af_dataset *array) {
+  hobj_ref_t scales[2];
+  for (int d = 0; d < 2; d++) {
+    const char *name = scale_names[d][af_on_edge(array->kind, d)];
+    if (!refer_to(file, name, &scales[dimension_of(d)])) return false;
+  }
+  const hid_t dataset = H5Dopen2(file, array->name, H5P_DEFAULT);
+  const bool done = put_dimension_list(dataset, scales);
+  af_hdf5_release(dataset);
+  return done;
+}
+
+/* xarray shows one group at a time, without the coordinates of its parent. The groups cannot have
+ * their own: scripts take each member for a variable. */
+static bool link_at_root(hid_t file, const af_dataset *array) {
+  const char *slash = strchr(array->name, '/');
+  if (!slash) return true;
+  char name[sizeof array->name];
+  memcpy(name, array->name, sizeof name);
+  name[slash - array->name] = '_';
+  return H5Lcreate_hard(file, array->name, file, array->kind == AF_KIND_AVERAGE ? slash + 1 : name,
+                        H5P_DEFAULT, H5P_DEFAULT) >= 0;
+}
+
+static bool put_users(hid_t scale, const scale_user *users, int count) {
+  const hid_t type = H5Tcreate(H5T_COMPOUND, sizeof *users);
+  const bool done =
+      H5Tinsert(type, "dataset", offsetof(scale_user, dataset), H5T_STD_REF_OBJ) >= 0 &&
+      H5Tinsert(type, "dimension", offsetof(scale_user, dimension), H5T_NATIVE_INT) >= 0 &&
+      af_hdf5_put_list(scale, "REFERENCE_LIST", type, count, users);
+  af_hdf5_release(type);
+  return done;
+}
+
+static bool make_scale(hid_t file, const af_datasets *datasets, int direction, bool on_edge) {
+  scale_user users[AF_MAX_DATASETS];
+  memset(users, 0, sizeof users); /* the padding goes into the file */
+  int count = 0;
+  for (int n = 0; n < datasets->count; n++) {
+    const af_dataset *array = &datasets->entries[n];
+    if (af_is_line(array) || af_on_edge(array->kind, direction) != on_edge) continue;
+    if (!refer_to(file, array->name, &users[count].dataset)) return false;
+    users[count++].dimension = dimension_of(direction);
+  }
+  const char *name = scale_names[direction][on_edge];
+  const hid_t scale = H5Dopen2(file, name, H5P_DEFAULT);
+  const bool done = af_hdf5_put_ascii(scale, "CLASS", "DIMENSION_SCALE") &&
+                    af_hdf5_put_ascii(scale, "NAME", name) && put_users(scale, users, count);
+  af_hdf5_release(scale);
+  return done;
+}
+
+bool af_scales_attach(hid_t file, const af_datasets *datasets) {
+  bool done = true;
+  for (int d = 0; done && d < 2; d++)
+    done = make_scale(file, datasets, d, false) && make_scale(file, datasets, d, true);
+  for (int n = 0; done && n < datasets->count; n++) {
+    const af_dataset *array = &datasets->entries[n];
+    done = af_is_line(array) || (name_scales_of(file, array) && link_at_root(file, array));
+  }
+  return done;
+}
