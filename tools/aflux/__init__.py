@@ -1,19 +1,24 @@
-"""Read the output of aflux into NumPy arrays.
+"""Read the output of aflux into NumPy, xarray and yt.
 
 import aflux
 
 frame = aflux.read_frame("output/riemann")  # a file, or a folder's last frame
 x, y, pressure = frame.lattice("pressure")
+run = aflux.open_run("output/riemann")  # every frame, as an xarray.Dataset
 """
 
 from aflux.errors import InputError
 from aflux.frames import Frame, frame_paths, read_frame
+from aflux.runs import open_run
 from aflux.tables import read_history, read_probes, read_summary
+
+__version__ = "1.1.0"
 
 __all__ = [
     "Frame",
     "InputError",
     "frame_paths",
+    "open_run",
     "read_frame",
     "read_history",
     "read_probes",

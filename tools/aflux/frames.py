@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +14,7 @@ import numpy as np
 import numpy.typing as npt
 
 from aflux.errors import InputError, unknown_name
+from aflux.extras import require
 from aflux.quantities import (
     CONSERVED,
     DERIVED,
@@ -22,6 +25,7 @@ from aflux.quantities import (
     Array,
     thermal_energy,
 )
+from aflux.settings import parse_settings
 
 Mask = npt.NDArray[np.bool_]
 PathLike = str | os.PathLike[str]
@@ -108,6 +112,13 @@ class Frame:
         masked_array: Any = np.ma.masked_array
         return x, y, masked_array(values, ~touches(~self.solid), fill_value=np.nan)
 
+    def to_yt(self) -> Any:
+        """The cell averages as a dataset of yt, which is cylindrical if the run is axisymmetric."""
+        require("yt", "Frame.to_yt")
+        from aflux.for_yt import dataset_of
+
+        return dataset_of(self)
+
     def _values(self, name: str) -> Array:
         values = np.empty((2 * self.y.size - 1, 2 * self.x.size - 1))
         for kind, place in PLACES.items():
@@ -147,42 +158,67 @@ def frame_paths(directory: PathLike) -> list[Path]:
     return [Path(directory, name) for _, name in numbered]
 
 
-def read_frame(path: PathLike) -> Frame:
-    """Reads a frame or a checkpoint. Given a folder, reads its last frame."""
+def find_frames(path: PathLike) -> list[Path]:
+    """The frames of a folder, which must have some, or the one that a file is."""
     path = Path(path)
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
-    if path.is_dir():
-        paths = frame_paths(path)
-        if not paths:
-            raise InputError(f"{path}: this folder holds no frames")
-        path = paths[-1]
+    paths = frame_paths(path) if path.is_dir() else [path]
+    if not paths:
+        raise InputError(f"{path}: this folder holds no frames")
+    return paths
+
+
+@contextmanager
+def open_frame(path: Path) -> Iterator[h5py.File]:
+    """The open file. Whatever HDF5 cannot read in it becomes an InputError."""
+    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    access.set_sieve_buf_size(0)  # or HDF5 reads 64 kB for each piece of a row
     try:
-        with h5py.File(path, "r") as file:
-            return _read_open_frame(path, file)
+        with h5py.File(h5py.h5f.open(os.fsencode(path), h5py.h5f.ACC_RDONLY, access)) as file:
+            if (version := attribute(file, "format_version")) != FORMAT_VERSION:
+                raise InputError(
+                    f"{path}: format version {version}, "
+                    f"but this reader knows only version {FORMAT_VERSION}"
+                )
+            yield file
+    except FileNotFoundError as error:
+        raise InputError(f"{path}: no such file or folder") from error
     except (OSError, KeyError, RuntimeError) as error:
         raise InputError(f"{path}: damaged, or not a frame of aflux ({error})") from error
 
 
+def attribute(file: h5py.File, name: str) -> Any:
+    value = np.asarray(file.attrs[name]).item()
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
+def choice(case: str, key: str) -> str:
+    """The word that a frame's case has for section.key, which the user may have capitalised."""
+    return parse_settings(case).get(key, "").lower()
+
+
+def is_axisymmetric(case: str) -> bool:
+    return choice(case, "problem.geometry") == "axisymmetric"
+
+
+def read_frame(path: PathLike) -> Frame:
+    """Reads a frame or a checkpoint. Given a folder, reads its last frame."""
+    path = find_frames(path)[-1]
+    with open_frame(path) as file:
+        return _read_open_frame(path, file)
+
+
 def _read_open_frame(path: Path, file: h5py.File) -> Frame:
-    def attribute(name: str) -> Any:
-        value = np.asarray(file.attrs[name]).item()
-        return value.decode(errors="replace") if isinstance(value, bytes) else value
-
     def group(name: str) -> dict[str, Array]:
-        return {key: dataset[()] for key, dataset in file[name].items()}
+        return {key: file[name][key][()] for key in file[name]}
 
-    if attribute("format_version") != FORMAT_VERSION:
-        raise InputError(
-            f"{path}: format version {attribute('format_version')}, "
-            f"but this reader knows only version {FORMAT_VERSION}"
-        )
     return Frame(
         path=path,
-        time=float(attribute("time")),
-        step=int(attribute("step")),
-        version=attribute("version"),
-        case=attribute("case"),
+        time=float(attribute(file, "time")),
+        step=int(attribute(file, "step")),
+        version=attribute(file, "version"),
+        case=attribute(file, "case"),
         x=file["x"][()],
         y=file["y"][()],
         solid=file["solid"][()] != 0 if "solid" in file else None,

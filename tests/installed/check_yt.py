@@ -1,0 +1,106 @@
+"""Frame.to_yt. test_pip.py runs this in its environment, the only one that has yt."""
+
+import numpy as np
+import pytest
+import yt
+from numpy.testing import assert_allclose, assert_array_equal
+
+import aflux
+from grids import KINDS, RELEASE_1, centres
+
+# Solids are empty, and yt divides by their density.
+pytestmark = pytest.mark.filterwarnings("ignore:invalid value encountered in divide")
+
+
+class Loaded:
+    def __init__(self, kind, result):
+        self.kind, self.history, self.frame = kind, result.history, result.last
+        self.dataset = self.frame.to_yt()
+        self.axes = ("z", "r") if "round" in kind else ("x", "y")
+        self.name = "u" if kind == "scalar" else "density"
+        self.cells = self.dataset.all_data()
+        self.order = np.lexsort([self.cells["index", axis].d for axis in self.axes])
+
+    def values(self, *field):
+        """Indexed [j, i], by where yt says that they are."""
+        return self.cells[field].d[self.order].reshape(10, 23)
+
+    def integral(self, name):
+        return float((self.cells["gas", name] * self.cells["index", "cell_volume"]).sum())
+
+
+@pytest.fixture(scope="module", params=KINDS)
+def loaded(request, module_run):
+    return Loaded(request.param, module_run(*KINDS[request.param]))
+
+
+def test_cells_are_in_their_places_with_their_volumes(loaded):
+    assert float(loaded.dataset.current_time) == 0.2
+    assert loaded.dataset.geometry == ("cylindrical" if "round" in loaded.kind else "cartesian")
+    assert loaded.dataset.periodicity[:2] == (loaded.kind == "scalar", False)
+    for axis, expected in zip(loaded.axes, np.meshgrid(*centres(loaded.kind)), strict=True):
+        assert_allclose(loaded.values("index", axis), expected, rtol=1e-13)
+    columns = {
+        "total": "u",
+        "mass": "density",
+        "energy": "total_energy_density",
+        "momentum_x": f"momentum_density_{loaded.axes[0]}",
+        "momentum_y": f"momentum_density_{loaded.axes[1]}",
+        "momentum_z": "momentum_density_z",
+        "magnetic_energy": "magnetic_energy_density",
+        "tracer_dye": "tracer_dye",
+    }
+    for column in columns.keys() & loaded.history.keys():
+        expected = loaded.history[column][-1]
+        assert loaded.integral(columns[column]) == pytest.approx(expected, rel=1e-12), column
+
+
+def test_the_fields_of_yt_agree_with_ours(loaded):
+    frame = loaded.frame
+    ours = {
+        "u": "u",
+        "density": "density",
+        "pressure": "pressure",
+        "temperature": "temperature",
+        "sound_speed": "sound_speed",
+        "mach_number": "mach",
+        "velocity_magnitude": "speed",
+        "specific_thermal_energy": "internal_energy",
+        f"velocity_{loaded.axes[0]}": "velocity_x",
+        f"velocity_{loaded.axes[1]}": "velocity_y",
+        "magnetic_field_y": "magnetic_y",
+        "magnetic_field_strength": "magnetic_strength",
+        "plasma_beta": "beta",
+        "alfven_speed": "alfven_speed",
+    }
+    fluid = np.s_[:] if frame.solid is None else loaded.values("gas", "solid") == 0
+    for theirs, name in ours.items():
+        if name in frame.names:
+            expected = frame.lattice(name)[2][1::2, 1::2]
+            assert_allclose(loaded.values("gas", theirs)[fluid], expected[fluid], rtol=1e-12)
+    if loaded.name == "density":
+        parts = loaded.integral("kinetic_energy_density") + loaded.integral("pressure") / 0.4
+        parts += loaded.integral("magnetic_energy_density") if frame.has_field else 0
+        assert parts == pytest.approx(loaded.history["energy"][-1], rel=1e-12)
+
+
+def test_a_slice_shows_each_cell_where_it_is(loaded, tmp_path):
+    frame, field = loaded.frame, ("gas", loaded.name)
+    plot = yt.SlicePlot(loaded.dataset, "theta" if "round" in loaded.kind else "z", field)
+    picture = plot.frb[field].d.T if "round" in loaded.kind else plot.frb[field].d
+    x, y = centres(loaded.kind)
+    rows, columns = (y / 0.5 * picture.shape[0]).astype(int), (x * picture.shape[1]).astype(int)
+    expected = frame.average[loaded.name] * (1 if frame.solid is None else ~frame.solid)
+    assert_allclose(picture[np.ix_(rows, columns)], expected, rtol=1e-12)
+    plot.save(tmp_path / "slice.png")
+    assert (tmp_path / "slice.png").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize("path", RELEASE_1, ids=lambda path: path.stem)
+def test_a_frame_of_release_1_loads(path):
+    frame, data = aflux.read_frame(path), aflux.open_run(path)
+    name = frame.names[0]
+    cells = frame.to_yt().all_data()
+    amounts = (cells["gas", name] * cells["index", "cell_volume"]).d
+    assert amounts.sum() == pytest.approx(float((data[name] * data.volume).sum()), rel=1e-13)
+    assert_array_equal(np.sort(cells["gas", name].d), np.sort(data[name].fillna(0), axis=None))

@@ -1,0 +1,73 @@
+"""A run as an xarray.Dataset, through xarray's interface for backends."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray
+from xarray.backends import BackendArray, BackendEntrypoint
+from xarray.core import indexing
+
+from aflux.frame_series import FrameSeries
+from aflux.frames import with_midpoints
+
+
+def without_reversal(part: Any, size: int) -> Any:
+    """xarray 2023.1 picks the wrong values for a slice with a step below -1, but not for a list."""
+    is_reversed = isinstance(part, slice) and (part.step or 1) < 0
+    return np.arange(size)[part] if is_reversed else part
+
+
+class ArrayOnDemand(BackendArray):
+    """`read` takes a selection along each dimension."""
+
+    def __init__(self, read: Callable[..., Any], shape: tuple[int, ...], dtype: type) -> None:
+        self.read, self.shape = read, shape
+        self.dtype: np.dtype[Any] = np.dtype(dtype)
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        if not isinstance(key, indexing.VectorizedIndexer):
+            key = indexing.OuterIndexer(tuple(map(without_reversal, key.tuple, self.shape)))
+        support = indexing.IndexingSupport.OUTER
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self._select)
+
+    def _select(self, key: tuple[Any, ...]) -> Any:
+        single = tuple(n for n, part in enumerate(key) if isinstance(part, int | np.integer))
+        selections = (np.array([part]) if n in single else part for n, part in enumerate(key))
+        return self.read(*selections).squeeze(single)
+
+
+def dataset_of(series: FrameSeries) -> xarray.Dataset:
+    sizes = {"time": len(series.entries), "y": series.shape[0], "x": series.shape[1]}
+
+    def lazy(read: Callable[..., Any], dimensions: list[str], dtype: type) -> xarray.Variable:
+        array = ArrayOnDemand(read, tuple(sizes[name] for name in dimensions), dtype)
+        encoding = {"preferred_chunks": {"time": 1}} if "time" in dimensions else {}
+        return xarray.Variable(dimensions, indexing.LazilyIndexedArray(array), encoding=encoding)
+
+    coordinates = {
+        "time": ("time", [entry.time for entry in series.entries]),
+        "y": ("y", with_midpoints(series.y)[1::2]),
+        "x": ("x", with_midpoints(series.x)[1::2]),
+        "step": ("time", [entry.step for entry in series.entries]),
+        "y_edge": ("y_edge", series.y),
+        "x_edge": ("x_edge", series.x),
+        "volume": lazy(series.volumes, ["y", "x"], float),
+    }
+    if series.has_solid:
+        coordinates["solid"] = lazy(series.solid, ["y", "x"], bool)
+    averages = {
+        name: lazy(partial(series.averages, name), list(sizes), float) for name in series.names
+    }
+    geometry = "axisymmetric" if series.axisymmetric else "planar"
+    attributes = {"geometry": geometry, "version": series.version, "case": series.case}
+    return xarray.Dataset(averages, coordinates, attributes)
+
+
+class RunBackend(BackendEntrypoint):
+    """With it, xarray adds what it gives a file: copy on write, a cache and dask's chunks."""
+
+    def open_dataset(self, filename_or_obj: Any, *, drop_variables: Any = None) -> xarray.Dataset:
+        dataset = dataset_of(FrameSeries(filename_or_obj))
+        return dataset.drop_vars(drop_variables or [], errors="ignore")

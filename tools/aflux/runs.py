@@ -1,0 +1,24 @@
+"""The reader of a whole run."""
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from aflux.extras import require
+from aflux.frames import PathLike
+
+if TYPE_CHECKING:
+    import xarray
+
+
+def open_run(folder: PathLike, *, chunks: Any = None) -> "xarray.Dataset":
+    """The cell averages over time, y and x. Values are read only when they are used.
+
+    With `chunks`, as xarray.open_dataset takes it, they are dask's arrays; {} gives one chunk for
+    each frame.
+    """
+    require("xarray", "aflux.open_run")
+    import xarray
+
+    from aflux.for_xarray import RunBackend
+
+    return xarray.open_dataset(os.fspath(folder), engine=RunBackend, chunks=chunks)
