@@ -1,5 +1,6 @@
 """make install and make dist, as a user meets them."""
 
+import re
 import shutil
 import sys
 import tarfile
@@ -64,6 +65,21 @@ def test_a_staged_install_holds_no_trace_of_the_stage_and_can_be_removed(run):
 
     run.command(*make, "uninstall", program="make")
     assert [path for path in prefix.rglob("*") if path.is_symlink() or path.is_file()] == []
+
+
+def test_an_install_leaves_a_package_from_pip_alone(run):
+    package = run.folder / "site/aflux/__init__.py"
+    package.parent.mkdir(parents=True)
+    package.touch()
+    make = ["-C", ROOT, "-o", "all", f"BUILD={BUILD}", f"PREFIX={run.folder}/prefix"]
+    for target in ("install", "uninstall"):
+        run.command(*make, f"PYTHONDIR={run.folder}/site", target, program="make")
+        assert list(package.parent.iterdir()) == [package]
+
+
+def test_the_package_has_the_version_of_the_solver():
+    header = (ROOT / "include/aflux.h").read_text()
+    assert re.findall(r'define AF_VERSION "(.*)"', header) == [aflux.__version__]
 
 
 def from_tarball(run, source):

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from aflux.errors import InputError
 
-# A checkout and PREFIX/share/aflux are laid out alike.
+# A checkout and PREFIX/share/aflux are laid out alike. After pip's install, neither is here.
 ROOT = Path(__file__).resolve().parents[2]
 CONFIGS = ROOT / "configs"
-JOBS = ROOT / "jobs"
+IS_BESIDE_SOLVER = (ROOT / "tools/aflux").resolve() == Path(__file__).resolve().parent
 
 # Without these, Open MPI refuses to run as root or with more ranks than cores.
 LOCAL_MPI = {
@@ -25,14 +25,30 @@ LOCAL_MPI = {
 def program() -> Path:
     """$AFLUX if set, else the solver built or installed with these tools, else that on PATH."""
     chosen = os.environ.get("AFLUX")
-    places = [ROOT / "build/aflux", ROOT.parent.parent / "bin/aflux", "aflux"]
-    for candidate in [chosen] if chosen else map(str, places):
+    places = [ROOT / "build/aflux", ROOT.parent.parent / "bin/aflux"] if IS_BESIDE_SOLVER else []
+    for candidate in [chosen] if chosen else [*map(str, places), "aflux"]:
         found = shutil.which(candidate)
         if found:
             return Path(found).absolute()
     if chosen:
         raise InputError(f"AFLUX={chosen} is not a program")
-    raise InputError("cannot find the aflux program: run make, or set AFLUX to its path")
+    cure = "run make" if IS_BESIDE_SOLVER else "pip does not install it; put it on PATH"
+    raise InputError(f"cannot find the aflux program: {cure}, or set AFLUX to its path")
+
+
+def jobs() -> Path:
+    """The folder of job scripts that came with these tools, or else with the solver."""
+    if IS_BESIDE_SOLVER:
+        return ROOT / "jobs"
+    solver = program().resolve()
+    places = [solver.parent.parent / name for name in ("share/aflux/jobs", "jobs")]
+    for folder in places:
+        if (folder / "submit").is_file():
+            return folder
+    raise InputError(
+        f"{solver}: cannot find its job scripts in {places[0]} or {places[1]}: "
+        "set AFLUX to a solver that make install has installed, or to build/aflux of a checkout"
+    )
 
 
 def mpirun(ranks: int) -> list[str]:
@@ -48,3 +64,10 @@ def launcher(ranks: int) -> list[str]:
 def environment() -> dict[str, str]:
     """The environment for a run on this machine. The user's own settings win."""
     return LOCAL_MPI | dict(os.environ)
+
+
+def __getattr__(name: str) -> Path:
+    """JOBS is looked for only when it is used, since most work needs no solver."""
+    if name != "JOBS":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return jobs()

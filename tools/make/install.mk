@@ -11,8 +11,11 @@ BIN = $(DESTDIR)$(PREFIX)/bin
 LIB = $(DESTDIR)$(LIBDIR)
 SHARE = $(DESTDIR)$(PREFIX)/share/aflux
 SITE = $(DESTDIR)$(PYTHONDIR)
+# A package that pip has put there is left to pip.
+IS_FROM_PIP = { test -d "$(SITE)/aflux" && test ! -L "$(SITE)/aflux"; }
 COMMANDS := aflux-plot aflux-study
-NOT_SOURCE := --exclude=__pycache__ --exclude='.*_cache' --exclude=output --exclude='slurm-*.out'
+NOT_SOURCE := --exclude=__pycache__ --exclude='.*_cache' --exclude=output --exclude='slurm-*.out' \
+  --exclude=tools/dist --exclude='*.whl' --exclude=.venv
 TAR := tar $(NOT_SOURCE) --owner=0 --group=0 --mode=u+w,go-w,a+rX --sort=name
 
 # A site's own jobs/site.sh outlives a new install.
@@ -29,13 +32,14 @@ install: all
 	  README.md configs docs jobs tools/aflux tools/with-python $(COMMANDS:%=tools/%) | \
 	  tar --no-same-owner -xpf - -C "$(SHARE)"
 	ln -sfr $(COMMANDS:%="$(SHARE)/tools/%") "$(BIN)"
-	$(if $(PYTHONDIR),install -d "$(SITE)" && ln -sfnrT "$(SHARE)/tools/aflux" "$(SITE)/aflux")
+	$(if $(PYTHONDIR),$(IS_FROM_PIP) || \
+	  { install -d "$(SITE)" && ln -sfnrT "$(SHARE)/tools/aflux" "$(SITE)/aflux"; })
 	@echo "Installed. If Python cannot import aflux, add $(PREFIX)/share/aflux/tools to PYTHONPATH."
 
 uninstall:
 	rm -f "$(BIN)/aflux" $(COMMANDS:%="$(BIN)/%") "$(DESTDIR)$(PREFIX)/include/aflux.h" \
 	  "$(LIB)/libaflux.a" "$(LIB)/libaflux.so" "$(LIB)/$(SONAME)" "$(LIB)/pkgconfig/aflux.pc"
-	$(if $(PYTHONDIR),rm -f "$(SITE)/aflux")
+	$(if $(PYTHONDIR),$(IS_FROM_PIP) || rm -f "$(SITE)/aflux")
 	rm -rf "$(SHARE)"
 
 space := $(subst ,, )
