@@ -1,7 +1,8 @@
-"""Pictures of one frame. Each function draws into a panel that the caller made."""
+"""Pictures of a frame or a difference. Each function draws into a panel that the caller made.
+
+The `name` of a variable may also be a formula."""
 
 import dataclasses
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,43 +11,18 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 
 from aflux.errors import InputError, unknown_name
+from aflux.fields import Difference, Subject, frame_of, has_sign, lattice, title, value_limits
 from aflux.figures import INK, style_chart, words
-from aflux.frames import PLACES, Frame
+from aflux.frames import PLACES, Frame, touches
 from aflux.quantities import FIELD, Array, derivative
 
 Limits = tuple[float, float]
 Point = tuple[float, float]
 
 SOLID = "#aab2bb"
-SIGNED = (
-    *(f"{vector}_{axis}" for vector in ("velocity", "momentum", "magnetic") for axis in "xyz"),
-    *("vorticity", "current_z", "div_b"),
-)
 FIELD_LINES = 24
+LONGEST_BEFORE_LEVELS = 17  # characters of a title; after more, the levels get their own line
 MOST_ELONGATED = 8  # a longer domain is not drawn to scale
-
-
-def lattice(frame: Frame, name: str | None) -> tuple[Array, Array, Array]:
-    """Frame.lattice with NaN in solids. No name means density or u."""
-    x, y, values = frame.lattice(name or frame.names[0])
-    return x, y, np.asarray(values)
-
-
-def value_limits(fields: Iterable[Array], name: str, log: bool = False) -> Limits:
-    """The range that shows all these values of a variable, centred on zero if it has a sign."""
-    low, high = np.inf, -np.inf
-    for values in fields:
-        shown = np.isfinite(values) & (values > 0 if log else True)
-        low = values.min(where=shown, initial=low)
-        high = values.max(where=shown, initial=high)
-    if low > high:
-        raise InputError(f"{name} has no {'positive' if log else 'finite'} value to show")
-    if name in SIGNED and low < 0 < high:
-        return -max(-low, high), max(-low, high)
-    if high - low <= 1e-13 * abs(high):  # uniform but for round-off
-        margin = 0.05 * abs(high) or 1
-        return low - margin, high + margin
-    return low, high
 
 
 def panel_size(width: float, height: float) -> tuple[float, float]:
@@ -95,14 +71,29 @@ def _paint(axes: Axes, x: Array, y: Array, values: Array, **colours: Any) -> Sca
     return axes.pcolormesh(x, y, values, rasterized=True, **colours)
 
 
-def _finish_map(axes: Axes, frame: Frame, title: str) -> None:
+def _remark(subject: Subject, values: Array) -> str:
+    """A further line for a title, where a blank picture would leave the reader guessing."""
+    solid = frame_of(subject).solid
+    fluid = values if solid is None else values[touches(~solid)]
+    if isinstance(subject, Difference) and not fluid.any():
+        return "\n(zero everywhere)"
+    counts = {"undefined": np.isnan(fluid).sum(), "infinite": np.isinf(fluid).sum()}
+    found = " and ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
+    return f"\n({found} of {fluid.size:,} values)" if found else ""
+
+
+def _finite(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _finish_map(axes: Axes, frame: Frame, heading: str) -> None:
     if frame.solid is not None:
         cells = np.where(frame.solid, 1, np.nan)
         grey = ListedColormap([SOLID])
         axes.pcolormesh(frame.x, frame.y, cells, cmap=grey, vmin=0, rasterized=True, zorder=2.2)
     ratio = np.ptp(frame.x) / np.ptp(frame.y)
     axes.set_aspect("equal" if 1 / MOST_ELONGATED <= ratio <= MOST_ELONGATED else "auto")
-    axes.set(xlim=frame.x[[0, -1]], ylim=frame.y[[0, -1]], xlabel="x", ylabel="y", title=title)
+    axes.set(xlim=frame.x[[0, -1]], ylim=frame.y[[0, -1]], xlabel="x", ylabel="y", title=heading)
 
 
 def _colour_bar(axes: Axes, painted: ScalarMappable) -> None:
@@ -116,7 +107,7 @@ def _colour_bar(axes: Axes, painted: ScalarMappable) -> None:
 
 def draw_map(
     axes: Axes,
-    frame: Frame,
+    subject: Subject,
     name: str | None = None,
     *,
     log: bool = False,
@@ -124,19 +115,19 @@ def draw_map(
     colours: str | None = None,
 ) -> None:
     """A colour map of averages and point values."""
-    name = name or frame.names[0]
-    x, y, values = lattice(frame, name)
-    low, high = limits or value_limits([values], name, log)
-    default = "RdBu_r" if name in SIGNED and low == -high else "magma"
+    name = name or frame_of(subject).names[0]
+    x, y, values = lattice(subject, name)
+    low, high = limits or value_limits([subject], name, log)
+    default = "RdBu_r" if has_sign(subject, name) and low == -high else "magma"
     norm = (LogNorm if log else Normalize)(low, high)
     painted = _paint(axes, x, y, np.clip(values, low, high), norm=norm, cmap=colours or default)
-    _finish_map(axes, frame, words(name))
+    _finish_map(axes, frame_of(subject), title(subject, name) + _remark(subject, values))
     _colour_bar(axes, painted)
 
 
 def draw_contours(
     axes: Axes,
-    frame: Frame,
+    subject: Subject,
     name: str | None = None,
     *,
     log: bool = False,
@@ -144,16 +135,24 @@ def draw_contours(
     levels: int = 30,
     colours: str | None = None,
 ) -> None:
-    """Contour lines, equally spaced from one limit to the other; black without `colours`."""
-    name = name or frame.names[0]
-    x, y, values = lattice(frame, name)
-    low, high = limits or value_limits([values], name, log)
+    """Contour lines, equally spaced from one limit to the other.
+
+    Without `colours` they are black, or for a difference blue below zero and red above."""
+    name = name or frame_of(subject).names[0]
+    x, y, values = lattice(subject, name)
+    low, high = limits or value_limits([subject], name, log)
     heights = (np.geomspace if log else np.linspace)(low, high, levels)
-    if np.any((heights > np.nanmin(values)) & (heights < np.nanmax(values))):
+    if isinstance(subject, Difference) and low == -high:
+        colours = colours or "coolwarm"
+    finite = values[np.isfinite(values)]
+    if finite.size and np.any((heights > finite.min()) & (heights < finite.max())):
         norm = (LogNorm if log else Normalize)(low, high)
         pen = {"cmap": colours, "norm": norm} if colours else {"colors": INK}
         axes.contour(x, y, values, heights, linewidths=0.45, linestyles="solid", **pen)
-    _finish_map(axes, frame, f"{words(name)}, {levels} contours from {low:.4g} to {high:.4g}")
+    what = title(subject, name)
+    gap = "\n" if len(what) > LONGEST_BEFORE_LEVELS else " "
+    heading = f"{what},{gap}{levels} contours from {low:.4g} to {high:.4g}"
+    _finish_map(axes, frame_of(subject), heading + _remark(subject, values))
 
 
 def draw_field_lines(axes: Axes, frame: Frame, colour: str = "white") -> None:
@@ -166,19 +165,23 @@ def draw_field_lines(axes: Axes, frame: Frame, colour: str = "white") -> None:
         axes.contour(x, y, values, heights, colors=colour, linewidths=0.6, linestyles="solid")
 
 
-def draw_schlieren(axes: Axes, frame: Frame, name: str | None = None, *, log: bool = False) -> None:
+def draw_schlieren(
+    axes: Axes, subject: Subject, name: str | None = None, *, log: bool = False
+) -> None:
     """Dark where the variable, or its logarithm, is steep."""
-    name = name or frame.names[0]
-    x, y, values = lattice(frame, name)
-    low, high = value_limits([values], name, log)
+    name = name or frame_of(subject).names[0]
+    x, y, values = lattice(subject, name)
+    low, high = value_limits([subject], name, log)
+    remark, values = _remark(subject, values), _finite(values)
     if log:
         values, low, high = np.log(np.maximum(values, low)), np.log(low), np.log(high)
     values = values / (high - low)
     slope = np.hypot(derivative(values, x, axis=1), derivative(values, y, axis=0))
     # The floor keeps the round-off of a uniform state from filling the picture.
-    steepest = max(float(np.nanmax(slope)), 0.1 / max(np.ptp(x), np.ptp(y)))
+    steepest = slope.max(where=np.isfinite(slope), initial=0.1 / max(np.ptp(x), np.ptp(y)))
     _paint(axes, x, y, np.exp(-15 * slope / steepest), cmap="gray", vmin=0, vmax=1)
-    _finish_map(axes, frame, f"schlieren of {'log ' if log else ''}{words(name)}")
+    heading = f"schlieren of {'log ' if log else ''}{title(subject, name)}{remark}"
+    _finish_map(axes, frame_of(subject), heading)
 
 
 def limiter_names(frame: Frame) -> list[str]:
@@ -216,7 +219,7 @@ def _check_inside(points: Array, value: float, axis: str) -> None:
 
 def draw_cut(
     axes: Axes,
-    frame: Frame,
+    subject: Subject,
     name: str | None = None,
     *,
     x: float | None = None,
@@ -227,8 +230,8 @@ def draw_cut(
 
     With neither, the middle line of cells along the direction that has more of them.
     """
-    name = name or frame.names[0]
-    along, across, values = lattice(frame, name)
+    name = name or frame_of(subject).names[0]
+    along, across, values = lattice(subject, name)
     along_name, across_name, place = "x", "y", y
     if x is not None or (y is None and across.size > along.size):
         along, across, values = across, along, values.T
@@ -250,15 +253,21 @@ def draw_cut(
             dots = {"ms": size, "mfc": face, "mew": 0.6, "label": None if label else kind}
             axes.plot(along[chosen], cut[chosen], "o", color=colour, **dots)
     style_chart(axes, along_name)
-    axes.set_title(f"{words(name)} at {across_name} = {across[index]:.4g}")
+    axes.set_title(f"{title(subject, name)} at {across_name} = {across[index]:.4g}")
 
 
 def draw_line(
-    axes: Axes, frame: Frame, name: str | None, start: Point, end: Point, label: str | None = None
+    axes: Axes,
+    subject: Subject,
+    name: str | None,
+    start: Point,
+    end: Point,
+    label: str | None = None,
 ) -> None:
     """The values along any straight line, interpolated bilinearly in the lattice."""
-    name = name or frame.names[0]
-    x, y, values = lattice(frame, name)
+    name = name or frame_of(subject).names[0]
+    x, y, values = lattice(subject, name)
+    values = _finite(values)
     count = 2 * max(x.size, y.size) - 1
 
     def locate(points: Array, direction: int) -> tuple[Any, Array]:
@@ -275,4 +284,4 @@ def draw_line(
     distance = np.linspace(0, np.hypot(end[0] - start[0], end[1] - start[1]), count)
     axes.plot(distance, (1 - b) * below + b * above, label=label)
     style_chart(axes, "distance from ({:g}, {:g}) towards ({:g}, {:g})".format(*start, *end))
-    axes.set_title(words(name))
+    axes.set_title(title(subject, name))

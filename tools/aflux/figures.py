@@ -1,5 +1,6 @@
 """The look that all pictures share, and making and saving them."""
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from aflux.errors import InputError
+from aflux.formulas import is_name, shortened
 from aflux.frames import PathLike
 
 INK = "#24292f"
 GREY = "#8c959f"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"]
+# Well beyond these, matplotlib overflows as it lays out an axis.
+SMALLEST, LARGEST = 1e-200, 1e200
+TITLE_WIDTH = 44
 
 STYLE: dict[str, Any] = {
     "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
@@ -88,6 +93,13 @@ def plain(text: str) -> str:
 def words(name: str) -> str:
     """The name of a variable or a column as a label."""
     return {"mach": "Mach number", "div_b": "div B"}.get(name) or plain(name.replace("_", " "))
+
+
+def caption(text: str) -> str:
+    """A name in words, or a formula as it was written."""
+    if is_name(text):
+        return words(text)
+    return plain(textwrap.fill(shortened(text), TITLE_WIDTH, break_on_hyphens=False))
 
 
 def check_output(path: PathLike, formats: list[str]) -> None:

@@ -1,9 +1,8 @@
 """aflux-plot: what each kind of picture is made of, and where it goes."""
 
-import os
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -11,33 +10,22 @@ from matplotlib.figure import Figure
 
 from aflux import drawing, figures, series, studies
 from aflux.errors import InputError, exit_status
-from aflux.frames import Frame, frame_paths, read_frame
+from aflux.fields import Difference, Limits, Subject, frame_of, has_sign, value_limits
+from aflux.formulas import is_name, shortened
 from aflux.movies import write_movie
+from aflux.picture_names import default_output, labels_for, run_name
 from aflux.plot_options import FRAME_KINDS, parse
+from aflux.subjects import animated_paths, read_subjects, same_time, warn
 from aflux.tables import read_history, read_probes
 
 CHART = (6.4, 3.6)
 SMALL_CHART = (4.4, 2.6)
 
 
-def folder_of(path: Path) -> Path:
-    return path if path.is_dir() else path.parent
-
-
-def run_name(path: Path) -> str:
-    return figures.plain(folder_of(path).resolve().name)
-
-
-def labels_for(paths: Sequence[Path]) -> list[str | None]:
-    """Tells several runs or frames apart by as little of their paths as does so."""
-    if len(paths) == 1:
-        return [None]
-    common = os.path.commonpath([path.absolute().parent for path in paths])
-    return [figures.plain(os.path.relpath(path, common)) for path in paths]
-
-
-def finish_charts(panels: Sequence[Axes], options: Namespace) -> None:
-    for axes in panels:
+def finish_charts(panels: Sequence[Axes], names: Sequence[str], options: Namespace) -> None:
+    for axes, name in zip(panels, names, strict=True):
+        if options.log and not is_name(name) and axes.dataLim.y1 <= 0:
+            raise InputError(f"{shortened(name)} has no positive value to show")
         if options.log:
             axes.set_yscale("log")
         if options.range:
@@ -46,122 +34,139 @@ def finish_charts(panels: Sequence[Axes], options: Namespace) -> None:
         panels[0].legend()
 
 
-def variables(frame: Frame, options: Namespace) -> list[str]:
-    every = options.kind == "limiters"
+def variables(subject: Subject, options: Namespace) -> list[str]:
+    frame, every = frame_of(subject), options.kind == "limiters"
     return options.variables or (drawing.limiter_names(frame) if every else frame.names[:1])
 
 
+def subject_labels(options: Namespace) -> list[str | None]:
+    return [None] if options.difference else labels_for(options.paths)
+
+
 def draw_field(
-    axes: Axes, frame: Frame, name: str, options: Namespace, limits: drawing.Limits | None
+    axes: Axes, subject: Subject, name: str, options: Namespace, limits: Limits | None
 ) -> None:
     if options.kind == "limiters":
-        drawing.draw_limiter(axes, frame, name, colours=options.colours)
+        drawing.draw_limiter(axes, frame_of(subject), name, colours=options.colours)
     elif options.kind == "schlieren":
-        drawing.draw_schlieren(axes, frame, name, log=options.log)
+        drawing.draw_schlieren(axes, subject, name, log=options.log)
     else:
         shared = {"log": options.log, "limits": limits, "colours": options.colours}
         if options.kind == "contours":
-            drawing.draw_contours(axes, frame, name, levels=options.levels, **shared)
+            drawing.draw_contours(axes, subject, name, levels=options.levels, **shared)
         else:
-            drawing.draw_map(axes, frame, name, **shared)
+            drawing.draw_map(axes, subject, name, **shared)
     if options.field_lines:
-        on_dark = options.kind == "map" and name not in drawing.SIGNED
-        drawing.draw_field_lines(axes, frame, "white" if on_dark else figures.COLOURS[2])
+        on_dark = options.kind == "map" and not has_sign(subject, name)
+        drawing.draw_field_lines(
+            axes, frame_of(subject), "white" if on_dark else figures.COLOURS[2]
+        )
     if options.window:
         axes.set(xlim=options.window[:2], ylim=options.window[2:], aspect="equal")
 
 
 def fields_figure(
-    frames: Sequence[Frame], options: Namespace, limits: dict[str, drawing.Limits]
+    subjects: Sequence[Subject], options: Namespace, limits: dict[str, Limits]
 ) -> Figure:
-    first, names = frames[0], variables(frames[0], options)
+    first, names = frame_of(subjects[0]), variables(subjects[0], options)
     x, y = (options.window[:2], options.window[2:]) if options.window else (first.x, first.y)
     width, height = drawing.panel_size(x[-1] - x[0], y[-1] - y[0])
-    count = len(frames) * len(names)
+    count = len(subjects) * len(names)
     shrink = 1 if count == 1 else 0.68
     figure, panels = figures.new_panels(count, (width * shrink, (height - 0.9) * shrink + 0.9))
     remaining = iter(panels)
-    for frame, label in zip(frames, labels_for(options.paths), strict=True):
+    for subject, label in zip(subjects, subject_labels(options), strict=True):
         for name, axes in zip(names, remaining, strict=False):
-            draw_field(axes, frame, name, options, limits.get(name))
+            draw_field(axes, subject, name, options, limits.get(name))
             if label:
                 axes.set_title(f"{label}: {axes.get_title('left')}")
     return figure
 
 
 def cuts_figure(
-    frames: Sequence[Frame], options: Namespace, limits: dict[str, drawing.Limits]
+    subjects: Sequence[Subject], options: Namespace, limits: dict[str, Limits]
 ) -> Figure:
-    names = variables(frames[0], options)
+    names = variables(subjects[0], options)
     figure, panels = figures.new_panels(len(names), CHART)
     for name, axes in zip(names, panels, strict=True):
-        for frame, label in zip(frames, labels_for(options.paths), strict=True):
+        for subject, label in zip(subjects, subject_labels(options), strict=True):
             if options.line:
-                drawing.draw_line(axes, frame, name, options.line[:2], options.line[2:], label)
+                drawing.draw_line(axes, subject, name, options.line[:2], options.line[2:], label)
             else:
-                drawing.draw_cut(axes, frame, name, x=options.x, y=options.y, label=label)
+                drawing.draw_cut(axes, subject, name, x=options.x, y=options.y, label=label)
         if options.animate:
             axes.update_datalim([(0, limit) for limit in limits[name]], updatex=False)
             axes.autoscale()
-    finish_charts(panels, options)
+        if options.difference and not options.log:
+            reach = max(map(abs, axes.get_ylim()))
+            axes.set_ylim(-reach, reach)
+    finish_charts(panels, names, options)
     return figure
 
 
+def heading(subjects: Sequence[Subject], options: Namespace) -> str:
+    subject, first = subjects[0], frame_of(subjects[0])
+    parts = [run_name(first.path)] if len(subjects) == 1 else []
+    if isinstance(subject, Difference):
+        parts = [" − ".join(map(str, labels_for(options.paths)))]
+        if not same_time(first.time, subject.second.time):
+            return f"{parts[0]},  at different times: {both_times(subject)}"
+    if all(frame_of(each).time == first.time for each in subjects):
+        parts.append(f"t = {first.time:.5g}")
+    return ",  ".join(parts)
+
+
+def both_times(difference: Difference) -> str:
+    """With as many digits as tell them apart."""
+    first, second = difference.first.time, difference.second.time
+    digits = next(n for n in range(5, 18) if f"{first:.{n}g}" != f"{second:.{n}g}")
+    return f"t = {first:.{digits}g} and {second:.{digits}g}"
+
+
 def frames_figure(
-    frames: Sequence[Frame], options: Namespace, limits: dict[str, drawing.Limits]
+    subjects: Sequence[Subject], options: Namespace, limits: dict[str, Limits]
 ) -> Figure:
-    if options.mirror:
-        frames = [drawing.mirrored(frame) for frame in frames]
-    figure = (cuts_figure if options.kind == "cut" else fields_figure)(frames, options, limits)
-    first = frames[0]
-    heading = [run_name(first.path)] if len(frames) == 1 else []
-    if all(frame.time == first.time for frame in frames):
-        heading.append(f"t = {first.time:.5g}")
-    figures.set_heading(figure, ",  ".join(heading))
+    figure = (cuts_figure if options.kind == "cut" else fields_figure)(subjects, options, limits)
+    figures.set_heading(figure, heading(subjects, options))
     return figure
 
 
 def shared_limits(
-    paths: Sequence[Path], names: list[str], options: Namespace
-) -> dict[str, drawing.Limits]:
-    """One range a variable for all frames, so that their colours mean the same."""
+    subjects: Callable[[], Iterable[Subject]], names: list[str], options: Namespace
+) -> dict[str, Limits]:
+    """One range a variable for all subjects, so that their colours mean the same.
+
+    They are asked for anew for each variable, since an animation's may not fit in memory."""
     if options.range:
         return dict.fromkeys(names, tuple(options.range))
-    if len(paths) == 1 or options.kind in ("schlieren", "limiters"):
+    if options.kind in ("schlieren", "limiters"):
         return {}
-    return {
-        name: drawing.value_limits(
-            (drawing.lattice(read_frame(path), name)[2] for path in paths), name, options.log
-        )
-        for name in names
-    }
-
-
-def default_output(options: Namespace, ending: str) -> Path:
-    parts = [options.kind, *options.variables]
-    return folder_of(options.paths[0]) / ("_".join(parts).replace("/", "_") + ending)
+    # A lone cut finds its own range, and one of its panels may be empty on a logarithmic scale.
+    lone_cut = options.kind == "cut" and len(options.paths) == 1 and not options.animate
+    return {name: value_limits(subjects(), name, options.log and not lone_cut) for name in names}
 
 
 def plot_frames(options: Namespace) -> Path:
-    frames = [read_frame(path) for path in options.paths]
-    names = variables(frames[0], options)
-    limits = shared_limits([frame.path for frame in frames], names, options)
-    number = frames[0].path.stem.removeprefix("frame_")
+    subjects = read_subjects(options.paths, options)
+    first = subjects[0]
+    limits = shared_limits(lambda: subjects, variables(first, options), options)
+    if isinstance(first, Difference) and not same_time(first.first.time, first.second.time):
+        warn(f"the frames are of different times, {both_times(first)}")
+    number = frame_of(first).path.stem.removeprefix("frame_")
     output: Path = options.output or default_output(options, f"_{number}.png")
-    figures.save(frames_figure(frames, options, limits), output, options.dpi)
+    figures.save(frames_figure(subjects, options, limits), output, options.dpi)
     return output
 
 
 def animate(options: Namespace) -> Path:
-    folder = options.paths[0]
-    if len(options.paths) > 1 or not folder.is_dir():
-        raise InputError("--animate takes the folder of one run")
-    paths = frame_paths(folder)
-    if len(paths) < 2:
-        raise InputError(f"{folder}: an animation needs two frames or more; set output.interval")
+    files = animated_paths(options)
+
+    def subjects() -> Iterator[Subject]:
+        return (read_subjects(paths, options)[0] for paths in files)
+
     output: Path = options.output or default_output(options, ".gif")
-    limits = shared_limits(paths, variables(read_frame(paths[0]), options), options)
-    pictures = (frames_figure([read_frame(path)], options, limits) for path in paths)
+    limits = shared_limits(subjects, variables(next(subjects()), options), options)
+    pictures = (frames_figure([subject], options, limits) for subject in subjects())
     write_movie(pictures, output, options.fps, options.dpi or 100)
     return output
 
@@ -171,7 +176,7 @@ def plot_tables(options: Namespace) -> Path:
     tables = [(read_probes if of_probes else read_history)(path) for path in options.paths]
     every = (series.probed_names if of_probes else series.history_names)(tables[0])
     names = ["residual"] if options.kind == "residual" else options.variables or every
-    if not names or any("step" not in table or "time" not in table for table in tables):
+    if not every or any("step" not in table or "time" not in table for table in tables):
         raise InputError(f"{options.paths[0]}: not the {options.kind} of a run")
     figure, panels = figures.new_panels(len(names), CHART if len(names) < 3 else SMALL_CHART)
     against = "step" if options.kind == "residual" else "time"
@@ -181,7 +186,7 @@ def plot_tables(options: Namespace) -> Path:
                 series.draw_probes(axes, table, name, label=label)
             else:
                 series.draw_history(axes, table, name, against=against, label=label)
-    finish_charts(panels, options)
+    finish_charts(panels, names, options)
     if len(tables) == 1:
         figures.set_heading(figure, run_name(options.paths[0]))
     output: Path = options.output or default_output(options, ".png")

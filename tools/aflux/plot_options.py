@@ -8,19 +8,26 @@ from typing import Any
 
 import matplotlib
 
+from aflux import formulas
 from aflux.arguments import Parser, finite, positive, positive_integer
 from aflux.errors import InputError, unknown_name
+
+MOST_PANELS = 100
 
 # For each option: its short form if it has one, and what argparse needs.
 OPTIONS: dict[str, dict[str, Any]] = {
     "variable": {
         "short": "-v",
         "dest": "variables",
-        "action": "extend",
-        "type": lambda text: text.split(","),
+        "action": "append",
         "default": [],
-        "metavar": "NAME",
-        "help": "what to show; several, as in density,pressure, get a panel each",
+        "metavar": "FORMULA",
+        "help": "a name or a formula; several, as in density,pressure/density, get a panel each",
+    },
+    "difference": {
+        "action": "store_true",
+        "default": False,
+        "help": "the first PATH less the second, on the coarser grid",
     },
     "log": {"action": "store_true", "help": "a logarithmic scale"},
     "range": {"nargs": 2, "type": finite, "metavar": ("LOW", "HIGH"), "help": "of the values"},
@@ -59,10 +66,10 @@ OPTIONS: dict[str, dict[str, Any]] = {
 
 OF_FIELDS = "variable window mirror field-lines animate fps"
 FRAME_KINDS = {
-    "map": ("a colour map; the default", f"{OF_FIELDS} log range colours"),
-    "contours": ("contour lines", f"{OF_FIELDS} log range colours levels"),
+    "map": ("a colour map; the default", f"{OF_FIELDS} difference log range colours"),
+    "contours": ("contour lines", f"{OF_FIELDS} difference log range colours levels"),
     "schlieren": ("dark where the gradient is steep", f"{OF_FIELDS} log"),
-    "cut": ("the values along a line", "variable x y line log range animate fps"),
+    "cut": ("the values along a line", "variable x y line difference log range animate fps"),
     "limiters": ("the blending coefficients", f"{OF_FIELDS} colours"),
 }
 KINDS = FRAME_KINDS | {
@@ -76,6 +83,8 @@ EXAMPLES = """examples:
   aflux-plot output/riemann
   aflux-plot schlieren output/riemann --animate
   aflux-plot cut output/sod -v density,velocity_x,pressure
+  aflux-plot output/riemann -v 'pressure/density^gamma'
+  aflux-plot output/coarse output/fine --difference
   aflux-plot map --help"""
 
 
@@ -102,6 +111,10 @@ def make_parser() -> Parser:
 
 
 def check(options: argparse.Namespace) -> None:
+    if len(options.variables) > MOST_PANELS:
+        raise InputError(f"-v: {len(options.variables)} panels are over the limit of {MOST_PANELS}")
+    if options.difference and len(options.paths) != 2:
+        raise InputError(f"--difference takes two runs or frames, not {len(options.paths)}")
     if options.range and options.range[0] >= options.range[1]:
         raise InputError("--range: LOW must be below HIGH")
     if options.range and options.log and options.range[0] <= 0:
@@ -116,12 +129,25 @@ def check(options: argparse.Namespace) -> None:
         raise unknown_name("colour map", options.colours, known)
 
 
+def with_formulas_attached(arguments: Sequence[str]) -> list[str]:
+    """argparse would take a formula that starts with a minus for an option."""
+    words: list[str] = []
+    for word in arguments:
+        is_negated = word.startswith("-") and word[:2] != "--" and word not in ("-h", "-o", "-v")
+        if is_negated and words and words[-1] in ("-v", "--variable"):
+            words[-1] = f"--variable={word}"
+        else:
+            words.append(word)
+    return words
+
+
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
     first = arguments[0] if arguments else "--help"
     if first not in KINDS and first not in ("-h", "--help"):
         if first.isidentifier() and not os.path.exists(first):
             raise unknown_name("folder or kind of picture", first, KINDS)
         arguments = ["map", *arguments]
-    options = make_parser().parse_args(arguments or [first])
+    options = make_parser().parse_args(with_formulas_attached(arguments) or [first])
+    options.variables = [part for text in options.variables for part in formulas.split(text)]
     check(options)
     return options
