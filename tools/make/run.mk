@@ -1,5 +1,5 @@
 # The targets that set the machine up, build, and run something.
-.PHONY: run validate bench test test-long test-unit test-slurm test-install
+.PHONY: run validate bench gallery test test-long test-unit test-slurm test-install
 .PHONY: sanitize test-programs unit-programs
 
 SET_UP := tools/make/dependencies install build
@@ -21,6 +21,11 @@ bench:
 	@$(SET_UP) run
 	@$(MAKE) $(ALL_CORES) all $(BUILD)/machine_limits
 	@$(call python) -m aflux.benchmark $(OPTIONS)
+
+gallery:
+	@$(SET_UP) run
+	@$(MAKE) $(ALL_CORES) all
+	@$(call python) -m aflux.gallery $(OPTIONS)
 
 $(BUILD)/machine_limits: tools/machine_limits.c src/base/vector.h $(SETTINGS)
 	$(call show,CC) $(MPICC) $(ALL_CFLAGS) -O2 -march=native -o $@ $< -lm

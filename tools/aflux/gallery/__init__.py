@@ -1,0 +1,1 @@
+"""What `make gallery` does: docs/gallery.md, with a picture of every shipped case."""

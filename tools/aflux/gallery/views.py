@@ -1,0 +1,69 @@
+"""The cases by subject, each with the kind of picture and the options that show it best."""
+
+import shlex
+
+SUBJECTS = {
+    "Shocks in two dimensions": {
+        "riemann": "map",
+        "double_mach": "map",
+        "forward_step": "map",
+        "shock_reflection": "map -v pressure",
+        "blunt_body": "map -v mach",
+        "shock_bubble": "map -v helium --mirror --window 50 170 -40 40",
+    },
+    "Blasts": {
+        "explosion": "map --log",
+        "rippled_blast": "map",
+        "sedov": "map",
+        "sedov_spherical": "map --mirror",
+    },
+    "Jets": {
+        "jet_mach80": "map --log",
+        "jet_mach2000": "map --log",
+        "jet_axisymmetric": "map --log --mirror",
+    },
+    "Shock tubes": {
+        "sod": "cut",
+        "shu_osher": "cut",
+        "blast_waves": "cut",
+        "leblanc": "cut --log",
+    },
+    "Vortices and instabilities": {
+        "vortex": "map -v vorticity",
+        "kelvin_helmholtz": "map",
+        "rayleigh_taylor": "map",
+    },
+    "Gravity and cooling": {
+        "atmosphere": "map -v velocity_y",
+        "disc": "map -v dye",
+        "cooling_shock": "cut -v temperature",
+    },
+    "Viscosity and conduction": {
+        "kelvin_helmholtz_viscous": "map -v dye",
+        "viscous_shock_tube": "map --window 0.4 1 0 0.3",
+        "becker": "cut -v velocity_x",
+        "couette": "cut -v temperature",
+        "poiseuille": "cut -v velocity_x",
+    },
+    "Magnetic fields": {
+        "orszag_tang": "map",
+        "rotor": "map -v magnetic_pressure --field-lines",
+        "magnetised_blast": "map -v pressure --field-lines",
+        "magnetised_jet": "map --log",
+        "alfven_wave": "map -v magnetic_z --field-lines",
+        "brio_wu": "cut",
+        "oblique_tube": "cut --line -0.22 -0.44 0.22 0.44",
+    },
+    "Scalar laws": {
+        "advection": "map",
+        "burgers": "map",
+        "kpp": "map",
+        "buckley_leverett": "cut",
+    },
+}
+VIEWS = {case: view for cases in SUBJECTS.values() for case, view in cases.items()}
+
+
+def plot_arguments(case: str) -> list[str]:
+    kind, *options = shlex.split(VIEWS[case])
+    return [*([] if kind == "map" else [kind]), f"output/{case}", *options]
