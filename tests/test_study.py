@@ -67,6 +67,11 @@ def test_without_an_exact_solution_grids_are_compared_with_each_other(run, comma
     assert float(rows[1]["l1_order"]) == pytest.approx(3, abs=0.25)
 
 
+def test_the_size_of_the_grid_may_be_a_formula(run, command):
+    rows = command("converge", run.case(WAVE + EXACT), "define.n=3", "grid.nx=2*n", "grid.ny=n + 1")
+    assert [(row["nx"], row["ny"]) for row in rows] == [("6", "4"), ("12", "8"), ("24", "16")]
+
+
 def test_a_failed_run_is_named_and_the_others_are_reported(run, command, capsys):
     words = ("--cells", "8,16", "--compare", "exact.u=0,1", "initial.u=1/(dx < 0.1)")
     with pytest.raises(RunError, match=r"2_8x6 has no summary: see a study/2_8x6\.log"):

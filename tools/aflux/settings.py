@@ -1,7 +1,10 @@
 """The settings of a case as the solver understands them, so that no tool parses case files."""
 
+import contextlib
+import re
 import subprocess
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterator, Sequence
 
 from aflux import launch
 from aflux.errors import InputError
@@ -21,15 +24,42 @@ def parse_settings(effective_case: str) -> Settings:
     return settings
 
 
-def checked_settings(arguments: Sequence[str], ranks: int = 1) -> Settings:
-    """Runs aflux check on a case and its overrides."""
-    done = subprocess.run(
-        [str(launch.program()), "check", "--ranks", str(ranks), *arguments],
-        env=launch.environment(),
-        capture_output=True,
-        errors="replace",
-        check=False,
-    )
+def unquoted(value: str) -> str:
+    """aflux puts a path that is not plain in double quotes, and doubles those inside it."""
+    return value[1:-1].replace('""', '"') if value.startswith('"') else value
+
+
+def checked_case(arguments: Sequence[str], ranks: int = 1) -> str:
+    """The effective case that aflux check prints for a case and its overrides."""
+    with private_environment() as environment:
+        done = subprocess.run(
+            [str(launch.program()), "check", "--ranks", str(ranks), *arguments],
+            env=environment,
+            capture_output=True,
+            errors="surrogateescape",
+            check=False,
+        )
     if done.returncode != 0:
         raise InputError(done.stderr.strip().removeprefix("aflux: "))
-    return parse_settings(done.stdout)
+    return done.stdout
+
+
+def checked_settings(arguments: Sequence[str], ranks: int = 1) -> Settings:
+    return parse_settings(checked_case(arguments, ranks))
+
+
+def grid_size(settings: Settings, arguments: Sequence[str]) -> tuple[int, int]:
+    """nx and ny, of the settings that came from these arguments."""
+    sides: Sequence[str] = settings["grid.nx"], settings["grid.ny"]
+    if not all(map(str.isdecimal, sides)):
+        # Only the solver knows what a formula comes to. On one rank, the block is the grid.
+        case = checked_case([*arguments, "grid.ranks_x=1", "grid.ranks_y=1"])
+        sides = re.findall(r"^# blocks: .* (\d+) x (\d+) cells", case, re.MULTILINE)[0]
+    return int(sides[0]), int(sides[1])
+
+
+@contextlib.contextmanager
+def private_environment() -> Iterator[dict[str, str]]:
+    """Simultaneous starts of Open MPI race to make and remove a shared temporary folder."""
+    with tempfile.TemporaryDirectory(prefix="aflux-", ignore_cleanup_errors=True) as folder:
+        yield launch.environment() | {"OMPI_MCA_orte_tmpdir_base": folder}

@@ -24,7 +24,7 @@ def plan(
     study: Study, cells: list[int] | None, ranks: int, compare: str | None, variable: str | None
 ) -> None:
     settings = study.settings(ranks)
-    nx, ny = int(settings["grid.nx"]), int(settings["grid.ny"])
+    nx, ny = study.grid_size(settings)
     exact = any(key.startswith("exact.") for key in settings)
     known = CONSERVED_BY_EQUATION.get(settings["problem.equation"].lower(), ("u",))
     if variable and variable not in known:

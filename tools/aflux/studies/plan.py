@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from aflux import launch
 from aflux.errors import InputError, RunError
-from aflux.settings import Settings, checked_settings
+from aflux.settings import Settings, checked_settings, grid_size
 from aflux.tables import read_json, read_summary
 
 
@@ -60,6 +60,9 @@ class Study:
     def settings(self, ranks: int = 1) -> Settings:
         """The case with the study's overrides. Refuses a bad one."""
         return checked_settings([self.case, *as_words(self.overrides)], ranks)
+
+    def grid_size(self, settings: Settings) -> tuple[int, int]:
+        return grid_size(settings, [self.case, *as_words(self.overrides)])
 
     def arguments(self, run: Run) -> list[str]:
         """What follows `aflux run`."""

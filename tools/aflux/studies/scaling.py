@@ -24,7 +24,7 @@ def plan(study: Study, rank_counts: list[int], repeats: int) -> None:
     """A strong study shares the case's grid out; a weak one gives each rank a block of its size."""
     study.overrides.setdefault("time.max_steps", STEPS)
     settings = study.settings(rank_counts[0] if study.kind == "strong" else 1)
-    nx, ny = int(settings["grid.nx"]), int(settings["grid.ny"])
+    nx, ny = study.grid_size(settings)
     # Repeats come outermost, so that a slow spell of the machine hits all rank counts alike.
     for repeat in range(1, repeats + 1):
         for ranks in rank_counts:
