@@ -29,7 +29,12 @@ patiently() {
   "$@"
 }
 
-job_field() { SLURM_TIME_FORMAT=%s patiently squeue --noheader --jobs "$SLURM_JOB_ID" --format "$1"; }
+job_field() {
+  local job=$SLURM_JOB_ID
+  # One task of an array has the array's own number, for which squeue lists them all.
+  if [[ ${SLURM_ARRAY_JOB_ID:-} ]]; then job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID; fi
+  SLURM_TIME_FORMAT=%s patiently squeue --noheader --jobs "$job" --format "$1"
+}
 
 # SLURM does not always set SLURM_NTASKS unless the job was given -n. Its default is a task a node.
 job_ranks() {
