@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from aflux import launch
 from aflux.errors import InputError, RunError
 from aflux.settings import Settings, checked_settings, grid_size
+from aflux.studies import slurm
 from aflux.tables import read_json, read_summary
 
 
@@ -21,8 +22,8 @@ from aflux.tables import read_json, read_summary
 class Run:
     name: str  # of its folder
     ranks: int
-    nx: int
-    ny: int
+    nx: int = 0  # a sweep leaves the grid to the case
+    ny: int = 0
     overrides: dict[str, str] = field(default_factory=dict)
     series: str = ""
 
@@ -85,9 +86,12 @@ class Study:
             self.overrides["output.overwrite"] = "true"
             for run in self.runs:  # or a run that fails to start would be reported as of old
                 (self.folder / run.name / "summary.json").unlink(missing_ok=True)
+        self.save()
+
+    def save(self) -> None:
         saved = dataclasses.asdict(self)
         del saved["folder"]
-        (self.folder / "study.json").write_text(json.dumps(saved, indent=2) + "\n")
+        replace_text(self.folder / "study.json", json.dumps(saved, indent=2) + "\n")
 
     def run_all(self) -> None:
         """One after another. A run that fails is left for the report to name."""
@@ -95,11 +99,9 @@ class Study:
             ranks = f"{run.ranks} rank{'s' * (run.ranks > 1)}"
             print(f"[{number}/{len(self.runs)}] {run.name}: {run.nx} x {run.ny} cells on {ranks}")
             sys.stdout.flush()
-            # On a cluster even one rank belongs on a compute node, bound like the others.
-            start = (launch.mpirun if "MPIEXEC" in os.environ else launch.launcher)(run.ranks)
             with self.log(run).open("wb") as log:
                 subprocess.run(
-                    [*start, str(launch.program()), "run", *self.arguments(run)],
+                    [*launcher(run.ranks), str(launch.program()), "run", *self.arguments(run)],
                     env=launch.environment(),
                     stdin=subprocess.DEVNULL,
                     stdout=log,
@@ -112,15 +114,10 @@ class Study:
         shared = ["--exclusive", *([f"--time={time_limit}"] if time_limit else [])]
         jobs = []
         for run in self.runs:
-            options = [f"--ntasks={run.ranks}", _log_option(self.log(run)), *shared]
-            jobs.append(_queue([*options, "run", *self.arguments(run)]))
+            options = [f"--ntasks={run.ranks}", slurm.log_option(self.log(run)), *shared]
+            jobs.append(slurm.queue([*options, "run", *self.arguments(run)]))
             print(f"Job {jobs[-1]}: {run.name}")
-        options = [
-            f"--dependency=afterany:{':'.join(jobs)}",
-            _log_option(self.folder / "report.log"),
-        ]
-        last = _queue([*options, "report", str(self.folder.absolute())])
-        print(f"Job {last}: the table and the plot, in {self.folder}")
+        slurm.queue_report(self.folder, jobs)
 
     def log(self, run: Run) -> Path:
         return self.folder / f"{run.name}.log"
@@ -142,27 +139,20 @@ class Study:
         return finished, faults
 
 
+def launcher(ranks: int) -> list[str]:
+    """On a cluster even one rank belongs on a compute node, bound like the others."""
+    return (launch.mpirun if "MPIEXEC" in os.environ else launch.launcher)(ranks)
+
+
+def replace_text(path: Path, text: str) -> None:
+    """Whoever reads the file meanwhile, or after a kill, finds it whole."""
+    partial = path.with_name(f".partial-{path.name}")
+    partial.write_text(text, encoding="utf-8", errors="surrogateescape")
+    partial.replace(path)
+
+
 def as_words(overrides: dict[str, Any]) -> list[str]:
     return [f"{key}={value}" for key, value in overrides.items()]
-
-
-def _log_option(path: Path) -> str:
-    """To sbatch, % in a file's name starts a pattern, unless the name has a backslash."""
-    name = str(path)
-    return "--output=" + (name.replace("\\", "\\\\") if "\\" in name else name.replace("%", "%%"))
-
-
-def _queue(arguments: list[str]) -> str:
-    """The job's number. Arguments go to the script as they are, so none is ever read as code."""
-    done = subprocess.run(
-        [launch.JOBS / "submit", "--parsable", *arguments],
-        stdout=subprocess.PIPE,
-        text=True,
-        check=False,
-    )
-    if done.returncode != 0:
-        raise RunError("a job was not accepted; those named above stay queued")
-    return done.stdout.split()[-1].partition(";")[0]
 
 
 def aligned(rows: list[dict[str, str]]) -> str:
