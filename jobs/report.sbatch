@@ -1,5 +1,5 @@
 #!/bin/bash
-# The table and the plot of a study. aflux-study scale --submit queues this behind its runs.
+# The table and the plot of a study. aflux-study --submit queues this behind its runs.
 #   sbatch report.sbatch FOLDER
 #SBATCH --job-name=aflux-report
 #SBATCH --ntasks=1
