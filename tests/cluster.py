@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import shutil
 import time
 
@@ -28,6 +29,12 @@ class Cluster:
 
     def submit(self, *words, through=JOBS / "submit"):
         return self.call(through, "--parsable", *words, env=self.job_environment).stdout.strip()
+
+    def sweep(self, *words, **options):
+        """aflux-study sweep --submit. Returns the jobs that it queued."""
+        words = ("sweep", *words, "--submit")
+        done = self.call(ROOT / "tools/aflux-study", *words, env=self.job_environment, **options)
+        return re.findall(r"^Job (\d+):", done.stdout, re.MULTILINE)
 
     def restart(self, job):
         """Spares a requeued job its two minutes in the queue."""

@@ -9,7 +9,7 @@ import pytest
 import aflux
 from aflux import studies, study
 from aflux.errors import RunError
-from aflux.studies import model
+from aflux.studies import extrapolation, model
 from support import CONFIGS, ENVIRONMENT, ROOT
 
 WAVE = """
@@ -67,9 +67,49 @@ def test_without_an_exact_solution_grids_are_compared_with_each_other(run, comma
     assert float(rows[1]["l1_order"]) == pytest.approx(3, abs=0.25)
 
 
+@pytest.mark.long
 def test_the_size_of_the_grid_may_be_a_formula(run, command):
     rows = command("converge", run.case(WAVE + EXACT), "define.n=3", "grid.nx=2*n", "grid.ny=n + 1")
     assert [(row["nx"], row["ny"]) for row in rows] == [("6", "4"), ("12", "8"), ("24", "16")]
+
+
+def test_a_measure_is_extrapolated_to_its_exact_value(run, command, capsys):
+    # The crest starts on a corner, and moves by a quarter, onto a corner of each of these grids.
+    words = ("grid.ny=16", "time.end=0.25", "scheme.order=3", "--cells", "16,24,40")
+    *_, last = command("converge", run.case(WAVE), *words, "-v", "max_u")
+    value, limit, error = (float(last[key]) for key in ("value", "extrapolated", "error"))
+    assert value == aflux.read_history(run.folder / "a study/40x40")["max_u"][-1]
+    assert float(last["order"]) == pytest.approx(3, abs=0.25)
+    assert abs(limit - 1) < abs(value - 1) / 5 < error
+    assert re.search(r"max_u = [\d.]+ \+/- .* extrapolated at order", capsys.readouterr().out)
+
+
+def test_extrapolation_finds_a_power_law_on_grids_of_any_ratio():
+    cells = [10, 25, 40, 100]
+    for row in extrapolation.extrapolate(cells, [2 - 3 * n**-1.5 for n in cells])[2:]:
+        assert (row["order"], row["extrapolated"]) == pytest.approx((1.5, 2))
+        assert row["error"] == pytest.approx(1.25 * (2 - row["value"]))
+
+
+@pytest.mark.parametrize(
+    ("cells", "values", "words"),
+    [
+        ([10, 20, 40], [1, 1.1, 1.09], "differ in sign"),
+        ([10, 20, 40], [1, 1.1, 1.3], "do not shrink"),
+        ([10, 40, 44], [1, 1.1, 1.15], "do not shrink"),  # only because the grids are close
+        ([10, 20, 40], [1, 1 + 4e-15, 1 + 5e-15], "round-off"),
+    ],
+)
+def test_changes_that_do_not_shrink_in_step_are_not_extrapolated(cells, values, words):
+    rows = extrapolation.extrapolate(cells, values)
+    assert rows[-1]["extrapolated"] is None
+    assert words in extrapolation.verdict("drag", rows)
+
+
+def test_a_last_change_that_is_small_by_chance_gives_no_small_error():
+    rows = extrapolation.extrapolate([10, 20, 40], [1, 1.24, 1.24 + 1e-9])
+    assert rows[-1]["error"] == pytest.approx(1.25 * 0.24 / 15 / 16)
+    assert "chance" in extrapolation.verdict("drag", rows)
 
 
 def test_a_failed_run_is_named_and_the_others_are_reported(run, command, capsys):
@@ -117,6 +157,9 @@ def test_the_model_adds_up_and_calls_itself_a_model(run, command):
     [
         ("converge CASE grid.nz=3", "nz"),
         ("converge CASE --cells 20,30,40", "multiple"),
+        ("converge CASE -v totl", "Did you mean 'total'"),
+        ("converge CASE --measure total --cells 8,16", "three grids"),
+        ("converge CASE --measure total --mean-from 0.5", "not before time.end"),
         ("converge CASE --cells 8,x", "'x' is not a positive whole number"),
         ("converge CASE --compare scheme.splitting=llf,lff", "lff"),
         ("scale strong CASE --ranks 1,4096", "4096"),

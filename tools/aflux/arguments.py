@@ -45,3 +45,8 @@ def positive_integer(text: str) -> int:
 def increasing_integers(text: str) -> list[int]:
     """Such as 1,2,4, in any order."""
     return sorted({positive_integer(word.strip()) for word in text.split(",")})
+
+
+def names(text: str) -> list[str]:
+    """Such as mass,force_x. Like the solver, this ignores letter case."""
+    return list(dict.fromkeys(word.strip().lower() for word in text.split(",")))

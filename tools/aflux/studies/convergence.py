@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from aflux import figures
+from aflux import arguments, figures
 from aflux.errors import InputError, RunError, unknown_name
 from aflux.frames import Frame, read_frame
-from aflux.quantities import CONSERVED_BY_EQUATION, Array
-from aflux.settings import parse_settings
+from aflux.quantities import Array
+from aflux.settings import Settings, parse_settings
+from aflux.studies import extrapolation, lists, measures
 from aflux.studies.plan import Report, Run, Study, aligned
 
 NORMS = {"l1": "mean", "l2": "root mean square", "linf": "largest"}
@@ -26,19 +27,21 @@ def plan(
     settings = study.settings(ranks)
     nx, ny = study.grid_size(settings)
     exact = any(key.startswith("exact.") for key in settings)
-    known = CONSERVED_BY_EQUATION.get(settings["problem.equation"].lower(), ("u",))
-    if variable and variable not in known:
-        raise unknown_name("conserved variable", variable, known)
-    study.parameters = {"exact": exact, "variable": variable or known[0]}
+    study.parameters["exact"] = exact
+    _choose_quantity(study, settings, variable)
+    measured = bool(study.parameters["measures"])
 
     base = ny if nx <= THIN < ny else nx
     grids = [
         [side if side <= THIN < base else max(1, round(side * count / base)) for side in (nx, ny)]
         for count in cells or [base, 2 * base, 4 * base]
     ]
+    if measured and len(grids) < 3:
+        raise InputError("--cells: the order of a measure needs three grids")
     if len(grids) < (2 if exact else 3):
         raise InputError("--cells: an order needs two grids, or three if the case has no [exact]")
-    if not exact and any(np.mod(fine, coarse).any() for coarse, fine in itertools.pairwise(grids)):
+    nested = not any(np.mod(fine, coarse).any() for coarse, fine in itertools.pairwise(grids))
+    if not (exact or measured or nested):
         raise InputError("--cells: without [exact], each grid must be a multiple of the last")
 
     for number, override in enumerate(_variants(compare), 1):
@@ -47,13 +50,32 @@ def plan(
         study.runs += [Run(f"{prefix}{x}x{y}", ranks, x, y, override, series) for x, y in grids]
 
 
+def _choose_quantity(study: Study, settings: Settings, variable: str | None) -> None:
+    """To -v, a name that is both a conserved variable and a column is the variable."""
+    conserved, columns = measures.conserved_names(settings), measures.column_names(settings)
+    if variable and study.parameters["measures"]:
+        raise InputError("give only one of -v and --measure")
+    if variable and variable not in conserved:
+        names = arguments.names(variable)
+        for name in names:
+            if name not in columns:
+                choices = dict.fromkeys([*conserved, *columns])
+                raise unknown_name("conserved variable or measure", name, choices)
+        study.parameters["measures"], variable = names, None
+    study.parameters["variable"] = variable or conserved[0]
+    measures.check_names(study.parameters["measures"], columns)
+    measures.check_start(study.parameters["mean_from"], settings)
+    if study.parameters["mean_from"] is not None and not study.parameters["measures"]:
+        raise InputError("--mean-from goes with --measure")
+
+
 def _variants(compare: str | None) -> list[dict[str, str]]:
     if not compare:
         return [{}]
     key, _, values = compare.partition("=")
     if not values:
         raise InputError("--compare takes section.key=value,value,...")
-    return [{key.strip().lower(): value} for value in dict.fromkeys(values.split(","))]
+    return [{key.strip().lower(): value} for value in dict.fromkeys(lists.split_values(values))]
 
 
 def _volumes(frame: Frame) -> Array:
@@ -137,6 +159,8 @@ def _draw(axes: Axes, groups: dict[str, list[Row]], norm: str) -> None:
 
 
 def report(study: Study) -> Report:
+    if study.parameters.get("measures"):
+        return extrapolation.report(study)
     finished, faults = study.collect()
     groups = {
         series: rows
