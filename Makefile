@@ -4,6 +4,7 @@ make run           install what is missing, run the 2D Riemann problem and draw 
 make test          install what is missing and run the tests
 make validate      redo the paper's experiments
 make bench         measure this machine
+make gallery       run every case and redraw docs/gallery.md
 make install       into PREFIX ($(PREFIX)), under DESTDIR; also uninstall
 make dist          a source tarball in dist/
 make test-long     the tests that take too long for make test
@@ -12,7 +13,7 @@ make test-install  build and install from a tarball and from a clone
 make test-arm      build for aarch64, and compare with this machine under qemu
 make test-petsc64  the tests, on a build with 64-bit PETSc
 make lint, make format, make sanitize, make test-unit, make clean
-OPTIONS="..." goes to the program behind run, test, validate and bench. See docs/install.md.
+OPTIONS="..." goes to the program behind run, test, validate, bench and gallery. See docs/install.md.
 endef
 
 MPICC ?= mpicc

@@ -126,7 +126,7 @@ def test_a_failed_read_of_initial_data_names_its_cause(run, unbroken):
     ("name", "call", "when", "verb"),
     [
         ("history.csv", "read", 1, "read"),
-        ("history.csv", "close", 2, "write"),
+        ("history.csv", "close", 3, "write"),
         ("solution.xmf", "close", 1, "write"),
     ],
 )

@@ -48,6 +48,9 @@ FORMS = {
     "quotes": re.sub(r"= (.*)", r'= "\1"', CLEAN),
     "comments": re.sub(r"(.)\n", r"\1 ; why, or = not\n", edited("wall", "wall# tight")),
     "fortran": edited("1e-1", "1d-1").replace("^", "**"),
+    "python": edited("exp(", "np.exp(").replace(
+        "1 + bump", "numpy.where(x<2 and y<2 or (x<0), 1 + np.power(bump, 1), math.pi)"
+    ),
     "long": edited("1 + bump", "1 + bump" + " + 0" * 2000),
     "no-last-newline": CLEAN.rstrip(),
 }
@@ -75,6 +78,14 @@ MISTAKES = [
     ("1 + bump", "1 + * bump", r":9: .*at character [56]"),
     ("1 + bump", "x = 3", r":9: .*cannot assign"),
     ("1 + bump", "0 < x < 1 ? 1 : 2", r":9: .*do not chain"),
+    ("1 + bump", "1 + rand()", r":9: .*written noise\(seed\)"),
+    ("1 + bump", "1 + np.random.rand()", r":9: .*written noise\(seed\)"),
+    ("1 + bump", "2 if x < 1 else 1", r":9: .*test \? a : b"),
+    ("1 + bump", "not x < 1", r":9: .*write not\(\.\.\.\)"),
+    ("1 + bump", "x < 1 .and. y < 1", r":9: .*without points"),
+    ("1 + bump", "x(1 + y)", r":9: .*product needs a \*"),
+    ("1 + bump", "e^x", r":9: .*exp\(x\)"),
+    ("0.05", "noise(1)", r":19: time.end: .*depend on x, which enters through noise"),
     ("1 + bump", "(" * 101 + "1" + ")" * 101, r":9: .*limit of 100"),
     ("1 + bump", "1" + " + 0" * 5000, r":9: .*limit of 16384"),
     ("[time]", "# padding\n" * 110_000, r"limit of 1"),

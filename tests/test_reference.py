@@ -19,6 +19,7 @@ COARSE = {
     "sedov_spherical": (24, 24),
     "riemann": (40, 40),
     "blunt_body": (18, 24),
+    "wedge": (24, 24),
     "double_mach": (72, 24),
     "forward_step": (45, 15),
     "jet_mach80": (40, 40),

@@ -150,11 +150,17 @@ LONG = ["solids_and_changing_sides", "file_stretched_gravity", "axisymmetric"]
 LONG += ["stiff_source_in_a_ring", "scalar_source_and_diffusion"]
 
 
+def integrals_for(text):
+    first = "u" if "\nu = " in text else "sqrt(density)*velocity_x/temperature"
+    return section("integrals", first=f"{first}*sin(9*x + y + t)", random="noise(t)")
+
+
 @pytest.mark.parametrize("name", with_long(FEATURES, long=LONG))
 def test_same_bits(run, name):
     end, *settings = FEATURES[name]
     write_rough_start(run.folder / "start.h5")
     text = case(COMMON, *settings, {"time.end": end, "output.interval": end / 2})
+    text += case(integrals_for(text))
     alone = run(text)
     assert alone.summary["steps"] >= 15
     assert alone.history["limited_share"].max() > 0
@@ -167,6 +173,9 @@ def test_same_bits(run, name):
         assert state(other.last).tobytes() == state(alone.last).tobytes()
         assert other.checksum == alone.checksum
         np.testing.assert_equal(other.probes, alone.probes)
+        for column in {"first", "random", "force_x", "force_y"} & set(alone.history):
+            assert np.isfinite(alone.history[column]).all()
+            assert other.history[column].tobytes() == alone.history[column].tobytes()
 
 
 @pytest.mark.parametrize("limiter", ["local", "bounds"])

@@ -59,15 +59,23 @@ static member *find(source *s, const char *name) {
   return found;
 }
 
+/* Its other groups, and the second names that its arrays have at the root. */
+static bool is_of_frame(const source *s, const member *m) {
+  return strncmp(m->name, "face_", 5) == 0 || strcmp(m->name, "node") == 0 ||
+         strcmp(m->name, "limiter") == 0 ||
+         H5Aexists_by_name(s->file, m->dataset.path, "checksum", H5P_DEFAULT) > 0;
+}
+
 static void list_members(source *s) {
   add_members(s, "");
   member *group = find(s, "average");
   if (!group) return;
   const af_found_dataset place = group->dataset;
   group->needs_no_reading = true;
-  for (member *m = s->members; m < s->members + s->count; m++)
+  for (member *m = s->members; m < s->members + s->count; m++) {
+    m->needs_no_reading |= s->found->is_frame && is_of_frame(s, m);
     *m->name = '\0';
-  if (s->found->is_frame) s->count = 0;
+  }
   add_members(s, place.path);
 }
 

@@ -96,11 +96,14 @@ af_status af_table_widen(af_table *table, const char *path, const char *header, 
   char *old = NULL;
   size_t room = 0;
   const bool differs = getline(&old, &room, file) > 0 && strcmp(old, header) != 0;
+  af_status status = ferror(file) ? af_cannot("read", path, AF_FAILED, error) : AF_OK;
   char *both = differs && is_ours(old, header) ? joined(old, header) : NULL;
-  const af_status status =
-      both ? take_up(table, path, header, step,
-                     &(widening){file, both, count_of(both) - count_of(old)}, error)
-           : af_table_open(table, path, header, step, error);
+  if (status == AF_OK && both) {
+    const widening w = {file, both, count_of(both) - count_of(old)};
+    status = take_up(table, path, header, step, &w, error);
+  } else if (status == AF_OK) {
+    status = af_table_open(table, path, header, step, error);
+  }
   free(both);
   free(old);
   (void)fclose(file);

@@ -62,6 +62,9 @@ static void formulas_mean_what_the_manual_says(void **state) {
                   {"0.5 || 0", 1},
                   {"x && x", 1},
                   {"not(x)", 0},
+                  {"x<.5 and x>.5 or(x)and(2)", 1},
+                  {"np.maximum(1, 2) - Math.Fabs(-3)", -1},
+                  {"where(x > 1, 4, np.arctan2(0, -1))", M_PI},
                   {"asinh(1e-20)", 1e-20},
                   {"x < 1 && x > 0 ? 4 : 5", 4}};
   static af_scope scope = {.variables = {[AF_SEES_X] = 0.3}};

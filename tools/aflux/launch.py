@@ -64,10 +64,3 @@ def launcher(ranks: int) -> list[str]:
 def environment() -> dict[str, str]:
     """The environment for a run on this machine. The user's own settings win."""
     return LOCAL_MPI | dict(os.environ)
-
-
-def __getattr__(name: str) -> Path:
-    """JOBS is looked for only when it is used, since most work needs no solver."""
-    if name != "JOBS":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return jobs()

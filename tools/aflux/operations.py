@@ -47,7 +47,7 @@ OPERATORS: dict[str, tuple[int, Callable[..., Any]]] = {
 
 _AS_IN_NUMPY = (
     "sin cos tan arcsin arccos arctan sinh cosh tanh exp log log10 log2 sqrt cbrt abs sign"
-    " floor ceil"
+    " floor ceil arcsinh arccosh arctanh fabs"
 )
 FUNCTIONS = {
     **{name: Operation(getattr(np, name), 1) for name in _AS_IN_NUMPY.split()},

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from aflux import studies
+from aflux import launch, studies
 from aflux.arguments import Parser, finite, increasing_integers, names, positive, positive_integer
 from aflux.errors import InputError, exit_status
 from aflux.studies import convergence, lists, model, scaling, sweep, sweep_array, sweep_local
@@ -149,6 +149,8 @@ def new_study(options: Namespace) -> Study:
         raise InputError("output.directory: a study takes its folder from --directory")
     if options.time and not options.submit:
         raise InputError("--time goes with --submit")
+    if options.submit:
+        launch.jobs()  # fails before a folder is made
     folder = options.directory or Path("output", f"{Path(options.case).stem}_{options.kind}")
     study = Study(options.kind, folder, options.case, options.overrides)
     if "measures" in options:

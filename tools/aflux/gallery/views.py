@@ -8,6 +8,7 @@ SUBJECTS = {
         "double_mach": "map",
         "forward_step": "map",
         "shock_reflection": "map -v pressure",
+        "wedge": "map -v pressure",
         "blunt_body": "map -v mach",
         "shock_bubble": "map -v helium --mirror --window 50 170 -40 40",
     },

@@ -21,7 +21,7 @@ def log_option(path: Path, pattern: str = "") -> str:
 def queue(arguments: list[str]) -> str:
     """The job's number. Arguments go to the script as they are, so none is ever read as code."""
     done = subprocess.run(
-        [launch.JOBS / "submit", "--parsable", *arguments],
+        [launch.jobs() / "submit", "--parsable", *arguments],
         stdout=subprocess.PIPE,
         text=True,
         check=False,

@@ -1,11 +1,15 @@
-"""A sphere behind its bow shock."""
+"""A sphere behind its bow shock, and the drag of a wedge."""
+
+import math
 
 import numpy as np
 
 from aflux.exact.blunt_body import pitot_pressure, sphere_stand_off, stagnation_temperature
+from aflux.exact.wedge import wedge_pressure
+from aflux.studies.measures import time_mean
 from aflux.validation import pictures
-from aflux.validation.findings import Findings, centres, near, positive
-from aflux.validation.runs import Runs
+from aflux.validation.findings import Findings, below, centres, near, positive
+from aflux.validation.runs import Runs, grid
 
 
 def blunt_body(runs: Runs) -> Findings:
@@ -27,3 +31,17 @@ def blunt_body(runs: Runs) -> Findings:
         # That is only a fit to measurements, and one cell is up to a tenth of the distance.
         yield near(f"{what}: stand-off", ahead, sphere_stand_off(mach), 0.15, "Billig")
     yield pictures.maps("blunt_body", frames[5], "density", "pressure")
+
+
+def wedge(runs: Runs) -> Findings:
+    angle = math.radians(15)
+    exact = wedge_pressure(2, angle) * math.tan(angle)
+    excess = 0.25
+    for cells in (60, 120, 240):
+        run = runs("wedge", grid(cells, cells), parallel=True)
+        drag = time_mean(run.history["time"], run.history["force_x"], 2)
+        yield below(f"{cells}²: relative error of the drag", abs(drag / exact - 1), excess)
+        excess = abs(drag / exact - 1)
+    # The steps of the staircase, 1/54 of its height, add drag at first order.
+    yield near("240²: drag", drag, exact, 0.07, "exact")
+    yield pictures.maps("wedge", run.frame, "pressure", "mach")

@@ -28,7 +28,7 @@ IN_ORDER: list[Example] = [
     *(fourth_order.default_vortex, fourth_order.default_waves),
     *(fourth_order.default_blasts, fourth_order.default_shocks),
     *(smooth.rayleigh_taylor_growth, smooth.rayleigh_taylor, shocks.sedov_spherical),
-    *(bodies.blunt_body, atmospheres.atmosphere),
+    *(bodies.blunt_body, bodies.wedge, atmospheres.atmosphere),
     *(scalar_laws.buckley_leverett, scalar_laws.kpp),
     *(tubes.shu_osher, tubes.blast_waves, tubes.leblanc),
     *(shocks.jet_axisymmetric, smooth.kelvin_helmholtz),
