@@ -65,6 +65,7 @@ def test_an_inflow_holds_a_scalar_where_it_leaves_too(run):
     assert 0 <= result.history["min_u"].min() <= result.history["max_u"].max() <= 1
 
 
+@pytest.mark.long
 def test_becker_s_shock(run):
     shock = Becker(3, 0.02)
     assert viscous.becker_error(run("becker").last, shock) < 0.01

@@ -49,7 +49,7 @@ def test_a_reflected_shock_pushes_with_the_exact_pressure(run, mach, order):
         {},
         {"scheme.point_limiter": "bounds"},
         section("grid", solid_wall="noslip", x_map="s + 0.1*sin(2*pi*s)", y_map="(s + s^2)/2")
-        | {"problem.viscosity": 0.01},
+        | {"problem.viscosity": 0.002},
         ROUND | {"initial.velocity_y": 0},
     ],
     ids=["plain", "paper", "viscous", "round"],

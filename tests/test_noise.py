@@ -35,5 +35,12 @@ def test_it_depends_on_the_seed_and_the_position_alone(run):
 
 
 def test_a_source_sees_the_same(run):
-    grown = run(STILL, "initial.u=0", "source.u=noise(1)", "time.end=1", "time.max_steps=1", "scheme.point_limiter=none").last
+    grown = run(
+        STILL,
+        "initial.u=0",
+        "source.u=noise(1)",
+        "time.end=1",
+        "time.max_steps=1",
+        "scheme.point_limiter=none",
+    ).last
     np.testing.assert_allclose(grown.node["u"] / grown.time, run(STILL).last.node["u"], rtol=1e-13)

@@ -69,7 +69,7 @@ def test_a_rough_state_keeps_its_totals_its_sign_and_its_ranges(run, kind):
             assert np.abs(start.lattice("even")[2] - 0.3).max() <= 1e-14
 
 
-@pytest.mark.parametrize("kind", with_long(KINDS, long=["round", "field", "scalar"]))
+@pytest.mark.parametrize("kind", with_long(KINDS, long=["gas", "round", "field", "scalar"]))
 def test_the_ranks_change_no_bit(run, kind):
     old = run(case(SHORT, KINDS[kind]), "output.compress=" + str(kind == "gas"))
     for factors, ranks in ((3, 2), 6), ((1 / 2, 1 / 3), 4):

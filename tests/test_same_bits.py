@@ -148,6 +148,7 @@ def write_rough_start(path):
 
 LONG = ["solids_and_changing_sides", "file_stretched_gravity", "axisymmetric"]
 LONG += ["stiff_source_in_a_ring", "scalar_source_and_diffusion"]
+LONG += ["field_with_every_side_and_term", "diffusion", "fourth_order_axisymmetric", "plain"]
 
 
 def integrals_for(text):

@@ -56,8 +56,7 @@ typedef struct af_formulas af_formulas;
 /* Arrays of two are indexed by direction. */
 typedef struct {
   char *source; /* the file that messages name */
-  af_warnings warnings;
-  char *text; /* the effective case, itself a case file that gives the same run */
+  char *text;   /* the effective case, itself a case file that gives the same run */
 
   const af_equation *equation;
   int components; /* the equation's variables, and then the tracers */
@@ -100,13 +99,13 @@ typedef struct {
   double interval, checkpoint_interval; /* 0: none */
   bool write_limiters, overwrite, compress, verify;
   int stripe_count, stripe_size; /* 0: the folder's */
-  int probe_count;
+  int probe_count, integral_count;
   af_probe probes[AF_MAX_PROBES];
-  int integral_count;
   char integral_names[AF_MAX_INTEGRALS][AF_MAX_NAME];
   af_program integrals[AF_MAX_INTEGRALS];
 
   af_formulas *formulas;
+  af_warnings warnings;
 } af_case;
 
 /* Reads a file as UTF-8 text, whatever encoding it was saved in. The caller frees `*text`. */

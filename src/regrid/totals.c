@@ -47,7 +47,7 @@ typedef struct {
 /* A tracer goes only where it is mixed already, which keeps it in its range. */
 static void find_weights(const restoring *r, const double *values, double *weights) {
   const af_equation *equation = r->physics.equation;
-  double primitive[AF_MAX_COMPONENTS];
+  double primitive[AF_MAX_COMPONENTS] = {0};
   af_to_primitive(&r->physics, values, primitive);
   for (int k = 0; k < equation->components; k++)
     weights[k] = k == equation->carrier ? values[k] : primitive[equation->support];
@@ -68,7 +68,7 @@ static double find_gains(restoring *r, const double *state, int first, int end) 
       if (af_is_frozen(r->block, AF_KIND_AVERAGE, i, j)) continue;
       const double volume =
           volume_at(af_grid_place(grid, AF_KIND_AVERAGE, i, j, 0), grid->axisymmetric);
-      double values[AF_MAX_COMPONENTS];
+      double values[AF_MAX_COMPONENTS] = {0};
       double own[AF_MAX_COMPONENTS] = {0};
       af_get(&grid->layout, state, AF_KIND_AVERAGE, i, j, values);
       find_weights(r, values, own);

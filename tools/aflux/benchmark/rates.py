@@ -27,6 +27,7 @@ TERMS = {
     "cooling": ["source.energy=-1e-3*density^2*sqrt(pressure/density)"],
     "cooling by any power": ["source.energy=-1e-3*density^2*(pressure/density)^-0.7"],
     "viscosity and conduction": ["problem.viscosity=1e-4", "problem.conductivity=1e-4"],
+    "an integral": ["integrals.kinetic=density*(velocity_x^2 + velocity_y^2)/2"],
 }
 SHOCK_CASES = {"double_mach": (720, 240, 0.2), "forward_step": (480, 160, 4.0)}
 SHOCK_PARTS = 8
