@@ -66,8 +66,8 @@ typedef struct {
   double gravity[2];      /* where it is a constant, else 0 */
   bool has_gravity[2];    /* as a constant or as a formula */
   bool has_gravity_field; /* a formula, in either direction */
-  double viscosity, conductivity, diffusivity;
   bool has_source;
+  double viscosity, conductivity, diffusivity;
   af_program sources[AF_MAX_VARIABLES];
   af_geometry geometry;
 

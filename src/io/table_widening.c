@@ -85,7 +85,7 @@ static af_status take_up(af_table *table, const char *path, const char *header, 
 /* One that a spreadsheet has saved again may not be, and is set aside. */
 static bool is_ours(const char *old, const char *header) {
   const size_t length = strspn(old, "abcdefghijklmnopqrstuvwxyz0123456789_,");
-  return strcmp(old + length, "\n") == 0 && column_of(old, header) == 0 &&
+  return strcmp(old + length, "\n") == 0 && strncmp(old, header, name_length(header) + 1) == 0 &&
          count_of(old) + count_of(header) <= AF_MAX_WIDENED;
 }
 

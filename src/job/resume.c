@@ -110,7 +110,7 @@ static af_status restore(af_solver *solver, const resume_request *r, bool *damag
   af_case *stored = NULL;
   af_status status =
       af_resumed_case(path, frame.header.case_text, r->overrides, &stored, &solver->c, error);
-  if (status == AF_OK) status = check_folder(solver, stored, error);
+  if (status == AF_OK && solver->c) status = check_folder(solver, stored, error);
   status = af_agree(solver->comm, status, error);
   if (status == AF_OK && !r->case_only) status = load(solver, &frame, stored, damaged, error);
   af_case_destroy(stored);
