@@ -157,6 +157,18 @@ def test_a_new_staircase_is_told_of_and_leaves_resting_gas_at_rest(run):
     assert not regridded(run, step, (2, 2)).stderr
 
 
+def test_gas_too_cold_for_the_difference_stays_positive_and_says_so(run):
+    streams = section("initial", density=1, velocity_x="x < 0.5 ? 1e3 : -1e3", pressure=1e-3)
+    old = run(
+        case(SHORT, streams, sides("wall"), {"grid.solid": "hypot(x, y) < 0.4", "time.end": 0})
+    )
+    old_pressure = old.last.lattice("pressure")[2].min()
+    new = regridded(run, old, (2, 2))
+    assert "and so do its totals" in new.stderr
+    assert new.first.lattice("pressure")[2].min() > 0.9 * old_pressure
+    assert new.history["mass"][0] == pytest.approx(old.history["mass"][0], rel=1e-14)
+
+
 def test_a_steady_run_is_not_taken_for_steady_on_the_new_grid(run):
     wave = sides("inflow", "outflow", "inflow", "outflow") | {"initial.u": "exp(x - y)"}
     text = case(SHORT, wave, {"problem.equation": "advection", "time.steady_tolerance": 1e-7})
