@@ -18,7 +18,7 @@ def test_the_chosen_measures_are_reported(run):
     lines = bench(run, *measures, "--shrink", 16, "--rounds", 1).stdout.splitlines()
     assert lines[0].startswith("vortex error at 4²")
     assert sum(line.endswith("outside these grids") for line in lines) == 6
-    assert sum(line.startswith("more time with") and line.endswith("%") for line in lines) == 10
+    assert sum(line.startswith("more time with") and line.endswith("%") for line in lines) == 11
     assert lines[-2].startswith("peak memory at 128²")
 
 
