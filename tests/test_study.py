@@ -9,7 +9,7 @@ import pytest
 import aflux
 from aflux import studies, study
 from aflux.errors import RunError
-from aflux.studies import extrapolation, model
+from aflux.studies import convergence, extrapolation, model
 from support import CONFIGS, ENVIRONMENT, ROOT
 
 WAVE = """
@@ -171,3 +171,10 @@ def test_a_mistake_is_refused_before_any_run(run, command, words, cause):
     with pytest.raises(aflux.InputError, match=cause):
         command(*(run.case(WAVE) if word == "CASE" else word for word in words.split()))
     assert not (run.folder / "a study").exists()
+
+
+def test_grids_are_compared_by_rings_however_the_geometry_is_spelled(run):
+    """A coarse ring has the mean of the fine ones, but only by their volumes."""
+    start = {"problem.geometry": "Axisymmetric", "initial.density": "1 + y", "time.end": 0}
+    coarse, fine = (run("sedov_spherical", start, f"grid.nx={n}", f"grid.ny={n}") for n in (4, 8))
+    assert convergence.difference_norms(coarse.last, fine.last, "density")["linf"] < 1e-14

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from aflux.errors import InputError
-from aflux.frames import Frame, with_midpoints
+from aflux.frames import Frame, cross_sections, with_midpoints
 from aflux.quantities import DERIVED, DERIVED_WITH_FIELD, Array
-from aflux.settings import parse_settings
 
 
 def cells(frame: Frame) -> str:
@@ -56,10 +55,7 @@ def _coarsened(frame: Frame, x: Array, y: Array) -> Frame:
     def gathered(values: Any) -> Any:
         return values.reshape(ny, in_y, nx, in_x).sum(axis=(1, 3))
 
-    heights = np.diff(frame.y)
-    if parse_settings(frame.case).get("problem.geometry", "").lower() == "axisymmetric":
-        heights *= frame.y[:-1] + frame.y[1:]
-    volumes = np.outer(heights, np.diff(frame.x))
+    volumes = np.outer(cross_sections(frame.y, frame.case), np.diff(frame.x))
 
     average, face_x, face_y, node = {}, {}, {}, {}
     for name, nodes in frame.node.items():

@@ -7,7 +7,15 @@ import h5py
 import numpy as np
 
 from aflux.errors import InputError
-from aflux.frames import Mask, PathLike, attribute, find_frames, is_axisymmetric, open_frame
+from aflux.frames import (
+    Mask,
+    PathLike,
+    attribute,
+    cross_sections,
+    find_frames,
+    is_axisymmetric,
+    open_frame,
+)
 from aflux.quantities import Array
 
 # Along one dimension: a slice with a positive step, or increasing indices.
@@ -53,10 +61,7 @@ class FrameSeries:
         return np.not_equal(self._read(self.entries[-1], "solid", rows, columns), 0)
 
     def volumes(self, rows: Selection, columns: Selection) -> Array:
-        sections = np.diff(self.y)
-        if self.axisymmetric:
-            sections *= np.pi * (self.y[:-1] + self.y[1:])
-        return np.outer(sections[rows], np.diff(self.x)[columns])
+        return np.outer(cross_sections(self.y, self.case)[rows], np.diff(self.x)[columns])
 
     def _shape_of(self, rows: Selection, columns: Selection) -> tuple[int, int]:
         ny, nx = self.shape

@@ -202,11 +202,23 @@ def is_axisymmetric(case: str) -> bool:
     return choice(case, "problem.geometry") == "axisymmetric"
 
 
+def cross_sections(y: Array, case: str) -> Array:
+    """Of each row of cells, with 2πr if axisymmetric. Times a cell's width, it is its volume."""
+    heights = np.diff(y)
+    return heights * (np.pi * (y[:-1] + y[1:])) if is_axisymmetric(case) else heights
+
+
 def read_frame(path: PathLike) -> Frame:
     """Reads a frame or a checkpoint. Given a folder, reads its last frame."""
     path = find_frames(path)[-1]
     with open_frame(path) as file:
         return _read_open_frame(path, file)
+
+
+def read_time(path: Path) -> float:
+    """Of a frame, without reading its values."""
+    with open_frame(path) as file:
+        return float(attribute(file, "time"))
 
 
 def _read_open_frame(path: Path, file: h5py.File) -> Frame:

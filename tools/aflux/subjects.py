@@ -10,7 +10,7 @@ from aflux.coarsening import on_common_grid
 from aflux.drawing import mirrored
 from aflux.errors import InputError
 from aflux.fields import Difference, Subject
-from aflux.frames import frame_paths, read_frame
+from aflux.frames import frame_paths, read_frame, read_time
 
 
 def warn(message: str) -> None:
@@ -38,7 +38,7 @@ def read_subjects(paths: Sequence[Path], options: Namespace) -> list[Subject]:
 
 def _frames_at_common_times(first: Path, second: Path) -> list[list[Path]]:
     ours, theirs = (
-        {path: read_frame(path).time for path in frame_paths(folder)} for folder in (first, second)
+        {path: read_time(path) for path in frame_paths(folder)} for folder in (first, second)
     )
     pairs = []
     for path, time in ours.items():

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 
 from aflux import arguments, figures
 from aflux.errors import InputError, RunError, unknown_name
-from aflux.frames import Frame, read_frame
+from aflux.frames import Frame, cross_sections, read_frame
 from aflux.quantities import Array
-from aflux.settings import Settings, parse_settings
+from aflux.settings import Settings
 from aflux.studies import extrapolation, lists, measures
 from aflux.studies.plan import Report, Run, Study, aligned
 
@@ -79,10 +79,7 @@ def _variants(compare: str | None) -> list[dict[str, str]]:
 
 
 def _volumes(frame: Frame) -> Array:
-    heights = np.diff(frame.y)
-    if parse_settings(frame.case).get("problem.geometry") == "axisymmetric":
-        heights *= frame.y[:-1] + frame.y[1:]
-    volumes = np.outer(heights, np.diff(frame.x))
+    volumes = np.outer(cross_sections(frame.y, frame.case), np.diff(frame.x))
     return volumes if frame.solid is None else np.where(frame.solid, 0, volumes)
 
 
