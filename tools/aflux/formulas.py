@@ -1,5 +1,6 @@
 """Reads and evaluates formulas in the language of case files. None is ever run as Python."""
 
+import itertools
 import math
 import re
 from collections.abc import Collection, Mapping
@@ -238,16 +239,22 @@ def shortened(text: str) -> str:
     return line if len(line) <= SHOWN_IN_ALL else line[: SHOWN_IN_ALL - 3] + "..."
 
 
-def split(text: str) -> list[str]:
-    """The formulas of a list, which commas outside parentheses separate."""
+def split_at_commas(text: str) -> list[str]:
+    """At those outside parentheses. The parts keep their blanks, and may be empty."""
     depth, commas = 0, []
     for at, character in enumerate(text):
         depth += (character == "(") - (character == ")")
         if character == "," and depth == 0:
             commas.append(at)
     bounds = zip([-1, *commas], [*commas, len(text)], strict=True)
-    parts = [text[start + 1 : end] for start, end in bounds]
-    for at, before, after in zip(commas, parts, parts[1:], strict=False):
+    return [text[start + 1 : end] for start, end in bounds]
+
+
+def split(text: str) -> list[str]:
+    """The formulas of a list."""
+    parts, at = split_at_commas(text), -1
+    for before, after in itertools.pairwise(parts):
+        at += len(before) + 1
         in_number = before[-1:].isdigit() and after[:1].isdigit()
         if in_number and any(part.strip(" -").isdigit() for part in (before, after)):
             raise _mistake(text, at, "a comma starts another panel; write a decimal point")

@@ -6,6 +6,7 @@ import math
 import re
 
 from aflux.errors import InputError
+from aflux.formulas import split_at_commas
 
 MOST_RUNS = 100_000
 LONGEST_VALUE, LONGEST_NAME = 24, 120  # in the name of a folder
@@ -15,15 +16,7 @@ Combination = dict[str, str]
 
 
 def split_values(text: str) -> list[str]:
-    """At the commas outside parentheses."""
-    values, depth = [""], 0
-    for character in text:
-        depth += (character == "(") - (character == ")")
-        if character == "," and depth == 0:
-            values.append("")
-        else:
-            values[-1] += character
-    return [value.strip() for value in values]
+    return [value.strip() for value in split_at_commas(text)]
 
 
 def is_list(key: str, value: str) -> bool:

@@ -94,11 +94,11 @@ def report(study: Study) -> Report:
     columns = dict.fromkeys([*names, *(name for each in found for name in each)])
 
     table, lines, faults = [], [], []
-    for entry, run, state, each in zip(study.runs, runs, states, found, strict=True):
+    for entry, run, case, state, each in zip(study.runs, runs, cases, states, found, strict=True):
         row = entry.overrides | _progress(run, state) | {"run": run.name, "reason": state.reason}
         lines.append(_as_text(row, keys, names, each))
         table.append(row | {_column(name, row): each.get(name) for name in columns})
-        expected = measures.column_names(run.settings())
+        expected = measures.column_names(case)
         lacking = [n for n in names if n in expected and math.isnan(each.get(n, math.nan))]
         if fault := _fault(run, state, lacking):
             faults.append((state.status != "failed", fault))
