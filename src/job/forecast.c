@@ -6,6 +6,7 @@
 
 #include "io/datasets.h"
 #include "io/folder.h"
+#include "job/schedule.h"
 
 enum { STRUCTURE_BYTES = 512 }; /* about what HDF5 adds to a dataset */
 
@@ -25,10 +26,7 @@ static double frame_bytes(const af_case *c) {
 }
 
 af_forecast af_forecast_of(const af_case *c, af_clock start) {
-  double later = c->end > start.time;
-  if (later > 0 && c->interval > 0) {
-    later = fmax(1, ceil(c->end / c->interval - 1e-3) - floor(start.time / c->interval + 1e-9));
-  }
+  double later = af_frames_after((af_schedule){c->end, c->interval}, start.time);
   if (c->max_steps >= 0) later = fmin(later, fmax(0, (double)(c->max_steps - start.step)));
   return (af_forecast){1 + later, frame_bytes(c)};
 }

@@ -35,3 +35,9 @@ bool af_is_frame_time(af_schedule schedule, double time) {
   const double interval = schedule.interval;
   return time == 0 || (interval > 0 && time == multiple(round(time / interval), interval));
 }
+
+double af_frames_after(af_schedule schedule, double time) {
+  const double interval = schedule.interval;
+  if (schedule.end <= time || interval == 0) return schedule.end > time;
+  return fmax(1, ceil(schedule.end / interval - OF_AN_INTERVAL) - floor(time / interval + 1e-9));
+}

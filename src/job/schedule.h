@@ -19,4 +19,7 @@ double af_next_frame_time(af_schedule schedule, double time, double dt);
 
 bool af_is_frame_time(af_schedule schedule, double time);
 
+/* How many are due after `time`, the one at the end included. */
+double af_frames_after(af_schedule schedule, double time);
+
 #endif

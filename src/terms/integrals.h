@@ -14,10 +14,7 @@ struct integral_rows {
 
 OUT_OF_LINE void take_integral_rows(const sweep *s, allotment *room) {
   struct integral_rows *rows = s->integrals;
-  int longest = 0;
-  for (int n = 0; n < s->scheme.integral_count; n++)
-    longest = s->scheme.integrals[n].length > longest ? s->scheme.integrals[n].length : longest;
-  rows->room = take_program_room(room, (size_t)longest);
+  rows->room = take_program_room(room, s->scheme.integrals, s->scheme.integral_count);
   for (int n = 0; n < 4; n++) {
     rows->states[n] = take_rows(room, LATTICE_SLOTS);
     rows->fractions[n] = take_rows(room, s->scheme.physics.tracers);

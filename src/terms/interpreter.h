@@ -131,7 +131,11 @@ typedef struct {
   const double **places;
 } program_room;
 
-INLINE program_room take_program_room(allotment *room, size_t length) {
+/* For the longest of some programs. */
+INLINE program_room take_program_room(allotment *room, const af_program *programs, int count) {
+  size_t length = 0;
+  for (int n = 0; n < count; n++)
+    length = (size_t)programs[n].length > length ? (size_t)programs[n].length : length;
   void *places = take_doubles(room, (length / AF_MAX_LANES + 1) * AF_MAX_LANES);
   double *chunks = take_doubles(room, length * CHUNK + AF_MAX_LANES); /* a row starts early */
   return (program_room){chunks, places};

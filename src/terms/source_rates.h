@@ -42,10 +42,7 @@ INLINE bool sees_state(const sweep *s, int k, bool only_last) {
 
 OUT_OF_LINE void take_source_rows(const sweep *s, allotment *room) {
   struct source_rows *rows = s->source;
-  int longest = 0;
-  EACH_COMPONENT(k)
-  longest = s->scheme.sources[k].length > longest ? s->scheme.sources[k].length : longest;
-  *rows = (struct source_rows){.room = take_program_room(room, (size_t)longest)};
+  *rows = (struct source_rows){.room = take_program_room(room, s->scheme.sources, COMPONENTS)};
   rows->rates = take_fields(room, COMPONENTS);
   rows->means = take_rows(room, COMPONENTS);
   rows->trial = take_rows(room, LATTICE_SLOTS);

@@ -55,13 +55,7 @@ INLINE limited bound_sound_waves(surroundings at, int d, face f, crossing c, rea
   change.of[AF_MOMENTUM_Y - d] = mass * velocity[1 - d];
   change.of[AF_ENERGY] =
       (mass * kinetic + push * velocity[d]) + heat * physics->inverse_gamma_less_one;
-  /* At a wall the two waves cancel, unless a solid spoils the symmetry of the ghosts. */
-  if (at.walls) {
-    const mask wall = on_wall(at, d);
-    EACH_COMPONENT(k) {
-      if (!is_reflected(k, d)) change.of[k] = zero_where(wall, change.of[k]);
-    }
-  }
+  change = kept_by_walls(at, d, change);
   const real strength = magnitude(pressure) + magnitude(impulse);
   return (limited){choose_state(acts, plus(f.antidiffusion, change), f.antidiffusion),
                    choose(acts, 1 - share * removed / (strength + removed), splat(1))};

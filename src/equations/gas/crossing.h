@@ -117,4 +117,15 @@ INLINE real weight_on_wall(surroundings at, int d, crossing c) {
   return choose(on_wall(at, d), c.pressure.near[0] * heights * (1 + heights * (1.0 / 3)), splat(0));
 }
 
+/* Of a change to a face's flux. At a wall the waves cancel, unless a solid spoils the symmetry of
+ * the ghosts. */
+INLINE state kept_by_walls(surroundings at, int d, state change) {
+  if (!at.walls) return change;
+  const mask wall = on_wall(at, d);
+  EACH_COMPONENT(k) {
+    if (!is_reflected(k, d)) change.of[k] = zero_where(wall, change.of[k]);
+  }
+  return change;
+}
+
 #endif

@@ -33,6 +33,13 @@ INLINE real momentum_dot(state a, const real *b) {
   return a.of[AF_MOMENTUM_X] * b[AF_X] + a.of[AF_MOMENTUM_Y] * b[AF_Y];
 }
 
+/* The equation defines this. It has the sign of the density times the internal energy. */
+INLINE real heat_form(state u);
+
+INLINE mask admissible(state u) {
+  return below(splat(0), u.of[AF_DENSITY]) & below(splat(0), heat_form(u));
+}
+
 /* A bound on the wave speeds among `count` samples, at least two, along direction d. */
 INLINE real speed_among(const af_physics *physics, int d, const sample *samples, int count) {
   (void)physics, (void)d;

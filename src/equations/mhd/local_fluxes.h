@@ -131,13 +131,8 @@ INLINE limited bound_waves(surroundings at, int d, face f, real surplus, crossin
   acts &= below(splat(0), removed);
   if (!any(acts)) return unchanged;
 
-  state change = as_conserved(physics, train.middle, change_by(train.modes, added, d));
-  if (at.walls) {
-    const mask wall = on_wall(at, d);
-    EACH_COMPONENT(k) {
-      if (!is_reflected(k, d)) change.of[k] = zero_where(wall, change.of[k]);
-    }
-  }
+  const state change =
+      kept_by_walls(at, d, as_conserved(physics, train.middle, change_by(train.modes, added, d)));
   return (limited){choose_state(acts, plus(f.antidiffusion, change), f.antidiffusion),
                    choose(acts, whole / (whole + removed), splat(1))};
 }

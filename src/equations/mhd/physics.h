@@ -154,10 +154,6 @@ INLINE state with_the_rest(state u, state rest) {
   return u;
 }
 
-INLINE mask admissible(state u) {
-  return below(splat(0), u.of[AF_DENSITY]) & below(splat(0), heat_form(u));
-}
-
 /* The size of any change, relative to `about`. */
 INLINE real relative_size(const af_physics *physics, state change, state about) {
   (void)physics;
