@@ -11,6 +11,7 @@ process = run.start("run", run.case(text)); process.send_signal(SIGTERM); proces
 import contextlib
 import itertools
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -146,6 +147,17 @@ class Process(subprocess.Popen):
 
     def _fail(self, cause):
         pytest.fail(f"{shlex.join(self.args)}: {cause}\n{''.join(self.printed())[-8000:]}")
+
+
+def ranks_in(folder):
+    """The process of each rank of aflux that works in this folder, which is a test's own."""
+    found = {}
+    for process in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError, TypeError):
+            if (process / "exe").samefile(AFLUX) and (process / "cwd").samefile(folder):
+                rank = re.search(rb"\0PMIX_RANK=(\d+)", b"\0" + (process / "environ").read_bytes())
+                found[int(rank[1])] = int(process.name)
+    return found
 
 
 def wait_until(condition, timeout=TIMEOUT, pause=0.01):

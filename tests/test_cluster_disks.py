@@ -88,8 +88,9 @@ def test_a_failure_that_shows_late_is_not_lost(run, folder, io, call, rank, caus
 
 def test_a_failure_inside_a_collective_call_ends_the_job(run, stopped):
     """HDF5 hangs in these. They run at the same time, because each waits for ten seconds."""
-    datasets = 21  # the write after them is that of HDF5's own structures
-    cases = [(io, 0, datasets, "false") for io in MPI_IO] + [(MPI_IO[-1], 1, 5, "true")]
+    datasets = 23  # the write after them is that of HDF5's own structures
+    cases = [(io, 0, datasets, "false") for io in MPI_IO]
+    cases += [(io, 1, 5, "true") for io in MPI_IO if io != "ompio"]
     jobs = []
     for n, (io, rank, spared, compress) in enumerate(cases):
         folder = shutil.copytree(stopped.directory, run.folder / f"out{n}")
@@ -98,9 +99,12 @@ def test_a_failure_inside_a_collective_call_ends_the_job(run, stopped):
         job = run.start(*words, program="nice", ranks=2, env=env)  # they spin while they hang
         jobs.append((job, folder, rank))
     for job, folder, rank in jobs:
-        message = only_message(job.finish(1, timeout=60).stderr)
+        result = job.finish(1, timeout=60)
+        assert "MPI was called from a second thread" not in result.stderr
+        message = only_message(result.stderr)
         assert message.endswith(f"checkpoint.h5: cannot write: Input/output error (on rank {rank})")
         wait_until(lambda job=job: not job.members(), timeout=10)
+        assert not (folder / "summary.json").exists(), "it did not hang, so this shows nothing"
         assert saved(folder) == saved(stopped.directory)
         assert not list(folder.glob(".aflux-partial-*"))
 
@@ -127,14 +131,15 @@ def test_a_failed_read_of_initial_data_names_its_cause(run, unbroken):
     [
         ("history.csv", "read", 1, "read"),
         ("history.csv", "close", 3, "write"),
-        ("solution.xmf", "close", 1, "write"),
+        ("solution.xmf", "close", 2, "write"),
     ],
 )
 def test_a_failure_in_a_text_file_is_told_and_cuts_nothing(run, folder, name, call, when, verb):
     rows = (folder / "history.csv").read_text()
     inject = ["-o", "trace", "-P", folder / name, "-e", f"inject={call}:error=EIO:when={when}"]
     words = [*inject, AFLUX, "resume", "out", "time.wall_limit="]
-    message = only_message(run.command(*words, program="strace", status=1).stderr)
+    status = 2 if verb == "read" else 1
+    message = only_message(run.command(*words, program="strace", status=status).stderr)
     assert message == f"out/{name}: cannot {verb}: Input/output error"
     assert (folder / "history.csv").read_text().startswith(rows)
 
@@ -235,6 +240,15 @@ def test_two_nodes_cannot_share_a_folder_whatever_locks_it_lacks(run, lacks):
 def test_the_lock_of_a_run_killed_on_another_node_is_taken_over(run, folder, unbroken):
     (folder / ".aflux-lock").write_text(f"elsewhere {os.getpid()} 7\n")
     assert_same_run(run.resume("out", "time.wall_limit="), unbroken)
+
+
+def test_each_heartbeat_is_flushed_for_other_nodes_to_see(run):
+    trace = ["-f", "-y", "-o", "trace", "-e", "trace=pwrite64,fdatasync,fsync"]
+    words = [AFLUX, "run", run.case(CASE), ENDLESS, "time.wall_limit=2.5"]
+    run.command(*trace, *words, program="strace", status=75)
+    calls = re.findall(r"(\w+)\(\d+<.*/\.aflux-lock>", (run.folder / "trace").read_text())
+    assert len(calls) >= 4
+    assert calls == ["pwrite64", "fdatasync"] * (len(calls) // 2)
 
 
 def test_the_lock_of_an_earlier_release_is_heeded(run, folder):

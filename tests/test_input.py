@@ -135,6 +135,38 @@ def test_overrides_replace_add_and_remove(run, clean):
     assert "did you mean time.end" in run(CLEAN, "time.ned=1", status=2).stderr
 
 
+def test_an_override_removes_a_line_that_would_be_refused(run, clean):
+    case = CLEAN + "cfl =\n[source]\nFuel = -1\n[tables]\ncooling = a.csv\n"
+    removals = ["time.cfl=", "source.fuel=", "tables.cooling="]
+    assert run(case, *removals).checksum == clean
+    assert "unknown key source.fuel" in run.check(case, *removals[::2], status=2).stderr
+    assert "override source.fule=" in run.check(case, *removals, "source.fule=", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "problem.resistivity=1",
+        "problem.geometry=polar",
+        "problem.equation=rmhd",
+        "problem.bulk_viscosity=1",
+        "problem.gravity_r=1",
+        "boundary.left=slip",
+        "initial.temperature=1",
+        "source.entropy=1",
+    ],
+)
+def test_no_hint_leads_to_other_physics(run, setting):
+    assert "did you mean" not in run.check(CLEAN, setting, status=2).stderr
+
+
+def test_a_slip_in_a_long_name_or_its_start_still_gets_one(run):
+    for name in ("condcutivty", "cond"):
+        assert (
+            "mean problem.conductivity?" in run.check(CLEAN, f"problem.{name}=1", status=2).stderr
+        )
+
+
 @pytest.mark.parametrize(("order", "limit"), [(3, 0.27), (4, 0.47)])
 def test_an_unstable_cfl_number_gets_a_warning(run, order, limit):
     scheme = {"scheme.order": order}

@@ -115,7 +115,7 @@ def test_compressed_frames_from_many_ranks_hold_the_same(run, plain):
     assert packed.checksum == plain.checksum
     summary = packed.summary
     assert [summary[key] for key in ("cells", "ranks", "ranks_x", "ranks_y")] == [230, 6, 3, 2]
-    assert summary["messages_per_step"] == 3 * 5
+    assert summary["messages_per_step"] == 4 * 5  # stages, and neighbours
     rate = 230 * summary["steps"] / summary["step_seconds"]
     assert summary["cell_steps_per_second"] == pytest.approx(rate)
     phases = sum(summary["timers"][key] for key in ("kernel", "exchange", "boundary", "reduction"))

@@ -138,7 +138,7 @@ def test_a_weak_study_keeps_the_block_and_sends_what_the_model_says(run, command
     assert (row["nx"], row["ny"], row["ranks_x"]) == ("36", "30", "3")
     summary = aflux.read_summary(run.folder / "a study/ranks_9")
     sent = summary["messages_per_step"], summary["message_bytes_per_step"]
-    assert sent == model.traffic(12, 10, components=4)
+    assert sent == model.traffic(12, 10, components=4, stages=4)
 
 
 def test_the_model_adds_up_and_calls_itself_a_model(run, command):

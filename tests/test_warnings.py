@@ -31,6 +31,15 @@ def test_what_has_no_effect_is_named_once(run, settings, warning):
     assert warning in run.check(BOX, settings).stderr
 
 
+def test_ranks_that_make_thin_blocks_are_named_with_a_better_number(run):
+    large = ["grid.nx=32768", "grid.ny=32768", "time.max_steps=0"]
+    printed = run.command("check", "--ranks", 10007, run.case(BOX), *large).stderr
+    better = re.search(r"10007 ranks cut .* 32768 x 4 cells; (\d+) ranks", printed)[1]
+    assert 9900 < int(better) < 10007
+    assert "thin" not in run.command("check", "--ranks", better, run.case(BOX), *large).stderr
+    assert run(BOX, "grid.nx=14", "grid.ny=12", ranks=7).stderr.count("thin blocks of 2 x 12") == 1
+
+
 def test_what_one_rank_sees_is_enough(run):
     corner = {"grid.solid": "x + y > 1.85", "boundary.top": "x < 0.1 ? inflow : wall"}
     assert not run(BOX, corner, ranks=4).stderr

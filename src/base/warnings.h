@@ -11,7 +11,7 @@ typedef struct {
   af_error list[AF_MAX_WARNINGS];
 } af_warnings;
 
-/* Adds one, unless there are too many to read already. */
+/* Adds one, unless it is there or there are too many to read already. */
 void af_warn(af_warnings *warnings, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Collective. Gives all ranks those of rank 0. */

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "case/columns.h"
 #include "case/doubts.h"
 #include "case/rules.h"
 #include "case/tracers.h"
@@ -114,15 +115,14 @@ static void derive(af_case *c) {
 static af_status build(af_case *c, af_entries *entries, const char *text, int override_count,
                        const char *const *overrides, af_error *error) {
   entries->source = c->source;
-  AF_TRY(af_entries_parse(entries, text, error));
-  for (int n = 0; n < override_count; n++)
-    AF_TRY(af_entries_override(entries, overrides[n], error));
+  AF_TRY(af_entries_read(entries, text, override_count, overrides, error));
   if (entries->count == 0) return af_fail(error, AF_BAD_INPUT, "%s: the case is empty", c->source);
   AF_TRY(take_keys(c, entries, error));
   derive(c);
   if (!af_bundle_states(c)) return af_fail(error, AF_FAILED, "out of memory");
   AF_TRY(af_check_rules(c, entries, error));
   af_note_doubts(c, entries);
+  af_note_clashes(c, entries);
   c->text = af_entries_text(entries);
   return c->text ? AF_OK : af_fail(error, AF_FAILED, "out of memory");
 }

@@ -106,6 +106,9 @@ typedef struct {
 
   af_formulas *formulas;
   af_warnings warnings;
+  /* Columns that would share a name. A new run is refused; an old one's frames must still open. */
+  int clashes;
+  af_error last_clash;
 } af_case;
 
 /* Reads a file as UTF-8 text, whatever encoding it was saved in. The caller frees `*text`. */

@@ -32,3 +32,54 @@ bool af_history_has(const af_case *c, const char *name) {
   }
   return false;
 }
+
+af_column_name af_probe_column(const af_case *c, int probe, int component) {
+  af_column_name name;
+  (void)snprintf(name.text, sizeof name.text, "%s_%s", c->probes[probe].name,
+                 af_primitive_name(c, component));
+  return name;
+}
+
+static bool names_a_norm(const af_case *c, const char *name) {
+  const char *variable = strchr(name, '_');
+  if (!c->has_exact || !variable) return false;
+  if (strncmp(name, "l1_", 3) != 0 && strncmp(name, "l2_", 3) != 0 &&
+      strncmp(name, "linf_", 5) != 0)
+    return false;
+  for (int k = 0; k < c->components; k++) {
+    if (strcmp(variable + 1, af_conserved_name(c, k)) == 0) return true;
+  }
+  return false;
+}
+
+/* What has this name before that probe's columns do, or NULL. */
+static const char *earlier_bearer(const af_case *c, int probe, const char *name) {
+  if (af_history_has(c, name)) return "a column of history.csv";
+  if (names_a_norm(c, name)) return "a norm of the error";
+  for (int n = 0; n < probe; n++) {
+    if (strncmp(name, c->probes[n].name, strlen(c->probes[n].name)) != 0) continue;
+    for (int k = 0; k < c->components; k++) {
+      if (strcmp(name, af_probe_column(c, n, k).text) == 0) return "a column of another probe";
+    }
+  }
+  return NULL;
+}
+
+void af_note_clashes(af_case *c, af_entries *entries) {
+  for (int n = 0; n < c->integral_count; n++) {
+    if (!names_a_norm(c, c->integral_names[n])) continue;
+    c->clashes++;
+    (void)af_refuse(entries, "integrals", c->integral_names[n], &c->last_clash,
+                    "is the name of a norm of the error too; choose another name");
+  }
+  for (int n = 0; n < c->probe_count; n++) {
+    for (int k = 0; k < c->components; k++) {
+      const af_column_name name = af_probe_column(c, n, k);
+      const char *bearer = earlier_bearer(c, n, name.text);
+      if (!bearer) continue;
+      c->clashes++;
+      (void)af_refuse(entries, "probes", c->probes[n].name, &c->last_clash,
+                      "its column %s has the name of %s; choose another name", name.text, bearer);
+    }
+  }
+}

@@ -1,8 +1,9 @@
-/* The names of the columns of history.csv. */
+/* The names of the columns of history.csv and probes.csv. */
 #ifndef AF_CASE_COLUMNS_H
 #define AF_CASE_COLUMNS_H
 
 #include "case/case.h"
+#include "case/entries.h"
 
 enum { AF_MAX_HEADER = (AF_MAX_COMPONENTS + AF_MAX_INTEGRALS + 16) * 2 * AF_MAX_NAME };
 
@@ -13,5 +14,15 @@ typedef struct {
 
 af_header_line af_history_header(const af_case *c);
 bool af_history_has(const af_case *c, const char *name);
+
+/* Two names, and an underscore between them. */
+typedef struct {
+  char text[2 * AF_MAX_NAME];
+} af_column_name;
+
+af_column_name af_probe_column(const af_case *c, int probe, int component);
+
+/* The studies take a column, or a norm of the error, by its name alone. */
+void af_note_clashes(af_case *c, af_entries *entries);
 
 #endif

@@ -23,10 +23,10 @@ typedef struct {
   af_entry list[AF_MAX_ENTRIES];
 } af_entries;
 
-af_status af_entries_parse(af_entries *entries, const char *text, af_error *error);
-
-/* Applies section.key=value. With no value, it removes the entry. */
-af_status af_entries_override(af_entries *entries, const char *override, af_error *error);
+/* Parses the text, and applies each section.key=value. One with no value removes the entry, even a
+ * line that would be refused. */
+af_status af_entries_read(af_entries *entries, const char *text, int override_count,
+                          const char *const *overrides, af_error *error);
 
 /* Adds an entry, or replaces the one of that name. */
 af_status af_entries_set(af_entries *entries, const af_key *key, const char *name,

@@ -10,8 +10,18 @@
 /* Room for what writing an entry back adds to it: blanks, and quotes. */
 enum { LINE_SIZE = 2 * AF_MAX_LINE };
 
+/* An override, taken apart. */
+typedef struct {
+  char *copy; /* holds the other strings */
+  const char *section, *name;
+  char *value; /* NULL if it has no = */
+  bool has_section, removed_a_line;
+} change;
+
 typedef struct {
   af_entries *entries;
+  change *changes;
+  int change_count;
   const char *rest;
   int number;
   char line[LINE_SIZE], section[AF_MAX_NAME];
@@ -77,11 +87,24 @@ static af_status clean_value(const af_key *key, const char *name, char *value, b
                  key->section, name, AF_MAX_LINE);
 }
 
+/* Whether an override removes this line, or if `name` is NULL any of the section. */
+static bool is_removed(const reader *r, const char *section, const char *name) {
+  bool removed = false;
+  for (change *each = r->changes; each < r->changes + r->change_count; each++) {
+    if (!each->value || each->value[strspn(each->value, " \t")]) continue;
+    if (strcmp(each->section, section) != 0 || (name && strcmp(each->name, name) != 0)) continue;
+    each->removed_a_line |= name != NULL;
+    removed = true;
+  }
+  return removed;
+}
+
 static af_status add_line(reader *r, char *name, char *value) {
   const af_key *key = NULL;
   if (!*r->section) {
     return af_fail(r->error, AF_BAD_INPUT, "%.80s stands before the first [section]", name);
   }
+  if (is_removed(r, r->section, name)) return AF_OK;
   AF_TRY(af_find_key(r->section, name, &key, r->error));
   const af_entry *earlier = af_entries_find(r->entries, r->section, name);
   if (earlier) {
@@ -111,7 +134,7 @@ static af_status enter_section(reader *r, char *header) {
   }
   *end = '\0';
   const char *section = af_lower(af_trim(header + 1));
-  AF_TRY(af_check_section(section, r->error));
+  if (!is_removed(r, section, NULL)) AF_TRY(af_check_section(section, r->error));
   (void)snprintf(r->section, sizeof r->section, "%s", section);
   return AF_OK;
 }
@@ -144,14 +167,12 @@ static af_status parse_line(reader *r) {
                  "expected [section], key = value or a # comment, and a value stays on one line");
 }
 
-af_status af_entries_parse(af_entries *entries, const char *text, af_error *error) {
-  af_error cause;
-  reader r = {.entries = entries, .rest = text, .error = &cause};
-  while (*r.rest) {
-    r.number++;
-    const af_status status = parse_line(&r);
+static af_status parse_lines(reader *r, af_error *error) {
+  while (*r->rest) {
+    r->number++;
+    const af_status status = parse_line(r);
     if (status == AF_OK) continue;
-    return af_fail(error, status, "%s:%d: %s", entries->source, r.number, cause.message);
+    return af_fail(error, status, "%s:%d: %s", r->entries->source, r->number, r->error->message);
   }
   return AF_OK;
 }
@@ -162,31 +183,64 @@ static void remove_entry(af_entries *entries, af_entry *entry) {
   memmove(entry, entry + 1, (--entries->count - (entry - entries->list)) * sizeof *entry);
 }
 
-static af_status apply(af_entries *entries, char *override, af_error *error) {
-  char *equals = strchr(override, '=');
-  if (!equals) return af_fail(error, AF_BAD_INPUT, "write it as section.key=value, in one word");
+static bool take_apart(const char *override, change *parts) {
+  char *copy = parts->copy = strdup(override);
+  char *equals = copy ? strchr(copy, '=') : NULL;
+  if (!equals) return copy;
   *equals = '\0';
-  char *dot = strchr(af_lower(override), '.');
+  char *dot = strchr(af_lower(copy), '.');
   if (dot) *dot = '\0';
-  const char *section = dot ? af_trim(override) : "";
-  const char *name = af_trim(dot ? dot + 1 : override);
+  parts->has_section = dot;
+  parts->section = dot ? af_trim(copy) : "";
+  parts->name = af_trim(dot ? dot + 1 : copy);
+  parts->value = equals + 1;
+  return true;
+}
+
+static af_status apply(af_entries *entries, const change *asked, af_error *error) {
+  if (!asked->value) {
+    return af_fail(error, AF_BAD_INPUT, "write it as section.key=value, in one word");
+  }
   const af_key *key = NULL;
-  if (dot) AF_TRY(af_check_section(section, error));
-  AF_TRY(af_find_key(section, name, &key, error));
-  char *value = key->type == AF_KEY_PATH ? equals + 1 : af_trim(equals + 1);
-  AF_TRY(clean_value(key, name, value, false, error));
-  if (*value) return af_entries_set(entries, key, name, value, AF_FROM_OVERRIDE, error);
-  remove_entry(entries, af_entries_find(entries, section, name));
+  af_status status = asked->has_section ? af_check_section(asked->section, error) : AF_OK;
+  if (status == AF_OK) status = af_find_key(asked->section, asked->name, &key, error);
+  /* An unknown key that the file lacks too is a slip, and would leave the meant one in place. */
+  if (status != AF_OK) return asked->removed_a_line ? AF_OK : status;
+  char *value = key->type == AF_KEY_PATH ? asked->value : af_trim(asked->value);
+  AF_TRY(clean_value(key, asked->name, value, false, error));
+  if (*value) return af_entries_set(entries, key, asked->name, value, AF_FROM_OVERRIDE, error);
+  remove_entry(entries, af_entries_find(entries, asked->section, asked->name));
   return AF_OK;
 }
 
-af_status af_entries_override(af_entries *entries, const char *override, af_error *error) {
-  char *copy = strdup(override);
-  if (!copy) return af_fail(error, AF_FAILED, "out of memory");
+static af_status read_all(reader *r, const char *const *overrides, af_error *error) {
+  for (int n = 0; n < r->change_count; n++) {
+    if (!take_apart(overrides[n], &r->changes[n]))
+      return af_fail(error, AF_FAILED, "out of memory");
+  }
+  AF_TRY(parse_lines(r, error));
+  for (int n = 0; n < r->change_count; n++) {
+    const af_status status = apply(r->entries, &r->changes[n], r->error);
+    if (status == AF_OK) continue;
+    return af_fail(error, status, "%s: override %.100s: %s", r->entries->source, overrides[n],
+                   r->error->message);
+  }
+  return AF_OK;
+}
+
+af_status af_entries_read(af_entries *entries, const char *text, int override_count,
+                          const char *const *overrides, af_error *error) {
+  change *changes = calloc(override_count + 1, sizeof *changes);
+  if (!changes) return af_fail(error, AF_FAILED, "out of memory");
   af_error cause;
-  const af_status status = apply(entries, copy, &cause);
-  free(copy);
-  if (status == AF_OK) return AF_OK;
-  return af_fail(error, status, "%s: override %.100s: %s", entries->source, override,
-                 cause.message);
+  reader r = {.entries = entries,
+              .changes = changes,
+              .change_count = override_count,
+              .rest = text,
+              .error = &cause};
+  const af_status status = read_all(&r, overrides, error);
+  for (int n = 0; n < override_count; n++)
+    free(changes[n].copy);
+  free(changes);
+  return status;
 }

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST = 64 };
+enum { LONGEST = 64, LONG_WORD = 6 };
 
 char *af_trim(char *text) {
   while (af_is_blank(*text))
@@ -58,13 +58,28 @@ static int edits(const char *a, int rows, const char *b, int columns) {
   return d[rows][columns];
 }
 
+static bool ends_with(const char *text, const char *end) {
+  return strlen(text) > strlen(end) && strcmp(text + strlen(text) - strlen(end), end) == 0;
+}
+
+/* Near as they are, rmhd is not mhd, slip is not noslip, and gravity_r is not gravity_x. */
+static bool means_another_thing(const char *typed, int length, const char *word, int offered) {
+  const bool has_prefix = ends_with(typed, word) || ends_with(word, typed);
+  const bool has_direction = offered > 2 && word[offered - 2] == '_';
+  return (has_prefix && least(length, offered) < LONG_WORD) ||
+         (has_direction && length >= offered && strncmp(typed, word, offered - 1) == 0);
+}
+
 void af_offer(af_suggestion *suggestion, const char *word) {
-  const int typed = (int)strnlen(suggestion->typed, LONGEST);
+  const char *typed = suggestion->typed;
+  const int length = (int)strnlen(typed, LONGEST);
   const int offered = (int)strnlen(word, LONGEST);
-  const int distance = edits(suggestion->typed, typed, word, offered);
-  const bool is_part = least(typed, offered) >= 3 &&
-                       (strstr(word, suggestion->typed) || strstr(suggestion->typed, word));
-  if (2 * distance > (typed > offered ? typed : offered) && !is_part) return;
+  const int longer = length > offered ? length : offered;
+  const int distance = edits(typed, length, word, offered);
+  const bool is_slip = distance <= (longer > LONG_WORD ? 2 : longer > 1) &&
+                       (distance == 0 || !means_another_thing(typed, length, word, offered));
+  const bool is_cut_short = length >= 3 && strncmp(word, typed, length) == 0;
+  if (!is_slip && !is_cut_short) return;
   if (suggestion->nearest && suggestion->distance <= distance) return;
   suggestion->nearest = word;
   suggestion->distance = distance;

@@ -26,7 +26,8 @@ int af_name_length(const char *text);
 /* The number at the start of `text`, which has a decimal point whatever the caller's language. */
 double af_read_number(const char *text, const char **end);
 
-/* The nearest of the words offered for a mistyped one, if any is near enough. */
+/* The nearest of the words offered for a mistyped one. A word that is further off than a slip of
+ * the fingers is none: whoever wrote resistivity did not mean conductivity. */
 typedef struct {
   const char *typed, *nearest;
   int distance;

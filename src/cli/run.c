@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "cli/progress.h"
 #include "cli/signals.h"
@@ -20,9 +21,15 @@ static bool watch(const af_solver *solver, const char *news, void *context) {
   return af_signals_ask_to_stop();
 }
 
+/* Past the streams, whose locks the main thread may hold. */
+static void sound_alarm(const char *line) {
+  (void)dprintf(STDERR_FILENO, "aflux: %s\n", line);
+}
+
 static af_status run_and_destroy(af_solver *solver, const af_arguments *arguments,
                                  af_error *error) {
   af_signals_note_set_up();
+  af_solver_set_alarm(solver, sound_alarm);
   af_meter meter = af_meter_create();
   const af_status status = af_solver_run(solver, watch, arguments->speaks ? &meter : NULL, error);
   af_meter_clear(&meter);

@@ -41,6 +41,9 @@ typedef struct {
 /* Refuses more ranks than the grid can take, and a block past the index limit. */
 af_status af_plan_blocks(const af_case *c, int ranks, af_plan *plan, af_error *error);
 
+/* Warns if these ranks cut the grid so badly that fewer would be much faster. */
+void af_warn_of_blocks(const af_case *c, const int ranks[2], af_warnings *warnings);
+
 /* Gives an axis that knows its cells its edges and sizes. Free `edges - AF_GHOSTS`. */
 af_status af_set_coordinates(af_axis *axis, const af_case *c, int d, af_error *error);
 

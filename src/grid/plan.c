@@ -1,9 +1,12 @@
 /* Cutting a grid into blocks, before anything is allocated. */
 #include <limits.h>
 #include <math.h>
+#include <string.h>
 
 #include "base/error.h"
 #include "grid/grid.h"
+
+#define NOTABLE_LOSS 1.3
 
 /* A block that has neighbours must hold all of their ghosts. */
 static int most_blocks(int cells) {
@@ -68,6 +71,24 @@ static af_status choose_ranks(const af_case *c, int ranks, af_plan *plan, af_err
     plan->ranks[AF_Y] = tried[AF_Y];
   }
   return isfinite(least) ? AF_OK : refuse_ranks(c, ranks, error);
+}
+
+void af_warn_of_blocks(const af_case *c, const int ranks[2], af_warnings *warnings) {
+  const int count = ranks[AF_X] * ranks[AF_Y];
+  int best[2] = {ranks[AF_X], ranks[AF_Y]};
+  for (int across = 1; across <= count && across <= most_blocks(c->cells[AF_X]); across++) {
+    const int tried[2] = {across,
+                          (int)fmin(floor((double)count / across), most_blocks(c->cells[AF_Y]))};
+    if (fits(c, tried) && cost_of(c, tried) < cost_of(c, best)) memcpy(best, tried, sizeof best);
+  }
+  const double loss = cost_of(c, ranks) / cost_of(c, best);
+  if (loss < NOTABLE_LOSS) return;
+  af_warn(warnings,
+          "%d ranks cut the grid into thin blocks of %d x %d cells; %d ranks, as %d x %d blocks, "
+          "would take about %.0f%% less time",
+          count, largest_share(c->cells[AF_X], ranks[AF_X]),
+          largest_share(c->cells[AF_Y], ranks[AF_Y]), best[AF_X] * best[AF_Y], best[AF_X],
+          best[AF_Y], 100 * (1 - 1 / loss));
 }
 
 static double bytes_of(const af_case *c, const af_layout *layout) {

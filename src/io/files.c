@@ -2,41 +2,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "base/error.h"
-
-af_path af_path_of(const char *format, ...) {
-  af_path path;
-  va_list arguments;
-  va_start(arguments, format);
-  (void)vsnprintf(path.text, sizeof path.text, format, arguments);
-  va_end(arguments);
-  return path;
-}
-
-af_path af_path_join(const char *folder, const char *name) {
-  const size_t length = strlen(folder);
-  return af_path_of("%s%s%s", folder, length && folder[length - 1] == '/' ? "" : "/", name);
-}
-
-const char *af_path_name(const char *path) {
-  const char *slash = strrchr(path, '/');
-  return slash ? slash + 1 : path;
-}
-
-af_path af_path_folder(const char *path) {
-  const int length = (int)(af_path_name(path) - path);
-  return length == 0 ? af_path_of(".") : af_path_of("%.*s", length > 1 ? length - 1 : 1, path);
-}
-
-af_status af_cannot(const char *verb, const char *path, af_status status, af_error *error) {
-  return af_fail(error, status, "%.1500s: cannot %s: %s", path, verb, strerror(errno));
-}
 
 bool af_is_disk_error(int cause) {
   static const int causes[] = {EIO,    ENOSPC,    EDQUOT,    EFBIG, EROFS,
@@ -72,7 +44,8 @@ static bool flush(const char *path) {
   return file >= 0 && af_close_after(file, fsync(file) == 0 || errno == EINVAL);
 }
 
-af_status af_publish(const char *partial, const char *path, af_error *error) {
+af_status af_publish(const char *partial, const char *path, const af_lock *lock, af_error *error) {
+  AF_TRY(af_lock_covers(lock, path, error));
   if (!flush(partial) || rename(partial, path) != 0) {
     return af_cannot("write", path, AF_FAILED, error);
   }
@@ -80,15 +53,32 @@ af_status af_publish(const char *partial, const char *path, af_error *error) {
   return AF_OK;
 }
 
-af_status af_write_text(const char *path, void (*print)(FILE *, const void *), const void *content,
-                        af_error *error) {
+af_status af_set_aside(const char *path, const char *ending, af_path *kept, af_error *error) {
+  *kept = af_path_of("%s.%s", path, ending);
+  struct stat taken;
+  for (int n = 2; lstat(kept->text, &taken) == 0; n++)
+    *kept = af_path_of("%s.%s.%d", path, ending, n);
+  return rename(path, kept->text) == 0 ? AF_OK : af_cannot("rename", path, AF_BAD_INPUT, error);
+}
+
+bool af_read_start(const char *path, char *text, size_t room) {
+  *text = '\0';
+  FILE *file = fopen(path, "re");
+  if (!file) return errno != ENOENT;
+  text[fread(text, 1, room - 1, file)] = '\0';
+  (void)fclose(file);
+  return true;
+}
+
+af_status af_write_text(const char *path, const af_lock *lock, void (*print)(FILE *, const void *),
+                        const void *content, af_error *error) {
   const af_path partial = af_partial_path(path);
   FILE *file = fopen(partial.text, "we");
   if (!file) return af_cannot("write", path, AF_FAILED, error);
   print(file, content);
   const bool printed = !ferror(file);
   const bool closed = fclose(file) == 0;
-  const af_status status = printed && closed ? af_publish(partial.text, path, error)
+  const af_status status = printed && closed ? af_publish(partial.text, path, lock, error)
                                              : af_cannot("write", path, AF_FAILED, error);
   if (status != AF_OK) (void)unlink(partial.text);
   return status;

@@ -3,27 +3,13 @@
 #ifndef AF_IO_FILES_H
 #define AF_IO_FILES_H
 
-#include <limits.h>
 #include <stdbool.h>
 #include <stdio.h>
 
-#include "aflux.h"
+#include "io/lock.h"
 
 /* Files that are still being written have names that start with this. */
 #define AF_PARTIAL_PREFIX ".aflux-partial-"
-
-/* A path that did not fit is cut to a length that the system refuses too. */
-typedef struct {
-  char text[PATH_MAX + 1];
-} af_path;
-
-af_path af_path_of(const char *format, ...) __attribute__((format(printf, 1, 2)));
-af_path af_path_join(const char *folder, const char *name);
-af_path af_path_folder(const char *path);
-const char *af_path_name(const char *path);
-
-/* Says "PATH: cannot VERB: CAUSE", with the cause in errno, and yields `status`. */
-af_status af_cannot(const char *verb, const char *path, af_status status, af_error *error);
 
 /* Whether this value of errno means that a disk or a file server has failed, or is full. Libraries
  * leave other values behind when all is well. */
@@ -35,12 +21,18 @@ bool af_close_after(int file, bool done);
 /* A new name under which to write what will become `path`. */
 af_path af_partial_path(const char *path);
 
-/* Flushes the partial file to the disk and renames it to `path`. */
-af_status af_publish(const char *partial, const char *path, af_error *error);
+/* Flushes the partial file to the disk and renames it to `path`, if the lock covers that. */
+af_status af_publish(const char *partial, const char *path, const af_lock *lock, af_error *error);
+
+/* Renames a file to PATH.ENDING, with a number after that if the name is taken. */
+af_status af_set_aside(const char *path, const char *ending, af_path *kept, af_error *error);
+
+/* The start of a file, as a string. False if there is no such file. */
+bool af_read_start(const char *path, char *text, size_t room);
 
 /* Writes `path` whole with `print`, or leaves it as it was. */
-af_status af_write_text(const char *path, void (*print)(FILE *, const void *), const void *content,
-                        af_error *error);
+af_status af_write_text(const char *path, const af_lock *lock, void (*print)(FILE *, const void *),
+                        const void *content, af_error *error);
 
 /* The shortest text that reads back as the same number. */
 typedef struct {

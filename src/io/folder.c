@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "io/checksum.h"
 #include "io/frame.h"
 
 #define FRAME_PREFIX "frame_"
@@ -41,13 +42,17 @@ static int is_saved(const struct dirent *entry) {
   return number_of(entry->d_name) != NOT_SAVED;
 }
 
-static int is_output(const struct dirent *entry) {
+static bool names_output(const char *name) {
   static const char *const others[] = {AF_SERIES_FILE, AF_HISTORY_FILE, AF_PROBES_FILE,
                                        AF_SUMMARY_FILE};
   for (size_t n = 0; n < sizeof others / sizeof *others; n++) {
-    if (strcmp(entry->d_name, others[n]) == 0) return true;
+    if (strcmp(name, others[n]) == 0) return true;
   }
-  return is_saved(entry);
+  return number_of(name) != NOT_SAVED;
+}
+
+static int is_output(const struct dirent *entry) {
+  return names_output(entry->d_name);
 }
 
 static int is_partial(const struct dirent *entry) {
@@ -82,6 +87,10 @@ static af_status add_to_listing(const char *path, void *context, af_error *error
   af_listing *listing = context;
   af_frame_header header;
   const af_status status = af_frame_peek(path, &header, error);
+  uint64_t case_sum = 0;
+  for (size_t n = 0; header.case_text && header.case_text[n]; n++)
+    case_sum += af_checksum_term(n, (unsigned char)header.case_text[n]);
+  free(header.case_text);
   if (status == AF_BAD_INPUT) return status;
   af_saved *entries = realloc(listing->entries, sizeof *entries * (listing->count + 1));
   if (!entries) return af_fail(error, AF_FAILED, "out of memory");
@@ -89,7 +98,8 @@ static af_status add_to_listing(const char *path, void *context, af_error *error
   entries[listing->count++] = (af_saved){.number = number_of(af_path_name(path)),
                                          .damaged = status != AF_OK,
                                          .step = status == AF_OK ? header.step : -1,
-                                         .time = header.time};
+                                         .time = header.time,
+                                         .case_sum = case_sum};
   return AF_OK;
 }
 
@@ -131,6 +141,16 @@ bool af_is_same_folder(const char *one, const char *other) {
   return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
+static bool lies_among_output(const char *folder, const char *path) {
+  return names_output(af_path_name(path)) && af_is_same_folder(folder, af_path_folder(path).text);
+}
+
+bool af_is_output_in(const char *folder, const char *path) {
+  af_path real;
+  return realpath(path, real.text) &&
+         (lies_among_output(folder, path) || lies_among_output(folder, real.text));
+}
+
 static bool make_folders(const char *folder) {
   const size_t length = strlen(folder);
   for (size_t end = 1; end <= length; end++) {
@@ -151,6 +171,10 @@ af_status af_folder_claim(const char *folder, af_lock **lock, af_error *error) {
     return af_cannot("make the output folder", folder, AF_BAD_INPUT, error);
   }
   AF_TRY(af_lock_take(folder, lock, error));
+  return af_folder_tidy(folder, error);
+}
+
+af_status af_folder_tidy(const char *folder, af_error *error) {
   return for_each(folder, is_partial, remove_file, NULL, error);
 }
 

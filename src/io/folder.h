@@ -3,7 +3,6 @@
 #define AF_IO_FOLDER_H
 
 #include "io/files.h"
-#include "io/lock.h"
 
 #define AF_CHECKPOINT_FILE "checkpoint.h5"
 #define AF_SERIES_FILE "solution.xmf"
@@ -14,12 +13,19 @@
 /* In place of a frame's number. */
 enum { AF_CHECKPOINT = -1 };
 
+/* A folder that a run has claimed, by its present name. Only rank 0 has the lock. */
+typedef struct {
+  af_path folder;
+  af_lock *lock;
+} af_hold;
+
 /* A frame or the checkpoint. */
 typedef struct {
   int number;
   bool damaged;
   int64_t step; /* negative if not even the header can be read */
   double time;
+  uint64_t case_sum; /* the same for the same text of the case */
 } af_saved;
 
 typedef struct {
@@ -41,9 +47,15 @@ af_status af_folder_list(const char *folder, af_listing *listing, af_error *erro
  * that it holds no output, unless that may be overwritten. */
 af_status af_folder_check(const char *folder, bool overwrite, af_error *error);
 
+/* Whether this file, or the one that it links to, is among the output in the folder. */
+bool af_is_output_in(const char *folder, const char *path);
+
 /* Makes the folder and its parents, takes its lock and removes the partial files of a killed run.
  * Release the lock whatever the status. */
 af_status af_folder_claim(const char *folder, af_lock **lock, af_error *error);
+
+/* Removes what a write has left that was cut short. */
+af_status af_folder_tidy(const char *folder, af_error *error);
 
 /* Removes the files of a run, and nothing else. */
 af_status af_folder_clear(const char *folder, af_error *error);

@@ -4,10 +4,12 @@
 
 #include "io/datasets.h"
 #include "io/frame_header.h"
+#include "io/lock.h"
 
-/* Collective. Replaces `path` only once the new file is flushed and, by default, read back. */
-af_status af_frame_write(const char *path, const af_arrays *arrays, const af_frame_header *header,
-                         af_error *error);
+/* Collective. Replaces `path` only once the new file is flushed and, by default, read back.
+ * Rank 0 may give the lock that must then cover the path. */
+af_status af_frame_write(const char *path, const af_lock *lock, const af_arrays *arrays,
+                         const af_frame_header *header, af_error *error);
 
 typedef struct {
   const char *path;
@@ -28,7 +30,7 @@ af_status af_frame_load(const af_frame *frame, const af_arrays *arrays, af_error
 /* Collective. Tests a frame of this grid likewise, and changes only the scratch array. */
 af_status af_frame_verify(const char *path, const af_arrays *arrays, af_error *error);
 
-/* Only the header, without the case's text, on this rank alone. */
+/* Only the header, on this rank alone. Free the case's text, which is NULL on failure. */
 af_status af_frame_peek(const char *path, af_frame_header *header, af_error *error);
 
 #endif

@@ -61,7 +61,7 @@ void af_frame_close(af_frame *frame) {
 af_status af_frame_peek(const char *path, af_frame_header *header, af_error *error) {
   af_frame frame;
   const af_status status = open_here(path, &frame, error);
-  af_frame_close(&frame);
+  if (status != AF_OK) af_frame_close(&frame);
   *header = frame.header;
   return status;
 }

@@ -11,6 +11,7 @@
 #include "io/parallel_file.h"
 #include "io/scales.h"
 #include "io/slabs.h"
+#include "io/witness.h"
 #include "io/write_guard.h"
 
 enum {
@@ -25,6 +26,8 @@ enum {
 
 typedef struct {
   const char *path, *partial;
+  const af_lock *lock;
+  af_path witness;
   const af_arrays *arrays;
   const af_grid *grid;
   const af_frame_header *header;
@@ -194,7 +197,7 @@ static af_status fill(writer *w, af_error *error) {
 }
 
 static af_status write_partial(writer *w, af_error *error) {
-  af_guard_start(&w->guard, w->grid->comm, w->path, w->partial);
+  af_guard_start(&w->guard, w->grid->comm, w->path, w->partial, w->witness.text);
   w->file = af_parallel_file_create(w->grid, w->partial, head_bytes(w));
   af_status status = fill(w, error);
   if (status != AF_OK) af_guard_abandon(&w->guard);
@@ -216,25 +219,26 @@ static af_status read_back(const writer *w, af_error *error) {
 
 static af_status write_and_publish(writer *w, af_error *error) {
   const af_grid *grid = w->grid;
-  const bool seen = access(af_path_folder(w->path).text, W_OK | X_OK) == 0;
-  const char *verb = grid->rank == 0 ? "write" : "write from all nodes";
-  AF_TRY(af_agree(grid->comm, seen ? AF_OK : af_cannot(verb, w->path, AF_FAILED, error), error));
+  const bool seen = grid->rank != 0 || access(af_path_folder(w->path).text, W_OK | X_OK) == 0;
+  AF_TRY(af_agree(grid->comm, seen ? AF_OK : af_cannot("write", w->path, AF_FAILED, error), error));
+  if (af_witness_make(grid->comm, w->path, &w->witness, error) != AF_OK) return AF_FAILED;
   af_status status = af_slabs_create(grid, &w->slabs, error);
   if (status == AF_OK) status = write_partial(w, error);
   af_slabs_destroy(&w->slabs);
   AF_TRY(status);
   if (grid->c->verify) AF_TRY(read_back(w, error));
-  return af_agree(grid->comm, grid->rank == 0 ? af_publish(w->partial, w->path, error) : AF_OK,
-                  error);
+  return af_agree(grid->comm,
+                  grid->rank == 0 ? af_publish(w->partial, w->path, w->lock, error) : AF_OK, error);
 }
 
-af_status af_frame_write(const char *path, const af_arrays *arrays, const af_frame_header *header,
-                         af_error *error) {
+af_status af_frame_write(const char *path, const af_lock *lock, const af_arrays *arrays,
+                         const af_frame_header *header, af_error *error) {
   const af_grid *grid = arrays->grid;
   af_path partial = af_partial_path(path);
   MPI_Bcast(partial.text, sizeof partial.text, MPI_CHAR, 0, grid->comm);
   writer w = {.path = path,
               .partial = partial.text,
+              .lock = lock,
               .arrays = arrays,
               .grid = grid,
               .header = header,
@@ -243,5 +247,6 @@ af_status af_frame_write(const char *path, const af_arrays *arrays, const af_fra
   const af_status status = write_and_publish(&w, error);
   af_hdf5_restore(voice);
   if (status != AF_OK && grid->rank == 0) (void)unlink(partial.text);
+  af_witness_remove(grid->comm, &w.witness);
   return status;
 }

@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -13,8 +14,8 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/host.h"
 #include "base/ticker.h"
-#include "io/files.h"
 
 #define LOCK_FILE ".aflux-lock"
 
@@ -32,20 +33,14 @@ typedef struct {
   char text[HOST_NAME_MAX + 48];
 } record;
 
-static record host_name(void) {
-  record host = {""};
-  (void)gethostname(host.text, HOST_NAME_MAX);
-  return host;
-}
-
-/* A full disk must not keep the run from saying so, hence no failure. */
+/* NFS keeps a write on its node until the file is flushed or closed. A full disk must not keep the
+ * run from saying so, hence no failure. */
 static void beat(void *context) {
   af_lock *lock = context;
   record own;
-  const int length = snprintf(own.text, sizeof own.text, "%.64s %d %-20lu\n", host_name().text,
+  const int length = snprintf(own.text, sizeof own.text, "%.64s %d %-20lu\n", af_host_name().text,
                               (int)getpid(), lock->beats++);
-  const ssize_t written = pwrite(lock->file, own.text, length, 0);
-  (void)written;
+  if (pwrite(lock->file, own.text, length, 0) > 0) (void)fdatasync(lock->file);
 }
 
 /* Empty if the holder has written nothing. Opening the file anew gets past NFS's cache. */
@@ -59,7 +54,7 @@ static record read_record(const char *path) {
 }
 
 static bool is_known_dead(const record *holder) {
-  const record here = host_name();
+  const af_host here = af_host_name();
   const size_t length = strlen(here.text);
   if (strncmp(holder->text, here.text, length) != 0 || holder->text[length] != ' ') return false;
   const long process = strtol(holder->text + length, NULL, 10);
@@ -92,10 +87,10 @@ static bool system_grants(int file) {
 }
 
 /* The last holder removes the file, so a lock counts only if its file still has the name. */
-static bool has_its_name(const af_lock *lock) {
+static bool has_the_name(const af_lock *lock, const char *path) {
   struct stat held, named;
-  return fstat(lock->file, &held) == 0 && stat(lock->path.text, &named) == 0 &&
-         held.st_dev == named.st_dev && held.st_ino == named.st_ino;
+  return fstat(lock->file, &held) == 0 && stat(path, &named) == 0 && held.st_dev == named.st_dev &&
+         held.st_ino == named.st_ino;
 }
 
 typedef enum { TAKEN, TRY_AGAIN, IN_USE, CANNOT_OPEN } attempt;
@@ -107,7 +102,7 @@ static attempt try_to_take(af_lock *lock) {
   if (lock->file < 0) return existed && errno == ENOENT ? TRY_AGAIN : CANNOT_OPEN;
   attempt outcome = system_grants(lock->file) ? TAKEN : TRY_AGAIN;
   if (outcome == TAKEN && existed && is_beating(lock->path.text)) outcome = IN_USE;
-  if (outcome == TAKEN && !has_its_name(lock)) outcome = TRY_AGAIN;
+  if (outcome == TAKEN && !has_the_name(lock, lock->path.text)) outcome = TRY_AGAIN;
   if (outcome != TAKEN) (void)close(lock->file);
   return outcome;
 }
@@ -142,10 +137,38 @@ af_status af_lock_take(const char *folder, af_lock **taken, af_error *error) {
   return AF_OK;
 }
 
+af_status af_lock_covers(const af_lock *lock, const char *path, af_error *error) {
+  const af_path folder = af_path_folder(path);
+  if (!lock || has_the_name(lock, af_path_join(folder.text, LOCK_FILE).text)) return AF_OK;
+  return af_fail(error, AF_FAILED,
+                 "%s: the run's folder has been deleted or moved out of reach, or has lost its "
+                 "file " LOCK_FILE ". The run stops, since it writes into no other folder",
+                 folder.text);
+}
+
+/* The system keeps track of an open file, unless another node has moved it. */
+static af_path present_path(const af_lock *lock) {
+  af_path path = {""};
+  const ssize_t length =
+      readlink(af_path_of("/proc/self/fd/%d", lock->file).text, path.text, PATH_MAX);
+  return length > 0 && has_the_name(lock, path.text) ? path : lock->path;
+}
+
+af_status af_lock_follow(const af_lock *lock, af_path *folder, af_error *error) {
+  if (af_lock_covers(lock, af_path_join(folder->text, LOCK_FILE).text, error) == AF_OK)
+    return AF_OK;
+  const af_path found = present_path(lock);
+  af_error ignored;
+  if (af_lock_covers(lock, found.text, &ignored) != AF_OK) return AF_FAILED;
+  *folder = af_path_folder(found.text);
+  return AF_OK;
+}
+
 void af_lock_release(af_lock *lock) {
   if (!lock) return;
   af_ticker_stop(lock->ticker);
-  if (has_its_name(lock)) (void)unlink(lock->path.text);
+  const af_path path = present_path(lock);
+  if (has_the_name(lock, path.text)) (void)unlink(path.text);
   (void)close(lock->file);
   free(lock);
 }

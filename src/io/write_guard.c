@@ -14,26 +14,36 @@
 enum {
   TICK_MILLISECONDS = 10,
   PATIENCE_MILLISECONDS = 10000,
+  TICKS_BETWEEN_LOOKS = 300,
   SPEAKER_SECONDS = 10, /* for one rank's abort to reach the others */
-  UNEXPLAINED = 1 << 20 /* no errno, and more than any */
+  /* No errno, and more than any. */
+  WITNESS_GONE = 1 << 20,
+  UNEXPLAINED
 };
 
+static const char *in_words(int cause) {
+  if (cause == WITNESS_GONE) return "its folder has gone, or another rank has given up";
+  return cause == UNEXPLAINED ? "HDF5 or MPI-IO failed and gave no cause" : strerror(cause);
+}
+
 static af_status describe(const af_guard *guard, af_error *error) {
-  const int cause = guard->cause;
   char rank[32] = "";
   if (guard->ranks > 1) (void)snprintf(rank, sizeof rank, " (on rank %d)", guard->culprit);
   return af_fail(error, AF_FAILED, "%.1500s: cannot write: %s%s", guard->path,
-                 cause == UNEXPLAINED ? "HDF5 or MPI-IO failed and gave no cause" : strerror(cause),
-                 rank);
+                 in_words(guard->cause), rank);
 }
 
-/* Many ranks may come here, and cannot confer. The one that removes the file speaks for all. */
+/* Many ranks may come here, and cannot confer. The one that removes the witness speaks for all. */
 static void abort_job(const af_guard *guard) {
-  if (unlink(guard->partial) != 0) (void)sleep(SPEAKER_SECONDS + (guard->rank != 0) * 10U);
+  if (unlink(guard->witness) != 0) (void)sleep(SPEAKER_SECONDS + (guard->rank != 0) * 10U);
+  (void)unlink(guard->partial);
   af_error error;
   (void)describe(guard, &error);
   (void)dprintf(STDERR_FILENO, "aflux: %s\n", error.message);
-  MPI_Abort(guard->comm, AF_FAILED);
+  if (guard->may_call_mpi) MPI_Abort(guard->comm, AF_FAILED);
+  /* Launchers end a job that has lost a rank. Under one that does not, the others miss the witness.
+   */
+  _exit(AF_FAILED);
 }
 
 static void note(af_guard *guard, int cause) {
@@ -45,13 +55,24 @@ static void watch(void *context) {
   af_guard *guard = context;
   const int seen = *guard->watched_errno;
   if (af_is_disk_error(seen)) note(guard, seen);
+  if (++guard->ticks % TICKS_BETWEEN_LOOKS == 0 && access(guard->witness, F_OK) != 0 &&
+      (errno == ENOENT || errno == ESTALE))
+    note(guard, WITNESS_GONE);
   if (guard->cause == 0) return;
   guard->waited += TICK_MILLISECONDS;
   if (guard->waited > PATIENCE_MILLISECONDS) abort_job(guard);
 }
 
-void af_guard_start(af_guard *guard, MPI_Comm comm, const char *path, const char *partial) {
-  *guard = (af_guard){.comm = comm, .path = path, .partial = partial, .watched_errno = &errno};
+void af_guard_start(af_guard *guard, MPI_Comm comm, const char *path, const char *partial,
+                    const char *witness) {
+  int threading = MPI_THREAD_SINGLE;
+  MPI_Query_thread(&threading);
+  *guard = (af_guard){.comm = comm,
+                      .path = path,
+                      .partial = partial,
+                      .witness = witness,
+                      .may_call_mpi = threading == MPI_THREAD_MULTIPLE,
+                      .watched_errno = &errno};
   MPI_Comm_rank(comm, &guard->rank);
   MPI_Comm_size(comm, &guard->ranks);
   guard->culprit = guard->rank;

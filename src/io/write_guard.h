@@ -2,7 +2,7 @@
  *
  * HDF5 and MPI-IO drop the cause, and some failures altogether, so it is taken from errno. And when
  * a write fails inside one of their collective calls, the ranks may never come out of it, the one
- * that failed included. A thread therefore watches each rank's errno, and aborts the job if a
+ * that failed included. A thread therefore watches each rank's errno, and ends the job if a
  * failure has not been agreed on after some seconds. A write that is merely slow is left alone. */
 #ifndef AF_IO_WRITE_GUARD_H
 #define AF_IO_WRITE_GUARD_H
@@ -15,7 +15,9 @@
 typedef struct {
   MPI_Comm comm;
   int rank, ranks;
-  const char *path, *partial;
+  const char *path, *partial, *witness;
+  bool may_call_mpi; /* from the watching thread */
+  int ticks;
   const volatile int *watched_errno;
   atomic_int cause;   /* an errno, or 0 while all is well */
   atomic_int culprit; /* the rank that met it */
@@ -23,8 +25,10 @@ typedef struct {
   af_ticker *ticker;
 } af_guard;
 
-/* Watches the writing of `partial`, which is to become `path`. */
-void af_guard_start(af_guard *guard, MPI_Comm comm, const char *path, const char *partial);
+/* Watches the writing of `partial`, which is to become `path`. Should the witness beside it vanish,
+ * that is a failure too: the folder has gone, or another rank has ended the job. */
+void af_guard_start(af_guard *guard, MPI_Comm comm, const char *path, const char *partial,
+                    const char *witness);
 void af_guard_stop(af_guard *guard);
 
 /* Collective. Call it straight after each call that may touch the disk, with whether that went

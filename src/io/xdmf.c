@@ -9,11 +9,12 @@
 #include "base/error.h"
 #include "io/datasets.h"
 
-static const char head[] =
-    "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
-    "<Xdmf Version=\"2.0\">\n"
-    " <Domain>\n"
-    "  <Grid Name=\"solution\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
+#define OUR_GRID "<Grid Name=\"solution\" GridType=\"Collection\""
+
+static const char head[] = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+                           "<Xdmf Version=\"2.0\">\n"
+                           " <Domain>\n"
+                           "  " OUR_GRID " CollectionType=\"Temporal\">\n";
 static const char tail[] = "  </Grid>\n </Domain>\n</Xdmf>\n";
 
 typedef struct {
@@ -68,9 +69,14 @@ static void print_series(FILE *file, const void *content) {
   fputs(tail, file);
 }
 
-af_status af_xdmf_write(const af_case *c, const af_listing *frames, af_error *error) {
-  return af_write_text(af_path_join(c->directory, AF_SERIES_FILE).text, print_series,
-                       &(series){c, frames}, error);
+af_status af_xdmf_write(const char *path, const af_lock *lock, const af_case *c,
+                        const af_listing *frames, af_error *error) {
+  return af_write_text(path, lock, print_series, &(series){c, frames}, error);
+}
+
+bool af_xdmf_is_foreign(const char *path) {
+  char start[4 * sizeof head];
+  return af_read_start(path, start, sizeof start) && !strstr(start, OUR_GRID);
 }
 
 /* One write replaces the tail, so that a kill leaves the old series or the new one. */
@@ -84,17 +90,20 @@ static bool replace_tail(int file, const char *text, size_t length) {
   return false;
 }
 
-af_status af_xdmf_append(const af_case *c, const af_saved *frame, af_error *error) {
+af_status af_xdmf_append(const char *path, const af_lock *lock, const af_case *c,
+                         const af_saved *frame, af_error *error) {
   char *text = NULL;
   size_t length = 0;
   FILE *memory = open_memstream(&text, &length);
   if (!memory) return af_fail(error, AF_FAILED, "out of memory");
   print_frame(memory, c, frame);
   fputs(tail, memory);
-  const af_path path = af_path_join(c->directory, AF_SERIES_FILE);
-  const int file = fclose(memory) == 0 ? open(path.text, O_WRONLY | O_CLOEXEC) : -1;
-  const bool done = file >= 0 && af_close_after(file, replace_tail(file, text, length));
-  const af_status status = done ? AF_OK : af_cannot("write", path.text, AF_FAILED, error);
+  const int file = fclose(memory) == 0 ? open(path, O_WRONLY | O_CLOEXEC) : -1;
+  af_status status =
+      file >= 0 ? af_lock_covers(lock, path, error) : af_cannot("write", path, AF_FAILED, error);
+  const bool done = status == AF_OK && replace_tail(file, text, length);
+  if (file >= 0 && !af_close_after(file, done) && status == AF_OK)
+    status = af_cannot("write", path, AF_FAILED, error);
   free(text);
   return status;
 }

@@ -83,7 +83,8 @@ af_status af_solver_write(af_solver *solver, const char *dataset, const af_patch
   return AF_OK;
 }
 
-af_status af_solver_write_frame(const af_solver *solver, const char *path, af_error *error) {
+af_status af_solver_save(const af_solver *solver, const char *path, const af_lock *lock,
+                         af_error *error) {
   af_stepper *stepper = solver->stepper;
   AF_TRY(af_stepper_close_state(stepper, error));
   const af_arrays arrays = af_arrays_of(stepper);
@@ -99,5 +100,9 @@ af_status af_solver_write_frame(const af_solver *solver, const char *path, af_er
                             .case_text = solver->c->text};
   if (header.tracers == 0) memcpy(header.bounds, ranges->of[0], sizeof header.bounds);
   memcpy(header.tracer_bounds, ranges->of, sizeof header.tracer_bounds);
-  return af_frame_write(path, &arrays, &header, error);
+  return af_frame_write(path, lock, &arrays, &header, error);
+}
+
+af_status af_solver_write_frame(const af_solver *solver, const char *path, af_error *error) {
+  return af_solver_save(solver, path, NULL, error);
 }

@@ -8,7 +8,7 @@
 #include "io/initial_file.h"
 #include "job/commands.h"
 #include "job/forecast.h"
-#include "job/solver.h"
+#include "job/ownership.h"
 
 /* About a second and half a gibibyte. */
 #define MOST_TRIAL_CELLS_PER_RANK 0x1p21
@@ -81,11 +81,12 @@ static void warn(const af_warnings *warnings, const char *reservation) {
 }
 
 /* The folder is no fault of the case, and may be free by the time that a job starts. */
-static void warn_of_folder(const af_case *c, const char *home, af_clock start) {
-  const bool may_hold_output = c->overwrite || af_is_same_folder(home, c->directory);
+static void warn_of_folder(const af_case *c, const af_solver *resumed, af_clock start) {
+  const bool goes_on = resumed && af_is_same_folder(resumed->home.text, c->directory);
   af_warnings warnings = {0};
   af_error cause;
-  if (af_folder_check(c->directory, may_hold_output, &cause) != AF_OK)
+  if (af_folder_check(c->directory, c->overwrite || goes_on, &cause) != AF_OK ||
+      (goes_on && af_settle_ownership(resumed, false, &cause) != AF_OK))
     af_warn(&warnings, "%s", cause.message);
   af_warn_of_disk(c, start, &warnings);
   warn(&warnings, "");
@@ -107,6 +108,7 @@ static af_status make_plan(const af_case *c, int planned_ranks, af_plan *plan, a
 /* `resumed` is NULL for a new run. */
 static af_status check(const af_case *c, const af_solver *resumed, const af_arguments *arguments,
                        af_error *error) {
+  if (!resumed) AF_TRY(af_agree(MPI_COMM_WORLD, af_spare_input(c, NULL, error), error));
   af_plan plan = {0};
   AF_TRY(make_plan(c, arguments->planned_ranks, &plan, error));
   const af_case trial = trial_of(c, own_ranks());
@@ -123,9 +125,11 @@ static af_status check(const af_case *c, const af_solver *resumed, const af_argu
   } else {
     print_trial(c, &trial);
   }
-  warn(&c->warnings, "");
+  af_warnings of_case = c->warnings;
+  if (arguments->planned_ranks != AF_ANY_RANKS) af_warn_of_blocks(c, plan.ranks, &of_case);
+  warn(&of_case, "");
   warn(&doubts, is_coarser(&trial, c) && !c->initial_file ? "on the coarser grid: " : "");
-  warn_of_folder(c, resumed ? resumed->home.text : "", start);
+  warn_of_folder(c, resumed, start);
   return AF_OK;
 }
 

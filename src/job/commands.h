@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 #include "aflux.h"
+#include "job/stall.h"
 
 enum { AF_ANY_RANKS = -1 };
 
@@ -18,6 +19,10 @@ typedef struct {
 
 af_status af_command_check(const af_arguments *arguments, af_error *error);
 af_status af_command_bench(const af_arguments *arguments, af_error *error);
+
+/* For work that stalls in af_solver_run. It sounds on the first rank and on the last, since either
+ * may be the frozen one. */
+void af_solver_set_alarm(af_solver *solver, af_alarm *alarm);
 
 /* This needs no MPI. */
 void af_command_keys(FILE *stream);

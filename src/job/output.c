@@ -1,10 +1,13 @@
 #include "job/output.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "base/error.h"
+#include "io/witness.h"
 #include "io/xdmf.h"
+#include "job/ownership.h"
 
 /* The listing reads only headers; resuming has tested whole files. */
 static void add_known_damage(af_listing *listing, const af_listing *known) {
@@ -39,7 +42,7 @@ static af_status find_last_frame(af_output *output, const af_listing *listing, a
 }
 
 /* Clears the names that the run will write to. */
-static af_status make_way(const af_output *output, const af_listing *listing, af_error *error) {
+static af_status make_way(af_output *output, const af_listing *listing, af_error *error) {
   for (int n = listing->count - 1; n >= 0; n--) {
     const af_saved *entry = &listing->entries[n];
     const af_path path = af_saved_path(output->solver->c->directory, entry->number);
@@ -47,14 +50,16 @@ static af_status make_way(const af_output *output, const af_listing *listing, af
     if (is_later(output, entry) && unlink(path.text) != 0) {
       return af_cannot("remove", path.text, AF_BAD_INPUT, error);
     }
-    if (entry->damaged && ahead && rename(path.text, af_path_of("%s.damaged", path.text).text)) {
-      return af_cannot("rename", path.text, AF_BAD_INPUT, error);
-    }
+    if (!entry->damaged || !ahead) continue;
+    af_path kept;
+    AF_TRY(af_set_aside(path.text, "damaged", &kept, error));
+    af_warn(&output->news, "%s was in the way, and is kept as %s", path.text, kept.text);
   }
   return AF_OK;
 }
 
 static af_status continue_folder(af_output *output, af_error *error) {
+  AF_TRY(af_settle_ownership(output->solver, true, error));
   af_listing listing;
   af_status status = af_folder_list(output->solver->c->directory, &listing, error);
   add_known_damage(&listing, &output->solver->origin.listing);
@@ -65,49 +70,130 @@ static af_status continue_folder(af_output *output, af_error *error) {
 }
 
 static af_status prepare_folder(af_output *output, af_error *error) {
-  const af_case *c = output->solver->c;
-  AF_TRY(af_folder_claim(c->directory, &output->lock, error));
-  if (af_is_same_folder(output->solver->home.text, c->directory)) {
-    return continue_folder(output, error);
-  }
+  const af_solver *solver = output->solver;
+  const af_case *c = solver->c;
+  if (af_is_same_folder(solver->home.text, c->directory)) return continue_folder(output, error);
+  AF_TRY(af_spare_input(c, *solver->origin.file.text ? solver->origin.file.text : NULL, error));
   AF_TRY(af_folder_check(c->directory, c->overwrite, error));
   return af_folder_clear(c->directory, error);
 }
 
+static af_status check_sharing(const af_output *output, af_error *error) {
+  MPI_Comm comm = output->solver->comm;
+  af_path witness;
+  const af_status status =
+      af_witness_make(comm, af_saved_path(output->hold.folder.text, 0).text, &witness, error);
+  af_witness_remove(comm, &witness);
+  return status;
+}
+
 af_status af_output_open(af_output *output, const af_solver *solver, af_error *error) {
-  *output = (af_output){.solver = solver, .last_frame = {.number = -1, .step = -1}};
-  AF_TRY(af_agree(solver->comm, solver->rank == 0 ? prepare_folder(output, error) : AF_OK, error));
+  const char *folder = solver->c->directory;
+  const bool first = solver->rank == 0;
+  *output = (af_output){.solver = solver,
+                        .hold.folder = af_path_of("%s", folder),
+                        .last_frame = {.number = -1, .step = -1}};
+  AF_TRY(af_agree(solver->comm, first ? af_folder_claim(folder, &output->hold.lock, error) : AF_OK,
+                  error));
+  AF_TRY(check_sharing(output, error));
+  AF_TRY(af_agree(solver->comm, first ? prepare_folder(output, error) : AF_OK, error));
   MPI_Bcast(&output->last_frame, sizeof output->last_frame, MPI_BYTE, 0, solver->comm);
   return AF_OK;
 }
 
-static af_status write_series(const af_case *c, af_error *error) {
+static af_path path_of(const af_output *output, const char *name) {
+  return af_path_join(output->hold.folder.text, name);
+}
+
+bool af_output_has_moved(const af_output *output) {
+  af_error ignored;
+  return af_lock_covers(output->hold.lock, path_of(output, AF_HISTORY_FILE).text, &ignored) !=
+         AF_OK;
+}
+
+static af_status find_folder(af_output *output, af_error *error) {
+  af_hold *hold = &output->hold;
+  const af_path before = hold->folder;
+  AF_TRY(af_lock_follow(hold->lock, &hold->folder, error));
+  if (strcmp(before.text, hold->folder.text) == 0) return AF_OK;
+  af_warn(&output->news, "%.900s has been moved, and the run goes on in %.900s", before.text,
+          hold->folder.text);
+  af_error ignored; /* the next start tries again */
+  (void)af_folder_tidy(hold->folder.text, &ignored);
+  return AF_OK;
+}
+
+af_status af_output_follow(af_output *output, af_error *error) {
+  const af_solver *solver = output->solver;
+  AF_TRY(af_agree(solver->comm, solver->rank == 0 ? find_folder(output, error) : AF_OK, error));
+  MPI_Bcast(&output->hold.folder, sizeof output->hold.folder, MPI_BYTE, 0, solver->comm);
+  return AF_OK;
+}
+
+/* Is called on all ranks, which need not agree on its status. */
+typedef af_status writing(af_output *output, const void *content, af_error *error);
+
+/* A write fails if the folder is moved meanwhile, and is then done again. */
+static af_status in_folder(af_output *output, writing *write, const void *content,
+                           af_error *error) {
+  AF_TRY(af_output_follow(output, error));
+  for (;;) {
+    const af_path before = output->hold.folder;
+    const af_status status = af_agree(output->solver->comm, write(output, content, error), error);
+    af_error loss;
+    if (status == AF_OK) return AF_OK;
+    if (af_output_follow(output, &loss) != AF_OK)
+      return af_fail(error, AF_FAILED, "%s", loss.message);
+    if (strcmp(before.text, output->hold.folder.text) == 0) return status;
+  }
+}
+
+static af_status write_series(af_output *output, const void *content, af_error *error) {
+  (void)content;
+  if (output->solver->rank != 0) return AF_OK;
   af_listing listing;
-  af_status status = af_folder_list(c->directory, &listing, error);
+  af_status status = af_folder_list(output->hold.folder.text, &listing, error);
   af_listing frames = {.entries = listing.entries};
   for (int n = 0; n < listing.count; n++) {
     const af_saved entry = listing.entries[n];
     if (!entry.damaged && entry.number != AF_CHECKPOINT) frames.entries[frames.count++] = entry;
   }
-  if (status == AF_OK) status = af_xdmf_write(c, &frames, error);
+  if (status == AF_OK) {
+    status = af_xdmf_write(path_of(output, AF_SERIES_FILE).text, output->hold.lock,
+                           output->solver->c, &frames, error);
+  }
   free(listing.entries);
   return status;
 }
 
+static af_status open_records(af_output *output, const void *content, af_error *error) {
+  (void)content;
+  if (output->solver->rank != 0) return AF_OK;
+  AF_TRY(af_records_close(&output->records, error)); /* of an earlier try */
+  return af_records_open(&output->records, output->solver, &output->hold, &output->news, error);
+}
+
 af_status af_output_record(af_output *output, af_error *error) {
-  const af_solver *solver = output->solver;
-  af_status status = AF_OK;
-  if (solver->rank == 0) status = af_records_open(&output->records, solver->stepper, error);
-  if (solver->rank == 0 && status == AF_OK) status = write_series(solver->c, error);
   output->recording = true;
-  return af_agree(solver->comm, status, error);
+  AF_TRY(in_folder(output, open_records, NULL, error));
+  return in_folder(output, write_series, NULL, error);
+}
+
+static af_status write_state(af_output *output, const void *number, af_error *error) {
+  const af_path path = af_saved_path(output->hold.folder.text, *(const int *)number);
+  return af_solver_save(output->solver, path.text, output->hold.lock, error);
 }
 
 /* The rows go to the disk first: a resumed run cannot make up those before its start. */
 static af_status save(af_output *output, int number, af_error *error) {
-  const af_solver *solver = output->solver;
-  AF_TRY(af_agree(solver->comm, af_records_flush(&output->records, true, error), error));
-  return af_solver_write_frame(solver, af_saved_path(solver->c->directory, number).text, error);
+  AF_TRY(af_agree(output->solver->comm, af_records_flush(&output->records, true, error), error));
+  return in_folder(output, write_state, &number, error);
+}
+
+static af_status extend_series(af_output *output, const void *frame, af_error *error) {
+  if (output->solver->rank != 0) return AF_OK;
+  return af_xdmf_append(path_of(output, AF_SERIES_FILE).text, output->hold.lock, output->solver->c,
+                        frame, error);
 }
 
 af_status af_output_frame(af_output *output, af_error *error) {
@@ -117,12 +203,19 @@ af_status af_output_frame(af_output *output, af_error *error) {
                           .time = solver->stepper->clock.time};
   AF_TRY(save(output, frame.number, error));
   output->last_frame = frame;
-  const bool appends = output->recording && solver->rank == 0;
-  return af_agree(solver->comm, appends ? af_xdmf_append(solver->c, &frame, error) : AF_OK, error);
+  return output->recording ? in_folder(output, extend_series, &frame, error) : AF_OK;
 }
 
 af_status af_output_checkpoint(af_output *output, af_error *error) {
   return save(output, AF_CHECKPOINT, error);
+}
+
+static af_status write_summary(af_output *output, const void *summary, af_error *error) {
+  return output->solver->rank == 0 ? af_summary_write(summary, &output->hold, error) : AF_OK;
+}
+
+af_status af_output_summary(af_output *output, const af_summary *summary, af_error *error) {
+  return in_folder(output, write_summary, summary, error);
 }
 
 af_status af_output_end_records(af_output *output, af_error *error) {
@@ -132,7 +225,7 @@ af_status af_output_end_records(af_output *output, af_error *error) {
 void af_output_close(af_output *output) {
   af_error ignored; /* a run that got this far with its records open has lost none, or has failed */
   (void)af_records_close(&output->records, &ignored);
-  af_lock_release(output->lock);
+  af_lock_release(output->hold.lock);
   /* The folder is whole and free by the time that any rank goes on. */
   MPI_Barrier(output->solver->comm);
 }

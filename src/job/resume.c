@@ -106,14 +106,17 @@ static af_status restore(af_solver *solver, const resume_request *r, bool *damag
   af_frame frame;
   AF_TRY(note_damage(af_frame_open(solver->comm, path, &frame, error), damaged));
   solver->home = af_path_folder(path);
-  solver->origin.clock = clock_of(&frame.header);
+  const af_frame_header *header = &frame.header;
+  solver->origin.clock = clock_of(header);
+  solver->origin.mark = (af_mark){header->step, header->time, header->dt, header->residual};
   af_case *stored = NULL;
   af_status status =
       af_resumed_case(path, frame.header.case_text, r->overrides, &stored, &solver->c, error);
   if (status == AF_OK && solver->c) status = check_folder(solver, stored, error);
   status = af_agree(solver->comm, status, error);
   if (status == AF_OK && !r->case_only) status = load(solver, &frame, stored, damaged, error);
-  af_case_destroy(stored);
+  af_case_destroy(solver->origin.stored);
+  solver->origin.stored = stored;
   af_frame_close(&frame);
   return status;
 }

@@ -5,61 +5,7 @@
 
 #include "base/error.h"
 #include "job/solver.h"
-
-/* These belong to one start of the program, not to the run. */
-static const char *const forgotten[] = {"grid.ranks_x", "grid.ranks_y", "scheme.simd",
-                                        "output.overwrite", NULL};
-
-/* Any formula may use a defined name, so those are fixed too. */
-static const char *const fixed_sections[] = {"problem", "grid",    "define",
-                                             "initial", "tracers", NULL};
-
-static const char *const regridded[] = {"grid.nx", "grid.ny", NULL};
-
-/* A cursor on the `key = value` lines of an effective case. */
-typedef struct {
-  const char *next;
-  const char *line;
-  int length;
-  char section[32], key[AF_MAX_NAME + 40];
-} setting;
-
-static bool advance(setting *s) {
-  while (*s->next) {
-    s->line = s->next;
-    s->length = (int)strcspn(s->line, "\n");
-    s->next += s->length + (s->line[s->length] == '\n');
-    if (s->line[0] == '[') {
-      (void)snprintf(s->section, sizeof s->section, "%.*s", s->length - 2, s->line + 1);
-    } else if (s->length > 0 && s->line[0] != '#') {
-      (void)snprintf(s->key, sizeof s->key, "%s.%.*s", s->section, (int)strcspn(s->line, " =\n"),
-                     s->line);
-      return true;
-    }
-  }
-  return false;
-}
-
-static bool is_among(const char *name, const char *const *list) {
-  while (*list && strcmp(*list, name) != 0)
-    list++;
-  return *list;
-}
-
-/* Turns the lines to forget into comments, so that the others keep their numbers. */
-static void forget(char *text) {
-  for (setting s = {.next = text}; advance(&s);) {
-    if (is_among(s.key, forgotten)) text[s.line - text] = '#';
-  }
-}
-
-static bool has_line(const char *text, const setting *wanted) {
-  for (setting s = {.next = text}; advance(&s);) {
-    if (strcmp(s.key, wanted->key) != 0) continue;
-    return s.length == wanted->length && memcmp(s.line, wanted->line, s.length) == 0;
-  }
-  return false;
-}
+#include "job/stored_case.h"
 
 static af_status refuse_change(const af_case *c, const char *what, af_error *error) {
   return af_fail(
@@ -69,34 +15,19 @@ static af_status refuse_change(const af_case *c, const char *what, af_error *err
       c->source, what);
 }
 
-static af_status keeps_fixed_lines(const af_case *one, const af_case *other, af_error *error) {
-  for (setting s = {.next = one->text}; advance(&s);) {
-    if (!is_among(s.section, fixed_sections) || is_among(s.key, forgotten)) continue;
-    if (!is_among(s.key, regridded) && !has_line(other->text, &s))
-      return refuse_change(one, s.key, error);
-  }
-  return AF_OK;
-}
-
 static af_status compare(const af_case *stored, const af_case *c, af_error *error) {
   for (int d = 0; d < 2; d++) {
     if (c->cells[d] % stored->cells[d] == 0 || stored->cells[d] % c->cells[d] == 0) continue;
-    return af_fail(error, AF_BAD_INPUT,
-                   "%s: cannot change %s from %d to %d on resuming: a grid is refined or coarsened "
-                   "by a whole factor",
-                   c->source, regridded[d], stored->cells[d], c->cells[d]);
+    return af_fail(
+        error, AF_BAD_INPUT,
+        "%s: cannot change grid.n%c from %d to %d on resuming: a grid is refined or coarsened "
+        "by a whole factor",
+        c->source, 'x' + d, stored->cells[d], c->cells[d]);
   }
-  AF_TRY(keeps_fixed_lines(c, stored, error));
-  AF_TRY(keeps_fixed_lines(stored, c, error));
+  const af_key_name changed = af_changed_problem(c, stored);
+  if (*changed.text) return refuse_change(c, changed.text, error);
   if (memcmp(stored->periodic, c->periodic, sizeof c->periodic) == 0) return AF_OK;
   return refuse_change(c, "which sides are periodic", error);
-}
-
-static bool names(const char *text, const char *key) {
-  for (setting s = {.next = text}; advance(&s);) {
-    if (strcmp(s.key, key) == 0) return true;
-  }
-  return false;
 }
 
 /* Overrides that go before the user's. */
@@ -140,17 +71,18 @@ static af_status resumed(const char *path, const char *text, const af_case *stor
   add_consequences(stored, asked, &first);
   af_case_destroy(asked);
   AF_TRY(override(path, text, &first, overrides, created, error));
-  return compare(stored, *created, error);
+  af_case *c = *created;
+  if (c->clashes > stored->clashes)
+    return af_fail(error, AF_BAD_INPUT, "%s", c->last_clash.message);
+  if (c->clashes > 0) af_warn(&c->warnings, "%s", c->last_clash.message);
+  return compare(stored, c, error);
 }
 
 af_status af_resumed_case(const char *path, const char *stored_text, const char *const *overrides,
                           af_case **stored, af_case **created, af_error *error) {
-  char *text = strdup(stored_text);
+  char *text = af_lasting_text(stored_text);
   if (!text) return af_fail(error, AF_FAILED, "out of memory");
-  forget(text);
-  /* Frames that name no order come from a release that had only the third. */
-  const char *const third[] = {"scheme.order=3"};
-  af_status status = af_case_create(path, text, !names(text, "scheme.order"), third, stored, error);
+  af_status status = af_stored_case(path, text, stored, error);
   if (status == AF_OK) status = resumed(path, text, *stored, overrides, created, error);
   free(text);
   return status;

@@ -2,6 +2,7 @@
 #include <locale.h>
 #include <math.h>
 #include <stdarg.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "base/error.h"
@@ -12,9 +13,10 @@
 #include "job/summary.h"
 
 #define FLUSH_SECONDS 1.0
+#define REMEMBERED_STEPS 16.0
 
 /* What one rank asks of all, through the step's reduction. The largest wins. */
-typedef enum { GO_ON, CHECKPOINT, WALL_LIMIT, JOB_LIMIT, INTERRUPTED, ROWS_LOST } request;
+typedef enum { GO_ON, NEWS, CHECKPOINT, WALL_LIMIT, JOB_LIMIT, INTERRUPTED, ROWS_LOST } request;
 
 typedef struct {
   af_solver *solver;
@@ -27,7 +29,11 @@ typedef struct {
   af_output output;
   af_outcome outcome;
   bool interrupted;
-  double last_step_seconds, write_seconds, checkpointed_at, flushed_at;
+  af_stall_watch watch;
+  struct {
+    double step, seconds, usual_seconds;
+  } slow; /* the step that the user has yet to be told of; 0 if none */
+  double usual_step_seconds, last_step_seconds, write_seconds, checkpointed_at, flushed_at;
 } run;
 
 static void call_monitor(run *r, const char *news) {
@@ -46,7 +52,31 @@ __attribute__((format(printf, 2, 3))) static void tell(run *r, const char *forma
   call_monitor(r, news);
 }
 
+static void warn(run *r, const af_warnings *warnings) {
+  for (int n = 0; n < warnings->count; n++)
+    tell(r, "warning: %s", warnings->list[n].message);
+}
+
+/* Collective, so that the monitor hears the same on all ranks. */
+static void pass_on_news(run *r) {
+  af_share_warnings(r->solver->comm, &r->output.news);
+  warn(r, &r->output.news);
+  r->output.news.count = 0;
+  MPI_Allreduce(MPI_IN_PLACE, &r->slow.step, sizeof r->slow / sizeof(double), MPI_DOUBLE, MPI_MAX,
+                r->solver->comm);
+  if (r->slow.step > 0) {
+    tell(r, "warning: step %.0f took %.0f s, against %.2g s before", r->slow.step, r->slow.seconds,
+         r->slow.usual_seconds);
+  }
+  memset(&r->slow, 0, sizeof r->slow);
+}
+
+static void expect_output(run *r) {
+  af_stall_watch_expect(&r->watch, AF_WORK_OUTPUT, r->stepper->clock.step, r->write_seconds);
+}
+
 static af_status save(run *r, bool as_frame, af_error *error) {
+  expect_output(r);
   const double start = MPI_Wtime();
   const af_status status =
       as_frame ? af_output_frame(&r->output, error) : af_output_checkpoint(&r->output, error);
@@ -54,6 +84,7 @@ static af_status save(run *r, bool as_frame, af_error *error) {
   r->outcome.output_seconds += now - start;
   r->write_seconds = fmax(r->write_seconds, now - start);
   if (!as_frame) r->checkpointed_at = now;
+  pass_on_news(r);
   AF_TRY(status);
   tell(r, "wrote %s at t = %g, step %lld",
        af_saved_name(as_frame ? r->output.last_frame.number : AF_CHECKPOINT).text,
@@ -86,17 +117,19 @@ static bool is_done(run *r) {
 /* Only rank 0 has rows to lose, and only its clock counts. */
 static request next_request(run *r, double now) {
   const double interval = r->solver->c->checkpoint_interval;
+  request least = r->slow.step > 0 ? NEWS : GO_ON;
   if (r->solver->rank == 0 && now - r->flushed_at >= FLUSH_SECONDS) {
     af_error ignored; /* the next flush fails the same way, on all ranks */
     r->flushed_at = now;
     if (af_records_flush(&r->output.records, false, &ignored) != AF_OK) return ROWS_LOST;
+    if (af_output_has_moved(&r->output)) least = NEWS;
   }
   if (r->interrupted) return INTERRUPTED;
-  if (r->solver->rank != 0) return GO_ON;
+  if (r->solver->rank != 0) return least;
   if (af_deadline_is_near(&r->deadline, now, r->last_step_seconds, r->write_seconds)) {
     return r->deadline.from_job ? JOB_LIMIT : WALL_LIMIT;
   }
-  return interval > 0 && now - r->checkpointed_at >= interval ? CHECKPOINT : GO_ON;
+  return interval > 0 && now - r->checkpointed_at >= interval ? CHECKPOINT : least;
 }
 
 static af_status save_last_good_state(run *r, af_error *error) {
@@ -108,17 +141,30 @@ static af_status save_last_good_state(run *r, af_error *error) {
   }
   return af_fail(error, AF_FAILED, "%s\nThe last good state, at t = %.9g, is in %s", fault.message,
                  r->stepper->clock.time,
-                 af_saved_path(r->solver->c->directory, AF_CHECKPOINT).text);
+                 af_saved_path(r->output.hold.folder.text, AF_CHECKPOINT).text);
+}
+
+static void time_step(run *r, double seconds) {
+  const double step = (double)r->stepper->clock.step;
+  if (r->usual_step_seconds > 0 && af_is_stall(AF_WORK_STEP, seconds, r->usual_step_seconds)) {
+    r->slow.step = step;
+    r->slow.seconds = seconds;
+    r->slow.usual_seconds = r->usual_step_seconds;
+  }
+  const double timed = fmax(1, step - (double)r->outcome.first_step);
+  r->usual_step_seconds += (seconds - r->usual_step_seconds) / fmin(timed, REMEMBERED_STEPS);
+  r->last_step_seconds = seconds;
+  r->outcome.step_seconds += seconds;
 }
 
 static af_status take_step(run *r, double target, af_error *error) {
+  af_stall_watch_expect(&r->watch, AF_WORK_STEP, r->stepper->clock.step + 1, r->usual_step_seconds);
   call_monitor(r, NULL);
   AF_TRY(af_stepper_close_state(r->stepper, error)); /* the monitor may have written to it */
   const double start = MPI_Wtime();
   const af_status status = af_stepper_step(r->stepper, target, next_request(r, start), error);
   const double end = MPI_Wtime();
-  r->last_step_seconds = end - start;
-  r->outcome.step_seconds += end - start;
+  time_step(r, end - start);
   if (status != AF_OK) return save_last_good_state(r, error);
   af_records_add(&r->output.records, r->stepper);
   r->outcome.output_seconds += MPI_Wtime() - end;
@@ -134,7 +180,11 @@ static af_status march(run *r, af_error *error) {
   const af_diagnostics *found = &r->stepper->diagnostics;
   double target = clock->time;
   for (request agreed = GO_ON; !is_done(r); agreed = found->stop_request) {
-    if (agreed != GO_ON) AF_TRY(save(r, false, error));
+    if (agreed == NEWS) {
+      AF_TRY(af_output_follow(&r->output, error));
+      pass_on_news(r);
+    }
+    if (agreed >= CHECKPOINT) AF_TRY(save(r, false, error));
     if (agreed > CHECKPOINT) {
       end_with(r, "stopped", reasons[agreed]);
       return AF_STOPPED;
@@ -148,11 +198,6 @@ static af_status march(run *r, af_error *error) {
   return save_frame(r, error);
 }
 
-static void warn(run *r, const af_warnings *warnings) {
-  for (int n = 0; n < warnings->count; n++)
-    tell(r, "warning: %s", warnings->list[n].message);
-}
-
 static void introduce(run *r) {
   const af_origin *origin = &r->solver->origin;
   const af_grid *grid = r->stepper->grid;
@@ -162,29 +207,46 @@ static void introduce(run *r) {
     tell(r, "warning: %s is damaged; falling back to the newest sound file",
          af_saved_path(r->solver->home.text, entry->number).text);
   }
-  af_warnings of_disk = {0};
-  if (r->solver->rank == 0) af_warn_of_disk(r->solver->c, r->stepper->clock, &of_disk);
-  af_share_warnings(r->solver->comm, &of_disk);
+  pass_on_news(r);
+  if (r->solver->rank == 0) {
+    const int ranks[2] = {grid->axis[AF_X].ranks, grid->axis[AF_Y].ranks};
+    af_warn_of_blocks(r->solver->c, ranks, &r->output.news);
+    af_warn_of_disk(r->solver->c, r->stepper->clock, &r->output.news);
+  }
   warn(r, &r->solver->c->warnings);
   warn(r, &r->stepper->warnings);
-  warn(r, &of_disk);
+  pass_on_news(r);
   if (origin->file.text[0]) tell(r, "resuming from %s", origin->file.text);
   tell(r, "%d x %d cells on %d rank%s, from t = %g to %g, into %s", grid->axis[AF_X].cells,
        grid->axis[AF_Y].cells, grid->size, grid->size == 1 ? "" : "s", r->stepper->clock.time,
        r->schedule.end, r->solver->c->directory);
 }
 
+/* A later run of this solver goes on in the same folder, if that still holds this step. */
+static void note_home(run *r) {
+  const af_stepper *stepper = r->stepper;
+  r->solver->home = r->output.hold.folder;
+  r->solver->origin.mark = (af_mark){stepper->clock.step, stepper->clock.time,
+                                     stepper->diagnostics.step_size, stepper->diagnostics.residual};
+}
+
 static af_status begin(run *r, af_error *error) {
   af_solver *solver = r->solver;
+  af_stall_watch_expect(&r->watch, AF_WORK_OUTPUT, r->stepper->clock.step, 0);
   AF_TRY(af_output_open(&r->output, solver, error));
   introduce(r);
-  solver->home = af_path_of("%s", solver->c->directory);
+  note_home(r);
   solver->origin.file.text[0] = '\0';
   solver->origin.listing.count = 0;
   if (r->output.last_frame.number < 0 || af_is_frame_time(r->schedule, r->stepper->clock.time)) {
     AF_TRY(save_frame(r, error));
   }
-  return af_output_record(&r->output, error);
+  const af_status status = af_output_record(&r->output, error);
+  pass_on_news(r);
+  AF_TRY(status);
+  af_case_destroy(solver->origin.stored);
+  solver->origin.stored = NULL;
+  return AF_OK;
 }
 
 static void tell_outcome(run *r, const af_summary *summary) {
@@ -203,25 +265,28 @@ static void tell_outcome(run *r, const af_summary *summary) {
 static af_status conclude(run *r, af_status status, af_error *error) {
   const af_solver *solver = r->solver;
   af_error cause;
+  expect_output(r);
   if (af_output_end_records(&r->output, &cause) != AF_OK && status != AF_FAILED) {
     status = af_fail(error, AF_FAILED, "%s", cause.message);
   }
   if (status == AF_BAD_INPUT) status = AF_FAILED;
   if (status == AF_FAILED) end_with(r, "failed", error->message);
   const af_summary summary = af_summary_gather(solver, &r->outcome);
-  const af_status written = af_agree(
-      solver->comm, solver->rank == 0 ? af_summary_write(&summary, &cause) : AF_OK, &cause);
+  const af_status written = af_output_summary(&r->output, &summary, &cause);
+  pass_on_news(r);
+  note_home(r);
   if (status == AF_FAILED) return status;
   if (written != AF_OK) return af_fail(error, AF_FAILED, "%s", cause.message);
   tell_outcome(r, &summary);
-  if (status == AF_STOPPED) tell(r, "to go on: aflux resume %s", solver->c->directory);
+  if (status == AF_STOPPED) tell(r, "to go on: aflux resume %s", solver->home.text);
   return status;
 }
 
 /* Resuming a run that is over must not replace the timings in its summary. */
-static bool is_over(run *r) {
+static bool is_over(run *r, const char *summary) {
   int over = is_done(r) && r->output.last_frame.step == r->stepper->clock.step &&
-             r->solver->rank == 0 && af_summary_says(r->solver->c, r->outcome.status);
+             r->solver->rank == 0 &&
+             strcmp(af_summary_read(summary).status, r->outcome.status) == 0;
   MPI_Bcast(&over, 1, MPI_INT, 0, r->solver->comm);
   if (over) tell(r, "nothing to do: the run has already ended (%s)", r->outcome.reason);
   return over;
@@ -229,11 +294,10 @@ static bool is_over(run *r) {
 
 static af_status carry_out(run *r, af_error *error) {
   AF_TRY(begin(r, error));
-  if (is_over(r)) return AF_OK;
+  const af_path summary = af_path_join(r->output.hold.folder.text, AF_SUMMARY_FILE);
+  if (is_over(r, summary.text)) return AF_OK;
   /* If the run is killed, an old summary must not speak for it. */
-  if (r->solver->rank == 0) {
-    (void)unlink(af_path_join(r->solver->c->directory, AF_SUMMARY_FILE).text);
-  }
+  if (r->solver->rank == 0 && !af_output_has_moved(&r->output)) (void)unlink(summary.text);
   r->checkpointed_at = r->flushed_at = MPI_Wtime();
   return conclude(r, march(r, error), error);
 }
@@ -260,8 +324,11 @@ af_status af_solver_run(af_solver *solver, af_monitor *monitor, void *context, a
            .own_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0)};
   r.callers_locale = uselocale(r.own_locale);
   stepper->timers = (af_timers){0};
+  const bool may_speak = solver->rank == 0 || solver->rank == stepper->grid->size - 1;
+  af_stall_watch_start(&r.watch, solver->rank, may_speak ? solver->alarm : NULL);
   const af_status status = carry_out(&r, error);
   af_output_close(&r.output);
+  af_stall_watch_stop(&r.watch);
   (void)uselocale(r.callers_locale);
   if (r.own_locale) freelocale(r.own_locale);
   return status;

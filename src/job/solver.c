@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "grid/divergence.h"
 #include "io/initial_file.h"
+#include "job/commands.h"
 
 static af_status check_mpi(MPI_Comm comm, af_error *error) {
   int started = 0, finished = 0;
@@ -48,6 +49,7 @@ void af_solver_destroy(af_solver *solver) {
   if (!solver) return;
   af_stepper_destroy(solver->stepper);
   af_case_destroy(solver->c);
+  af_case_destroy(solver->origin.stored);
   free(solver->origin.listing.entries);
   MPI_Comm_free(&solver->comm);
   free(solver);
@@ -73,6 +75,8 @@ af_status af_share_case(MPI_Comm comm, const char *path, const char *text,
   if (status == AF_OK) {
     status = af_case_create(path, text ? text : read, af_count_overrides(overrides), overrides, c,
                             error);
+    if (status == AF_OK && (*c)->clashes > 0)
+      status = af_fail(error, AF_BAD_INPUT, "%s", (*c)->last_clash.message);
     status = af_agree(comm, status, error);
   }
   free(read);
@@ -127,6 +131,10 @@ af_status af_solver_advance(af_solver *solver, double time, af_error *error) {
   while (solver->stepper->clock.time != time)
     AF_TRY(af_solver_step(solver, time, error));
   return AF_OK;
+}
+
+void af_solver_set_alarm(af_solver *solver, af_alarm *alarm) {
+  solver->alarm = alarm;
 }
 
 af_progress af_solver_progress(const af_solver *solver) {

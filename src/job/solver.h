@@ -4,12 +4,21 @@
 
 #include "io/datasets.h"
 #include "io/folder.h"
+#include "job/stall.h"
 #include "step/stepper.h"
+
+/* What a frame and the history both say of a step. */
+typedef struct {
+  int64_t step;
+  double time, dt, residual;
+} af_mark;
 
 /* Where a resumed state came from. */
 typedef struct {
   af_path file;
   af_clock clock;
+  af_case *stored;    /* the file's own case, until the folder has been brought up to ours */
+  af_mark mark;       /* of the file, or of the step at which the last run ended */
   af_listing listing; /* of a resumed folder, with the damage that was found */
 } af_origin;
 
@@ -21,7 +30,17 @@ struct af_solver {
   af_origin origin;
   af_path home; /* the folder of the run that this state continues, or empty */
   double created_at, setup_seconds;
+  af_alarm *alarm; /* only the aflux program has one */
 };
+
+/* The case by which the output in the solver's home was last written. */
+static inline const af_case *af_last_case(const af_solver *solver) {
+  return solver->origin.stored ? solver->origin.stored : solver->c;
+}
+
+/* Collective. As af_solver_write_frame, with the lock that af_frame_write takes. */
+af_status af_solver_save(const af_solver *solver, const char *path, const af_lock *lock,
+                         af_error *error);
 
 /* Gives a solver that has only its communicator a case and a state. Collective. */
 typedef af_status af_builder(af_solver *solver, const void *request, af_error *error);

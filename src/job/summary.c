@@ -1,14 +1,15 @@
 #include "job/summary.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 
+#include "case/words.h"
 #include "io/json.h"
+#include "step/runge_kutta.h"
 #include "sweep/simd.h"
-
-enum { EXCHANGES_PER_STEP = 3 };
 
 /* getrusage also counts the program that this process was before exec, so Linux's figure wins. */
 static double peak_memory(void) {
@@ -27,6 +28,7 @@ af_summary af_summary_gather(const af_solver *solver, const af_outcome *outcome)
   const af_stepper *stepper = solver->stepper;
   const af_grid *grid = stepper->grid;
   const af_timers *timers = &stepper->timers;
+  const double exchanges = af_runge_kutta_for(solver->c->order).stages;
   const double share = 1.0 / grid->size;
   af_summary s = {.solver = solver,
                   .outcome = *outcome,
@@ -35,8 +37,8 @@ af_summary af_summary_gather(const af_solver *solver, const af_outcome *outcome)
                                    share * timers->exchange, share * timers->boundary,
                                    share * timers->reduction, share * outcome->output_seconds},
                   .largest = {outcome->step_seconds, peak_memory(),
-                              EXCHANGES_PER_STEP * grid->messages_per_exchange,
-                              EXCHANGES_PER_STEP * grid->bytes_per_exchange}};
+                              exchanges * grid->messages_per_exchange,
+                              exchanges * grid->bytes_per_exchange}};
   if (solver->c->has_exact) s.norms = af_stepper_error_norms(stepper);
   MPI_Allreduce(MPI_IN_PLACE, &s.mean_seconds.setup, sizeof s.mean_seconds / sizeof(double),
                 MPI_DOUBLE, MPI_SUM, solver->comm);
@@ -113,16 +115,22 @@ static void print_summary(FILE *file, const void *content) {
   af_json_close(&json);
 }
 
-af_status af_summary_write(const af_summary *summary, af_error *error) {
-  return af_write_text(af_path_join(summary->solver->c->directory, AF_SUMMARY_FILE).text,
+af_status af_summary_write(const af_summary *summary, const af_hold *hold, af_error *error) {
+  return af_write_text(af_path_join(hold->folder.text, AF_SUMMARY_FILE).text, hold->lock,
                        print_summary, summary, error);
 }
 
-bool af_summary_says(const af_case *c, const char *status) {
-  FILE *file = fopen(af_path_join(c->directory, AF_SUMMARY_FILE).text, "re");
-  if (!file) return false;
-  char word[16];
-  const bool found = fscanf(file, "{ \"status\": \"%15[a-z]", word) == 1;
-  (void)fclose(file);
-  return found && strcmp(word, status) == 0;
+static double number_after(const char *text, const char *name) {
+  const char *found = strstr(text, name);
+  return found ? af_read_number(found + strlen(name), &found) : NAN;
+}
+
+af_old_summary af_summary_read(const char *path) {
+  char text[1 << 15];
+  af_old_summary found = {.exists = af_read_start(path, text, sizeof text)};
+  found.is_ours = strstr(text, "\"checksum\":") && strstr(text, "\"cell_steps_per_second\":");
+  found.steps = number_after(text, "\"steps\":");
+  found.time = number_after(text, "\"time\":");
+  (void)sscanf(text, "{ \"status\": \"%15[a-z]", found.status);
+  return found;
 }

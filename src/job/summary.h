@@ -28,9 +28,16 @@ typedef struct {
 af_summary af_summary_gather(const af_solver *solver, const af_outcome *outcome);
 
 /* Not collective. */
-af_status af_summary_write(const af_summary *summary, af_error *error);
+af_status af_summary_write(const af_summary *summary, const af_hold *hold, af_error *error);
 
-/* Not collective. Whether the folder's summary already gives this status. */
-bool af_summary_says(const af_case *c, const char *status);
+/* What a file under the summary's name says. */
+typedef struct {
+  bool exists, is_ours;
+  char status[16];
+  double steps, time;
+} af_old_summary;
+
+/* Not collective. */
+af_old_summary af_summary_read(const char *path);
 
 #endif

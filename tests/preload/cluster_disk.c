@@ -9,6 +9,8 @@
  *       The name of this node.
  *   DISK_SHOWS_HINTS
  *       Prints what MPI-IO is given when it is to create a file.
+ *
+ * It also tells of an MPI_Abort from a thread that may not call MPI.
  */
 #undef _FORTIFY_SOURCE
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations" /* MPI 3 has only MPI_Info_get */
@@ -147,6 +149,15 @@ int MPI_File_open(MPI_Comm comm, const char *path, int mode, MPI_Info hints, MPI
     MPI_Barrier(comm);
   }
   return PMPI_File_open(comm, path, mode, hints, file);
+}
+
+int MPI_Abort(MPI_Comm comm, int status) {
+  int is_main = 0, threading = 0;
+  MPI_Is_thread_main(&is_main);
+  MPI_Query_thread(&threading);
+  if (!is_main && threading != MPI_THREAD_MULTIPLE)
+    (void)dprintf(STDERR_FILENO, "MPI was called from a second thread\n");
+  return PMPI_Abort(comm, status);
 }
 
 // NOLINTEND(readability-inconsistent-declaration-parameter-name,readability-identifier-naming)
