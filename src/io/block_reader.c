@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/host.h"
 #include "io/checksum.h"
 #include "io/files.h"
 
@@ -15,6 +16,7 @@ enum { BAND_VALUES = 1 << 20 };
 typedef struct {
   const char *name;
   int size[2];
+  const af_array_view *view; /* NULL for one of our own datasets */
   struct {
     int chunk[2]; /* zeros if it is in one piece */
     uint64_t checksum;
@@ -50,13 +52,25 @@ static af_status judge(const af_reader *reader, const source *s, bool done, af_e
   return af_hdf5_blame_disk(reader->path, AF_FAILED, error);
 }
 
+/* Rank 0 has seen the file before any other looks for it. */
+static af_status cannot_open(const af_reader *reader, af_error *error) {
+  if (reader->grid->rank == 0 || errno != ENOENT) return AF_BAD_INPUT;
+  return af_fail(error, AF_BAD_INPUT,
+                 "%.1500s: rank %d, on %s, does not see this file. It must be in a folder that is "
+                 "shared by all nodes",
+                 reader->path, reader->grid->rank, af_host_name().text);
+}
+
 static af_status open_dataset(af_reader *reader, source *s, af_error *error) {
-  if (reader->file < 0) AF_TRY(af_hdf5_open(reader->path, &reader->file, error));
+  if (reader->file < 0 && af_hdf5_open(reader->path, &reader->file, error) != AF_OK)
+    return cannot_open(reader, error);
   if (s->dataset >= 0) return AF_OK;
   s->dataset = H5Dopen2(reader->file, s->name, H5P_DEFAULT);
   int size[2];
-  return judge(reader, s, af_hdf5_size(s->dataset, size) && memcmp(size, s->size, sizeof size) == 0,
-               error);
+  const bool fits = s->view
+                        ? s->dataset >= 0
+                        : af_hdf5_size(s->dataset, size) && memcmp(size, s->size, sizeof size) == 0;
+  return judge(reader, s, fits, error);
 }
 
 static int64_t offset_of(hid_t dataset) {
@@ -94,7 +108,10 @@ static af_status share_layout(af_reader *reader, source *s, bool summed, af_erro
 static af_status read_rows(af_reader *reader, const source *s, const af_patch *rows, double *values,
                            af_error *error) {
   if (reader->descriptor < 0) reader->descriptor = open(reader->path, O_RDONLY | O_CLOEXEC);
-  if (reader->descriptor < 0) return af_cannot("read", reader->path, AF_BAD_INPUT, error);
+  if (reader->descriptor < 0) {
+    (void)af_cannot("read", reader->path, AF_BAD_INPUT, error);
+    return cannot_open(reader, error);
+  }
   const int64_t row_bytes = (int64_t)sizeof *values * rows->size[AF_X];
   const int64_t start = s->stored.offset + row_bytes * rows->first[AF_Y];
   const int64_t bytes = row_bytes * rows->count[AF_Y];
@@ -115,7 +132,9 @@ static af_status read_patch(af_reader *reader, source *s, af_patch patch, double
     AF_TRY(read_rows(reader, s, &patch, values, error));
   } else {
     AF_TRY(open_dataset(reader, s, error));
-    AF_TRY(judge(reader, s, af_hdf5_read(s->dataset, &patch, values), error));
+    const bool done = s->view ? af_view_read(s->dataset, s->view, &patch, values)
+                              : af_hdf5_read(s->dataset, &patch, values);
+    AF_TRY(judge(reader, s, done, error));
   }
   patch.values = values;
   s->sum += af_checksum_patch(&patch);
@@ -168,14 +187,28 @@ static af_status test_sum(const af_reader *reader, source *s, af_error *error) {
                  s->name);
 }
 
+static af_status read_source(af_reader *reader, source *s, const af_patch *block,
+                             af_reading reading, double *values, af_error *error) {
+  af_status status = share_layout(reader, s, reading != AF_LOAD, error);
+  if (status == AF_OK) status = read_values(reader, s, block, reading, values, error);
+  af_hdf5_release(s->dataset);
+  return status == AF_OK && reading != AF_LOAD ? test_sum(reader, s, error) : status;
+}
+
 af_status af_reader_read(af_reader *reader, const char *name, const af_patch *block,
                          af_reading reading, double *values, af_error *error) {
   source s = {
       .name = name, .size = {block->size[AF_X], block->size[AF_Y]}, .dataset = H5I_INVALID_HID};
-  af_status status = share_layout(reader, &s, reading != AF_LOAD, error);
-  if (status == AF_OK) status = read_values(reader, &s, block, reading, values, error);
-  af_hdf5_release(s.dataset);
-  return status == AF_OK && reading != AF_LOAD ? test_sum(reader, &s, error) : status;
+  return read_source(reader, &s, block, reading, values, error);
+}
+
+af_status af_reader_read_view(af_reader *reader, const char *name, const af_array_view *view,
+                              const af_patch *block, double *values, af_error *error) {
+  source s = {.name = name,
+              .size = {block->size[AF_X], block->size[AF_Y]},
+              .view = view,
+              .dataset = H5I_INVALID_HID};
+  return read_source(reader, &s, block, AF_LOAD, values, error);
 }
 
 /* Leaves each rank its share of the sum. */

@@ -6,7 +6,7 @@
 #ifndef AF_IO_BLOCK_READER_H
 #define AF_IO_BLOCK_READER_H
 
-#include "io/hdf5_access.h"
+#include "io/array_view.h"
 #include "io/slabs.h"
 
 typedef struct {
@@ -31,6 +31,10 @@ typedef enum {
 /* `block` is this rank's part of the dataset, and `values` is as large. */
 af_status af_reader_read(af_reader *reader, const char *name, const af_patch *block,
                          af_reading reading, double *values, af_error *error);
+
+/* The same with AF_LOAD, for a user's array that lies over the grid in any way. */
+af_status af_reader_read_view(af_reader *reader, const char *name, const af_array_view *view,
+                              const af_patch *block, double *values, af_error *error);
 
 /* Tests a dataset of any size against its checksum. One of one dimension has a single row. */
 af_status af_reader_test(af_reader *reader, const char *name, const int size[2], af_error *error);

@@ -184,6 +184,38 @@ char *af_hdf5_get_text(hid_t object, const char *name) {
   return text;
 }
 
+af_word af_hdf5_get_word(hid_t object, const char *name, int index) {
+  af_word word = {""};
+  const hid_t attribute = H5Aopen(object, name, H5P_DEFAULT);
+  const hid_t type = H5Aget_type(attribute);
+  const hid_t space = H5Aget_space(attribute);
+  const hssize_t count = H5Tget_class(type) == H5T_STRING ? H5Sget_simple_extent_npoints(space) : 0;
+  const size_t size = H5Tget_size(type);
+  char *all = index < count && size < LONGEST_TEXT ? calloc(count + 1, size + 1) : NULL;
+  const bool done = all && H5Aread(attribute, type, all) >= 0;
+  if (done && H5Tis_variable_str(type) > 0) {
+    char **strings = (char **)all;
+    (void)snprintf(word.text, sizeof word.text, "%s", strings[index] ? strings[index] : "");
+    for (hssize_t n = 0; n < count; n++)
+      (void)H5free_memory(strings[n]);
+  } else if (done) {
+    (void)snprintf(word.text, sizeof word.text, "%.*s", (int)size, all + index * size);
+  }
+  free(all);
+  af_hdf5_release(space);
+  af_hdf5_release(type);
+  af_hdf5_release(attribute);
+  return word;
+}
+
+af_word af_hdf5_name(hid_t object) {
+  char path[1024] = "";
+  (void)H5Iget_name(object, path, sizeof path);
+  af_word word;
+  (void)snprintf(word.text, sizeof word.text, "%.127s", af_path_name(path));
+  return word;
+}
+
 static bool put_string(hid_t object, const char *name, const char *text, H5T_cset_t encoding) {
   const hid_t type = H5Tcopy(H5T_C_S1);
   const bool done = H5Tset_size(type, strlen(text) + 1) >= 0 && H5Tset_cset(type, encoding) >= 0 &&

@@ -52,4 +52,15 @@ char *af_hdf5_get_text(hid_t object, const char *name);
 bool af_hdf5_put_text(hid_t object, const char *name, const char *text);
 bool af_hdf5_put_ascii(hid_t object, const char *name, const char *text);
 
+/* A short string, which is empty if there is none. */
+typedef struct {
+  char text[128];
+} af_word;
+
+/* The start of a string of either kind, or of one in a list. */
+af_word af_hdf5_get_word(hid_t object, const char *name, int index);
+
+/* An object's own name, without its groups. */
+af_word af_hdf5_name(hid_t object);
+
 #endif

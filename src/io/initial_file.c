@@ -32,13 +32,39 @@ static void convert(const af_arrays *arrays) {
   }
 }
 
-/* Into the scratch array. */
-static af_status read_averages(reading *r, const char *path, af_error *error) {
-  const af_patch block =
-      af_dataset_patch(r->arrays->grid, &(af_dataset){.role = AF_ROLE_CONSERVED});
-  if (*path) return af_reader_read(&r->reader, path, &block, AF_LOAD, r->arrays->scratch, error);
-  memset(r->arrays->scratch, 0, sizeof(double) * block.count[AF_X] * block.count[AF_Y]);
+static af_patch block_of(const reading *r) {
+  return af_dataset_patch(r->arrays->grid, &(af_dataset){.role = AF_ROLE_CONSERVED});
+}
+
+/* Solid cells need no value. */
+static af_status refuse_gaps(const reading *r, const char *path, af_error *error) {
+  const af_grid *grid = r->arrays->grid;
+  const double *value = r->arrays->scratch;
+  for (int j = 0; j < grid->axis[AF_Y].count; j++) {
+    for (int i = 0; i < grid->axis[AF_X].count; i++) {
+      if (!isnan(*value++) || af_grid_is_solid(grid, i, j)) continue;
+      const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, i, j, 0);
+      return af_fail(error, AF_BAD_INPUT,
+                     "%s: %s of initial.file is missing at x = %.9g, y = %.9g: the cell is masked, "
+                     "or holds NaN, a fill value or one outside the valid range",
+                     grid->c->initial_file, path, centre.x, centre.y);
+    }
+  }
   return AF_OK;
+}
+
+/* Into the scratch array. */
+static af_status read_averages(reading *r, const af_found_dataset *dataset, af_error *error) {
+  const af_patch block = block_of(r);
+  const size_t count = (size_t)block.count[AF_X] * block.count[AF_Y];
+  double *values = r->arrays->scratch;
+  if (!*dataset->path) {
+    memset(values, 0, sizeof *values * count);
+    return AF_OK;
+  }
+  AF_TRY(af_reader_read_view(&r->reader, dataset->path, &dataset->view, &block, values, error));
+  af_unpack(&dataset->packing, count, values);
+  return af_agree(r->arrays->grid->comm, refuse_gaps(r, dataset->path, error), error);
 }
 
 /* They are compared in conserved form, where a primitive variable that is small beside the others
@@ -76,9 +102,9 @@ static af_status refuse_forms(const reading *r, int k, const af_place *place, af
 /* The scratch array has the form of component k that is not used. */
 static af_status compare_forms(const reading *r, int k, af_error *error) {
   const af_grid *grid = r->arrays->grid;
-  bool is_single = r->found.other_form[k].is_single;
+  bool is_single = r->found.other_form[k].packing.is_single;
   for (int n = 0; n < grid->c->equation->components; n++)
-    is_single |= r->found.used[n].is_single;
+    is_single |= r->found.used[n].packing.is_single;
   const double tolerance = is_single ? IN_SINGLE_PRECISION : IN_DOUBLE_PRECISION;
   const double *other = r->arrays->scratch;
   for (int j = 0; j < grid->axis[AF_Y].count; j++) {
@@ -97,13 +123,13 @@ static af_status compare_forms(const reading *r, int k, af_error *error) {
 static af_status read_state(reading *r, af_error *error) {
   const af_grid *grid = r->arrays->grid;
   for (int k = 0; k < grid->c->components; k++) {
-    AF_TRY(read_averages(r, r->found.used[k].path, error));
+    AF_TRY(read_averages(r, &r->found.used[k], error));
     af_dataset_scatter(r->arrays, &(af_dataset){.role = AF_ROLE_CONSERVED, .component = k});
   }
   if (r->found.primitive) convert(r->arrays);
   for (int k = 0; k < grid->c->equation->components; k++) {
     if (!*r->found.other_form[k].path) continue;
-    AF_TRY(read_averages(r, r->found.other_form[k].path, error));
+    AF_TRY(read_averages(r, &r->found.other_form[k], error));
     AF_TRY(af_agree(grid->comm, compare_forms(r, k, error), error));
   }
   return AF_OK;
@@ -113,7 +139,9 @@ static af_status read_state(reading *r, af_error *error) {
 static void doubt_solids(reading *r, af_warnings *warnings) {
   const af_grid *grid = r->arrays->grid;
   af_error ignored;
-  if (read_averages(r, "solid", &ignored) != AF_OK) return;
+  const af_patch block = block_of(r);
+  if (af_reader_read(&r->reader, "solid", &block, AF_LOAD, r->arrays->scratch, &ignored) != AF_OK)
+    return;
   const double *was_solid = r->arrays->scratch;
   long long freed = 0;
   for (int j = 0; j < grid->axis[AF_Y].count; j++) {

@@ -6,7 +6,8 @@
 #include "base/error.h"
 #include "case/differences.h"
 #include "case/words.h"
-#include "io/hdf5_access.h"
+#include "io/array_axes.h"
+#include "io/files.h"
 
 enum { MOST_MEMBERS = 256, MOST_NAMED = 6 };
 
@@ -20,6 +21,7 @@ typedef struct {
   const af_case *c;
   hid_t file;
   af_file_contents *found;
+  af_surroundings around;
   int count;
   member members[MOST_MEMBERS];
   const char *defaulted; /* the first dataset that is missing and has a default */
@@ -47,6 +49,9 @@ static void add_members(source *s, const char *group) {
                    name);
     memcpy(m->name, af_lower(name), sizeof name);
     m->needs_no_reading = is_incidental(s, m);
+    const int d = m->name[0] - 'x';
+    if ((d == AF_X || d == AF_Y) && (!m->name[1] || strcmp(m->name + 1, "c") == 0))
+      s->around.beside[d] = m->dataset.path;
   }
 }
 
@@ -108,34 +113,32 @@ static af_status refuse_missing(const source *s, const char *name, af_error *err
                  s->c->initial_file, name, needs);
 }
 
-static af_status check_dataset(const af_case *c, hid_t dataset, af_found_dataset *found,
+static af_status check_dataset(const source *s, hid_t dataset, af_found_dataset *found,
                                af_error *error) {
-  const char *name = found->path;
+  const af_case *c = s->c;
   const hid_t type = H5Dget_type(dataset);
   const H5T_class_t class = H5Tget_class(type);
-  found->is_single = class == H5T_FLOAT && H5Tget_size(type) < sizeof(double);
   af_hdf5_release(type);
-  int size[2];
-  if ((class != H5T_FLOAT && class != H5T_INTEGER) || !af_hdf5_size(dataset, size)) {
+  if (class != H5T_FLOAT && class != H5T_INTEGER) {
     return af_fail(
         error, AF_BAD_INPUT,
         "%s: %s of initial.file must be an array of numbers of shape (ny, nx) = (%d, %d)",
-        c->initial_file, name, c->cells[AF_Y], c->cells[AF_X]);
+        c->initial_file, found->path, c->cells[AF_Y], c->cells[AF_X]);
   }
-  if (memcmp(size, c->cells, sizeof size) == 0) return AF_OK;
-  const bool transposed = size[AF_X] == c->cells[AF_Y] && size[AF_Y] == c->cells[AF_X];
-  return af_fail(error, AF_BAD_INPUT,
-                 "%s: %s of initial.file has the shape (%d, %d), but the grid's (ny, nx) is (%d, "
-                 "%d)%s",
-                 c->initial_file, name, size[AF_Y], size[AF_X], c->cells[AF_Y], c->cells[AF_X],
-                 transposed ? "; transpose it" : "");
+  AF_TRY(af_find_view(&s->around, dataset, found->path, &found->view, error));
+  const char *attribute = af_find_packing(dataset, &found->packing);
+  if (!attribute) return AF_OK;
+  return af_fail(
+      error, AF_BAD_INPUT,
+      "%s: %s of initial.file has an attribute %s that is no number, or has too many or too few",
+      c->initial_file, found->path, attribute);
 }
 
 static af_status take(const source *s, member *m, af_found_dataset *found, af_error *error) {
   m->needs_no_reading = true;
   *found = m->dataset;
   const hid_t dataset = H5Dopen2(s->file, found->path, H5P_DEFAULT);
-  const af_status status = check_dataset(s->c, dataset, found, error);
+  const af_status status = check_dataset(s, dataset, found, error);
   af_hdf5_release(dataset);
   return status;
 }
@@ -177,7 +180,7 @@ static af_status judge_unread(const source *s, af_warnings *warnings, af_error *
 }
 
 /* A frame says what its numbers meant. */
-static void compare_with_frame(const source *s, af_warnings *warnings) {
+static void compare_with_frame(source *s, af_warnings *warnings) {
   char *text = af_hdf5_get_text(s->file, "case");
   af_case *own = NULL;
   af_error ignored;
@@ -185,6 +188,7 @@ static void compare_with_frame(const source *s, af_warnings *warnings) {
     s->found->gamma = own->gamma;
     const af_differences found = af_differences_of(own, s->c);
     if (*found.text) {
+      s->around.may_lie_elsewhere = true;
       af_warn(warnings,
               "%s: initial.file is a frame of another problem, and its numbers are taken as they "
               "are: %s",
@@ -195,20 +199,25 @@ static void compare_with_frame(const source *s, af_warnings *warnings) {
   free(text);
 }
 
+static af_status refuse_format(const af_case *c, af_error *error) {
+  char start[4];
+  (void)af_read_start(c->initial_file, start, sizeof start);
+  return af_fail(error, AF_BAD_INPUT, "%s: initial.file is not an HDF5 file, %s", c->initial_file,
+                 strcmp(start, "CDF") == 0 ? "but of netCDF's classic format; save it as NETCDF4"
+                                           : "or is damaged or still being written");
+}
+
 static af_status find_components(source *s, af_warnings *warnings, af_error *error) {
   const af_case *c = s->c;
-  if (s->file < 0) {
-    return af_fail(error, AF_BAD_INPUT,
-                   "%s: initial.file is not an HDF5 file, or is damaged or still being written",
-                   c->initial_file);
-  }
+  if (s->file < 0) return refuse_format(c, error);
+  s->around = (af_surroundings){.c = c, .file = s->file, .warnings = warnings};
   *s->found =
       (af_file_contents){.is_frame = H5Aexists(s->file, "format_version") > 0, .gamma = c->gamma};
   list_members(s);
+  if (s->found->is_frame) compare_with_frame(s, warnings);
   s->found->primitive = !find(s, af_conserved_name(c, c->equation->support));
   for (int k = 0; k < c->components; k++)
     AF_TRY(find_component(s, k, error));
-  if (s->found->is_frame) compare_with_frame(s, warnings);
   return judge_unread(s, warnings, error);
 }
 

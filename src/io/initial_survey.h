@@ -1,12 +1,15 @@
-/* What a user's initial.file holds, found on one rank without reading any values. */
+/* What a user's initial.file holds, found on one rank without reading the state. */
 #ifndef AF_IO_INITIAL_SURVEY_H
 #define AF_IO_INITIAL_SURVEY_H
 
 #include "case/case.h"
+#include "io/array_view.h"
+#include "io/packing.h"
 
 typedef struct {
   char path[2 * AF_MAX_NAME]; /* empty if there is none */
-  bool is_single;             /* of less than double precision */
+  af_array_view view;
+  af_packing packing;
 } af_found_dataset;
 
 typedef struct {
