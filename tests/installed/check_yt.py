@@ -96,6 +96,43 @@ def test_a_slice_shows_each_cell_where_it_is(loaded, tmp_path):
     assert (tmp_path / "slice.png").stat().st_size > 10_000
 
 
+def test_values_at_points_are_those_of_their_cells(loaded):
+    frame = loaded.frame
+    x, y = np.random.default_rng(1).uniform(0, [[1], [0.5]], (2, 50))
+    places = np.transpose([y, x, 0 * x + 1] if "round" in loaded.kind else [x, y, 0 * x])
+    cells = np.searchsorted(frame.y, y) - 1, np.searchsorted(frame.x, x) - 1
+    expected = (frame.average[loaded.name] * (1 if frame.solid is None else ~frame.solid))[cells]
+    fields = [("gas", loaded.name)] * 2
+    assert_array_equal(loaded.dataset.find_field_values_at_points(fields[0], places).d, expected)
+    assert_array_equal(loaded.dataset.find_field_values_at_points(fields, places)[1].d, expected)
+
+
+PERIODIC = {f"boundary.{side}": "periodic" for side in ("left", "right", "bottom", "top")}
+WHIRL = {"initial.velocity_x": "sin(4*pi*y)", "initial.velocity_y": 0, "time.end": 0}
+
+
+@pytest.mark.parametrize("kind", ["uniform", "mhd"])
+def test_magnitudes_have_all_three_components(run, kind):
+    calm = {"initial.density": 1, "initial.pressure": 1, "grid.ny": 100}
+    dataset = run(*KINDS[kind], PERIODIC, WHIRL, calm).last.to_yt()
+    cells = dataset.all_data()
+    vorticity = -4 * np.pi * np.cos(4 * np.pi * cells["index", "y"].d)
+    assert_allclose(cells["gas", "vorticity_z"].d, vorticity, atol=0.02)
+    assert np.all(cells["gas", "vorticity_magnitude"].d >= np.abs(vorticity) - 0.02)
+    assert_allclose(cells["gas", "vorticity_squared"], cells["gas", "vorticity_magnitude"] ** 2)
+    vectors = ["vorticity", "velocity", "angular_momentum", "baroclinic_vorticity"]
+    for name in vectors + ["magnetic_field"] * (kind == "mhd"):
+        length = np.linalg.norm([cells["gas", f"{name}_{axis}"].d for axis in "xyz"], axis=0)
+        assert_allclose(cells["gas", f"{name}_magnitude"].d, length, rtol=1e-12)
+    assert dataset.dimensionality == 2
+
+
+def test_a_derivative_that_yt_would_get_wrong_is_refused(run):
+    cells = run(*KINDS["stretched"], PERIODIC, WHIRL).last.to_yt().all_data()
+    with pytest.raises(aflux.InputError, match="stretched grid"):
+        cells["gas", "vorticity_z"]
+
+
 @pytest.mark.parametrize("path", RELEASE_1, ids=lambda path: path.stem)
 def test_a_frame_of_release_1_loads(path):
     frame, data = aflux.read_frame(path), aflux.open_run(path)

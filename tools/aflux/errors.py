@@ -13,11 +13,16 @@ class RunError(RuntimeError):
     """A run of the solver, or a check of its results, failed."""
 
 
+def nearest_name(name: str, known: Iterable[str]) -> str | None:
+    """For a slip of the fingers only: whoever wrote resistivity did not mean conductivity."""
+    return next(iter(difflib.get_close_matches(name, list(known), n=1, cutoff=0.75)), None)
+
+
 def unknown_name(what: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among the known ones."""
     names = list(known)
-    nearest = difflib.get_close_matches(name, names, n=1)
-    hint = f"Did you mean '{nearest[0]}'? " if nearest else ""
+    nearest = nearest_name(name, names)
+    hint = f"Did you mean '{nearest}'? " if nearest else ""
     return InputError(f"no {what} '{name}'. {hint}There are: {', '.join(names)}")
 
 

@@ -1,16 +1,21 @@
 """A frame as a dataset of yt."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
 
 import numpy as np
 import yt
+from yt.funcs import iter_fields
 
+from aflux.errors import InputError
 from aflux.frames import Frame, choice, is_axisymmetric
 from aflux.quantities import TRACER, Array
 
 DENSITY = "code_mass/code_length**3"
 VELOCITY = "code_length/code_time"
 PRESSURE = "code_mass/(code_length*code_time**2)"
+
+POWERS = {"magnitude": 0.5, "squared": 1.0}
 
 # Values and units, by yt's names.
 Fields = dict[str, tuple[Array, str]]
@@ -51,23 +56,66 @@ def fields_of(frame: Frame, axes: tuple[str, str, str]) -> Fields:
     return fields | {"solid": (frame.solid.astype(float), "")}
 
 
-def add_speed_fields(dataset: Any) -> None:
-    """yt's own speed leaves out the flow across the plane, and its kinetic energy needs x and y."""
-    components = [("gas", f"relative_velocity_{axis}") for axis in dataset.coordinates.axis_order]
+def replace_field(dataset: Any, name: str, function: Callable[[Any, Any], Any]) -> None:
+    old = dataset.field_info["gas", name]
+    settings = {"units": old.units, "validators": old.validators, "force_override": True}
+    dataset.add_field(("gas", name), function, old.sampling_type, **settings)
 
-    def speed(field: Any, data: Any) -> Any:
-        return np.sqrt(sum(data[component] ** 2 for component in components))
+
+def sum_of_squares(vector: str, axes: Sequence[str], power: float) -> Callable[[Any, Any], Any]:
+    def function(field: Any, data: Any) -> Any:
+        relative = "relative_" * data.has_field_parameter(f"bulk_{vector}")
+        return sum(data["gas", f"{relative}{vector}_{axis}"] ** 2 for axis in axes) ** power
+
+    return function
+
+
+def mend_vector_fields(dataset: Any) -> None:
+    """In two dimensions yt leaves out the component across the plane, which is all of a vorticity.
+
+    Its kinetic energy needs axes called x and y, too.
+    """
+    axes, fields = dataset.coordinates.axis_order, set(dataset.derived_field_list)
+    for _, name in [field for field in fields if field[0] == "gas"]:
+        vector, _, kind = name.rpartition("_")
+        if kind in POWERS and all(("gas", f"{vector}_{axis}") in fields for axis in axes):
+            replace_field(dataset, name, sum_of_squares(vector, axes, POWERS[kind]))
 
     def kinetic_energy(field: Any, data: Any) -> Any:
-        return 0.5 * data["gas", "density"] * speed(field, data) ** 2
+        return 0.5 * data["gas", "density"] * data["gas", "velocity_magnitude"] ** 2
 
-    for name, function, unit in (
-        ("velocity_magnitude", speed, VELOCITY),
-        ("kinetic_energy_density", kinetic_energy, PRESSURE),
-    ):
-        dataset.add_field(("gas", name), function, "local", units=unit, force_override=True)
+    name = ("gas", "kinetic_energy_density")
+    dataset.add_field(name, kinetic_energy, "local", units=PRESSURE, force_override=True)
     # The Mach numbers now need one more component, and yt reads only what it knows to be needed.
     dataset.field_dependencies.update(dataset.field_info.check_derived_fields()[0])
+
+
+def with_three_components(dataset: Any) -> None:
+    """yt makes its fields now, and in two dimensions takes some third components for zero."""
+    dimensions, dataset.dimensionality = dataset.dimensionality, 3
+    dataset.index  # noqa: B018
+    dataset.dimensionality = dimensions
+
+
+def mend_stretched_grid(dataset: Any, edges: list[Array]) -> None:
+    """In two places yt takes the cells to be equal."""
+    (grid,) = dataset.index.grids
+
+    def find_field_values_at_points(fields: Any, coords: Any) -> Any:
+        places = dataset.arr(coords, "code_length").to("code_length").d.reshape(-1, 3).T
+        cells = []
+        for line, place in zip(edges, places, strict=True):
+            if not np.all((line[0] <= place) & (place <= line[-1])):
+                raise InputError("a point lies outside the grid")
+            cells.append(np.searchsorted(line[1:-1], place, side="right"))
+        found = [grid[field][tuple(cells)] for field in iter_fields(fields)]
+        return found[0] if len(found) == 1 else found
+
+    def refuse_derivatives(*arguments: Any, **options: Any) -> NoReturn:
+        raise InputError("yt's derivatives are wrong on a stretched grid: use Frame.lattice")
+
+    dataset.find_field_values_at_points = find_field_values_at_points
+    grid.retrieve_ghost_zones = refuse_derivatives
 
 
 def is_uniform(edges: Array) -> bool:
@@ -89,12 +137,13 @@ def dataset_of(frame: Frame) -> Any:
         ("gas", name): (values[:, :, None].transpose(order).copy(), unit)
         for name, (values, unit) in fields_of(frame, axes).items()
     }
+    is_stretched = not all(map(is_uniform, edges))
     dataset = yt.load_uniform_grid(
         data,
         [line.size - 1 for line in edges],
         bbox=np.array([line[[0, -1]] for line in edges]),
         # yt can do less with a stretched grid, so only those that need it get one.
-        cell_widths=None if all(map(is_uniform, edges)) else [np.diff(line) for line in edges],
+        cell_widths=[np.diff(line) for line in edges] if is_stretched else None,
         geometry=geometry,
         periodicity=(*periodic, True),
         sim_time=frame.time,
@@ -103,5 +152,8 @@ def dataset_of(frame: Frame) -> Any:
     )
     if "density" in frame.average:
         dataset.gamma = frame.gamma
-        add_speed_fields(dataset)
+        with_three_components(dataset)
+        mend_vector_fields(dataset)
+    if is_stretched:
+        mend_stretched_grid(dataset, edges)
     return dataset

@@ -151,8 +151,14 @@ def touches(cells: Mask) -> Mask:
     return marked
 
 
+def as_path(path: PathLike) -> Path:
+    """With ~ for the home folder, unless something here really has such a name."""
+    return Path(path if os.path.lexists(path) else os.path.expanduser(path))
+
+
 def frame_paths(directory: PathLike) -> list[Path]:
     """The frames of a run, in the order of time."""
+    directory = as_path(directory)
     matches = (re.fullmatch(r"frame_(\d+)\.h5", name) for name in os.listdir(directory))
     numbered = sorted((int(match[1]), match[0]) for match in matches if match)
     return [Path(directory, name) for _, name in numbered]
@@ -160,7 +166,7 @@ def frame_paths(directory: PathLike) -> list[Path]:
 
 def find_frames(path: PathLike) -> list[Path]:
     """The frames of a folder, which must have some, or the one that a file is."""
-    path = Path(path)
+    path = as_path(path)
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
     paths = frame_paths(path) if path.is_dir() else [path]

@@ -3,7 +3,6 @@
 import argparse
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -11,6 +10,7 @@ import matplotlib
 from aflux import formulas
 from aflux.arguments import Parser, finite, positive, positive_integer
 from aflux.errors import InputError, unknown_name
+from aflux.frames import as_path
 
 MOST_PANELS = 100
 
@@ -58,7 +58,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "dpi": {"type": positive, "help": "dots an inch (default: 160, animations 100)"},
     "output": {
         "short": "-o",
-        "type": Path,
+        "type": as_path,
         "metavar": "FILE",
         "help": "the picture's file (default: in the folder of the first PATH)",
     },
@@ -96,7 +96,7 @@ def make_parser() -> Parser:
         command.add_argument(
             "paths",
             nargs=1 if kind == "study" else "+",
-            type=Path,
+            type=as_path,
             metavar="PATH",
             help="a frame, or a folder for its last frame" if kind in FRAME_KINDS else "a folder",
         )

@@ -1,10 +1,9 @@
 """The reader of a whole run."""
 
-import os
 from typing import TYPE_CHECKING, Any
 
 from aflux.extras import require
-from aflux.frames import PathLike
+from aflux.frames import PathLike, as_path
 
 if TYPE_CHECKING:
     import xarray
@@ -21,4 +20,4 @@ def open_run(folder: PathLike, *, chunks: Any = None) -> "xarray.Dataset":
 
     from aflux.for_xarray import RunBackend
 
-    return xarray.open_dataset(os.fspath(folder), engine=RunBackend, chunks=chunks)
+    return xarray.open_dataset(str(as_path(folder)), engine=RunBackend, chunks=chunks)

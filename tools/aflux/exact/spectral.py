@@ -1,9 +1,12 @@
 """The viscous Kelvin-Helmholtz problem by a Fourier method, which shares nothing with aflux."""
 
 import numpy as np
-from scipy import fft
 
+from aflux.extras import require
 from aflux.quantities import Array
+
+require("scipy", __name__)
+from scipy import fft  # noqa: E402
 
 GAMMA = 5 / 3
 
