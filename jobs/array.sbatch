@@ -6,6 +6,7 @@
 #SBATCH --job-name=aflux-sweep
 #SBATCH --no-requeue
 
+unset SLURM_CLUSTERS # it was for sbatch; from here on, this job's cluster is meant
 # SLURM runs a copy of this file. It knows where the original is, but does not always answer.
 for pause in 0 1 2 4 8 16 32; do
   [[ ${AFLUX_JOBS:=$(sleep "$pause" && squeue -hj "$SLURM_JOB_ID" -o %o | sed -E 's,/[^/]*\.sbatch.*,,;q')} ]] && break

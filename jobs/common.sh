@@ -55,7 +55,10 @@ deadline() {
 is_earlier_output() { [[ -d $1 || $1 == *.h5 ]]; }
 
 # saved_files FOLDER: a line for each frame and checkpoint, which changes if the file is replaced.
-saved_files() { find "$(realpath -m -- "$1")" -maxdepth 1 -name '*.h5' -printf '%f %i %T@\n' 2>/dev/null || true; }
+saved_files() {
+  find "$(realpath -m -- "$1")" -maxdepth 1 \( -name 'frame_[0-9]*.h5' -o -name checkpoint.h5 \) \
+    -printf '%f %i %T@\n' 2>/dev/null || true
+}
 
 # solve SOURCE [OVERRIDE ...]: runs a case, or resumes earlier output, on all the job's ranks.
 # It sets `terminated` if the job is told to end meanwhile.

@@ -1,10 +1,11 @@
 #!/bin/bash
-# One run that goes back into the queue at each time limit, until it is done.
+# One run that goes back into the queue at each time limit, and after losing a node, until it is done.
 #   sbatch -n RANKS -t TIME requeue.sbatch CASE.ini|FOLDER [section.key=value ...]
 #SBATCH --job-name=aflux
 #SBATCH --requeue
 #SBATCH --open-mode=append
 
+unset SLURM_CLUSTERS # it was for sbatch; from here on, this job's cluster is meant
 # SLURM runs a copy of this file. It knows where the original is, but does not always answer.
 for pause in 0 1 2 4 8 16 32; do
   [[ ${AFLUX_JOBS:=$(sleep "$pause" && squeue -hj "$SLURM_JOB_ID" -o %o | sed -E 's,/[^/]*\.sbatch.*,,;q')} ]] && break
@@ -21,9 +22,9 @@ output_folder() {
     sed -nE '/^\[output\]$/,/^$/{s/^directory = //;T;s/^"(.*)"$/\1/;s/""/"/g;p}'
 }
 
-# The note holds the output folder, and then the files that were in it before the first part. Later
-# parts need nothing of the case file. But until a part has saved something, the folder does not hold
-# this job's settings, and the first command is repeated.
+# The note holds the output folder, the files that were in it before the first part, and a line for
+# each loss. Later parts need nothing of the case file. But until a part has saved something, the
+# folder does not hold this job's settings, and the first command is repeated.
 note=.aflux-job-$SLURM_JOB_ID
 job=$((${SLURM_RESTART_COUNT:-0} + 1))
 if ((job > 1)) && [[ -s $note ]]; then
@@ -42,19 +43,48 @@ is_cancelled() {
   $terminated || [[ $state != RUNNING ]]
 }
 
+# What this part has logged. The log is a file that all parts append to.
+log=/proc/$$/fd/2
+log_start=$(stat -L -c %s "$log" 2>/dev/null) || log_start=0
+has_logged() { [[ -f $log ]] && tail -c "+$((log_start + 1))" "$log" | grep -v 'aflux: warning' | grep -iE "$1" >/dev/null; }
+
+# Whether the run was killed from outside. The ranks that outlive a lost one end in all sorts of
+# ways, so the status says little. But a run that fails by itself says why, crashes, or runs out of
+# memory, and one that ends in order removes its lock.
+was_cut_down() {
+  case $status in
+  0 | 2 | "$STOPPED_WITH_CHECKPOINT" | 132 | 135 | 136 | 139) return 1 ;; # ILL, BUS, FPE and SEGV
+  esac
+  ! has_logged '(^|: )aflux: |oom.kill|out of memory|segmentation fault' &&
+    { ((status > 128)) || [[ -e $folder/.aflux-lock ]] || has_logged 'node failure'; }
+}
+
+give_up() {
+  echo "aflux job: $1; to go on, submit the folder $folder" >&2
+  rm -f "$note"
+  exit "$status"
+}
+
+# SLURM requeues by itself too, after a preemption or when it is first to notice a lost node.
+status=$STOPPED_WITH_CHECKPOINT terminated=false
+((job <= most_jobs)) || give_up "not done after $most_jobs jobs; see site.sh"
+
 echo "aflux job: part $job starts on $(job_ranks) ranks"
-status=0 terminated=false
+status=0
 solve "$@" || status=$?
 
-# The note stays, since this may be SLURM's own requeue after a preemption.
+# The note stays, since this may be SLURM's own requeue.
 if is_cancelled; then exit "$status"; fi
-if ((status == STOPPED_WITH_CHECKPOINT && job < most_jobs)); then
-  # The requeue sends TERM, which must end the tries.
-  trap - TERM
-  if patiently scontrol requeue "$SLURM_JOB_ID"; then exit; fi
-  echo "aflux job: SLURM did not requeue the job; to go on, submit the folder $folder" >&2
-elif ((status == STOPPED_WITH_CHECKPOINT)); then
-  echo "aflux job: not done after $job jobs; see site.sh" >&2
+if was_cut_down; then
+  echo lost >>"$note"
+  losses=$(tail -n +2 "$note" | grep -cx lost)
+  echo "aflux job: a node or a rank was lost, and the run ended with status $status" >&2
+  ((losses <= ${most_losses:-3})) || give_up "that has happened $losses times; see site.sh"
+elif ((status != STOPPED_WITH_CHECKPOINT)); then
+  rm -f "$note"
+  exit "$status"
 fi
-rm -f "$note"
-exit "$status"
+((job < most_jobs)) || give_up "not done after $job jobs; see site.sh"
+# The requeue sends TERM, which must end the tries.
+trap - TERM
+patiently scontrol requeue "$SLURM_JOB_ID" || give_up "SLURM did not requeue the job"

@@ -17,5 +17,8 @@ margin=15
 # A run that needs more jobs than this is not requeued again.
 most_jobs=100
 
+# Nor is one that has lost a node or a rank more often than this.
+most_losses=3
+
 # The program, if it is not the one that was built or installed with these scripts.
 # export AFLUX=/path/to/aflux

@@ -1,6 +1,7 @@
 """The package as pip installs it, in a new virtual environment outside the checkout."""
 
 import os
+import re
 import shutil
 import sys
 
@@ -85,6 +86,7 @@ def test_the_wheel_alone_plots_and_names_the_extras(environment, wheel, result):
         script = f"import sys, aflux; folder = sys.argv[1]; aflux.{use}"
         printed = environment.call("python", "-c", script, result.directory, status=1).stderr
         assert printed.endswith(f"pip install {extra}\n")
+        assert "aflux[" not in printed
 
 
 def test_a_study_finds_the_solver_and_its_job_scripts(environment, wheel, prefix, tmp_path):
@@ -103,6 +105,16 @@ def test_a_study_finds_the_solver_and_its_job_scripts(environment, wheel, prefix
     sbatch.chmod(0o755)
     study("--submit", folder="queued", PATH=path)
     assert sbatch.with_suffix(".log").read_text().count(f"{prefix}/share/aflux/jobs/") == 3
+    # The report, as SLURM would run it: where no other Python has what it needs.
+    python = f"--python={environment.folder}/bin/python"
+    (option,) = re.findall(rf"{re.escape(python)}[\d.]*", sbatch.with_suffix(".log").read_text())
+    (tmp_path / "local/study.png").unlink()
+    jobs = prefix / "share/aflux/jobs"
+    env = {"AFLUX_JOBS": str(jobs), "PYTHON": "false", "PYTHONPATH": ""}
+    environment.run.command(
+        jobs / "report.sbatch", option, tmp_path / "local", program="bash", env=env
+    )
+    assert (tmp_path / "local/study.png").exists()
     alone = str(shutil.copy(AFLUX, tmp_path))
     refused = study("--submit", folder="refused", PATH=path, AFLUX=alone, status=2)
     assert f"{alone}: cannot find its job scripts" in refused.stderr
@@ -119,7 +131,8 @@ def test_the_extras_of_the_wheel_open_runs_in_xarray_and_yt(environment, wheel, 
 def test_the_package_installs_from_a_git_address(environment, result):
     if not (ROOT / ".git").exists():
         pytest.skip("these sources are not a git repository")
-    environment.install(f"git+{ROOT.as_uri()}#subdirectory=tools", "xarray", "yt")
+    environment.install(f"aflux[xarray,yt] @ git+file://localhost{ROOT}#subdirectory=tools")
+    environment.install(f"git+{ROOT.as_uri()}#subdirectory=tools", "xarray", "h5netcdf", "yt")
     assert environment.plots(result.directory)
     script = """if True:
         import sys, aflux

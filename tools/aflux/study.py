@@ -9,6 +9,7 @@ from pathlib import Path
 from aflux import launch, studies
 from aflux.arguments import Parser, finite, increasing_integers, names, positive, positive_integer
 from aflux.errors import InputError, exit_status
+from aflux.frames import as_path
 from aflux.studies import convergence, lists, model, scaling, sweep, sweep_array, sweep_local
 from aflux.studies.plan import Study
 
@@ -24,7 +25,7 @@ def add_case(command: ArgumentParser) -> None:
     add = command.add_argument
     add("case", metavar="CASE.ini")
     add("overrides", nargs="*", default=[], metavar="section.key=value")
-    add("--directory", type=Path, metavar="FOLDER", help="default: output/CASE_KIND")
+    add("--directory", type=as_path, metavar="FOLDER", help="default: output/CASE_KIND")
     add("--overwrite", action="store_true", help="replace an earlier study in that folder")
     add("--check", action="store_true", help="only look for mistakes")
     add("--submit", action="store_true", help="queue the runs with SLURM")
@@ -95,7 +96,7 @@ def add_model(command: ArgumentParser) -> None:
 
 
 def add_report(command: ArgumentParser) -> None:
-    command.add_argument("folder", type=Path, metavar="FOLDER")
+    command.add_argument("folder", type=as_path, metavar="FOLDER")
     add_measures(command, "-v", "--measure")
 
 
@@ -176,7 +177,7 @@ def run_sweep(options: Namespace) -> None:
     with contextlib.nullcontext() if options.check else sweep.sole_use(folder):
         queued = sweep_array.queued_runs(folder)
         busy = plan.busy_runs(queued)
-        plan.check_folder(busy, options.overwrite)
+        plan.check_folder(busy, options.overwrite, options.submit)
         if options.check:
             return
         runs = plan.prepare(busy, options.overwrite)
@@ -184,7 +185,8 @@ def run_sweep(options: Namespace) -> None:
             limits = {"ranks": options.ranks, "at_once": options.jobs, "time_limit": options.time}
             sweep_array.submit(folder, runs, queued, **limits)
         elif options.submit and queued:
-            print(f"Nothing more to queue beside job {', '.join(sweep_array.arrays_of(queued))}")
+            numbers = ", ".join(job.number for job in sweep_array.arrays_of(queued))
+            print(f"Nothing more to queue beside job {numbers}")
         else:
             sweep_local.run_all(runs, options.ranks, options.jobs or 1)
             studies.publish(folder)
@@ -193,9 +195,9 @@ def run_sweep(options: Namespace) -> None:
 def run_series(options: Namespace) -> None:
     study = make_study(options)
     if options.check:
-        study.check(options.overwrite)
+        study.check(options.overwrite, options.submit)
         return
-    study.create(options.overwrite)
+    study.create(options.overwrite, options.submit)
     if options.submit:
         study.submit(options.time)
     else:

@@ -1,12 +1,11 @@
 """Series of runs of one case, and their tables and plots."""
 
-import csv
 from pathlib import Path
 from typing import Any
 
 from aflux import figures
 from aflux.errors import RunError, unknown_name
-from aflux.studies import convergence, model, scaling, sweep_report
+from aflux.studies import convergence, files, model, scaling, sweep_report
 from aflux.studies.plan import Report, Study
 
 REPORTS = {
@@ -35,10 +34,7 @@ def publish(folder: Path, choices: dict[str, Any] | None = None) -> None:
     result = report(folder, choices)
     print(f"\n{result.text}\n")
     (folder / "study.txt").write_text(result.text + "\n", errors="replace")
-    with (folder / "study.csv").open("w", newline="", errors="replace") as file:
-        writer = csv.DictWriter(file, list(result.table[0]), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(result.table)
+    files.write_table(folder / "study.csv", result.table)
     figures.save(result.figure, folder / "study.png")
     print(f"Wrote {folder / 'study.png'}, study.txt and study.csv", flush=True)
     if result.faults:

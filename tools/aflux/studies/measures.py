@@ -114,7 +114,8 @@ def read_measures(folder: Path, summary: dict[str, Any], start: float | None) ->
         for name, values in table.items():
             if name not in ("step", "time") and len(values):
                 value = values[-1] if start is None else time_mean(table["time"], values, start)
-                measures.setdefault(name, float(value))
+                # Earlier releases let a probe's column have the name of one of the history.
+                measures[f"probes.{name}" if name in measures else name] = float(value)
     return measures
 
 

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from aflux import launch
 from aflux.errors import InputError, RunError
 from aflux.settings import Settings, checked_settings, grid_size
-from aflux.studies import slurm
+from aflux.studies import files, heartbeat, identity, slurm
 from aflux.tables import read_json, read_summary
 
 
@@ -26,6 +26,7 @@ class Run:
     ny: int = 0
     overrides: dict[str, str] = field(default_factory=dict)
     series: str = ""
+    settings: Settings = field(default_factory=dict)  # as planned; a sweep keeps them in NAME.ini
 
 
 @dataclass
@@ -47,7 +48,7 @@ class Study:
 
     @classmethod
     def load(cls, path: Path) -> "Study":
-        saved = read_json(path, "study.json")
+        saved = read_json(path, files.PLAN)
         try:
             saved["runs"] = [Run(**run) for run in saved["runs"]]
             return cls(folder=path if path.is_dir() else path.parent, **saved)
@@ -70,17 +71,30 @@ class Study:
         own = {"grid.nx": run.nx, "grid.ny": run.ny, "output.directory": self.folder / run.name}
         return [self.case, *as_words(self.overrides | run.overrides | own)]
 
-    def check(self, overwrite: bool) -> None:
-        """Finds what would fail later, while it costs nothing."""
-        if (self.folder / "study.json").exists() and not overwrite:
+    def check(self, overwrite: bool, submits: bool) -> None:
+        """Finds what would fail later, while it costs nothing, and notes each run's case."""
+        if (self.folder / files.PLAN).exists() and not overwrite:
             raise InputError(
                 f"{self.folder} holds an earlier study: give another --directory, or --overwrite"
             )
-        for run in {(run.series, run.ranks): run for run in self.runs}.values():
-            checked_settings(self.arguments(run), run.ranks)
+        folders = [self.folder / run.name for run in self.runs]
+        written = [*files.report_files(self.folder, submits), *map(self.log, self.runs)]
+        written += [path for folder in folders for path in files.output_in(folder)]
+        files.spare_input(self.case, written)
+        if not overwrite:
+            files.refuse_strangers(written)
+        checked: dict[tuple[Any, ...], Settings] = {}
+        for run in self.runs:
+            kind = (run.ranks, *run.overrides.items())
+            if kind not in checked:
+                checked[kind] = checked_settings(self.arguments(run), run.ranks)
+            run.settings = checked[kind] | {"grid.nx": str(run.nx), "grid.ny": str(run.ny)}
+        files.spare_initial_files(checked.values(), folders)
 
-    def create(self, overwrite: bool) -> None:
-        self.check(overwrite)
+    def create(self, overwrite: bool, submits: bool) -> None:
+        self.check(overwrite, submits)
+        if overwrite and (busy := heartbeat.running(self.folder / run.name for run in self.runs)):
+            raise InputError(f"{min(busy)} is in use by a run, and cannot be replaced")
         self.folder.mkdir(parents=True, exist_ok=True)
         if overwrite:
             self.overrides["output.overwrite"] = "true"
@@ -91,7 +105,7 @@ class Study:
     def save(self) -> None:
         saved = dataclasses.asdict(self)
         del saved["folder"]
-        replace_text(self.folder / "study.json", json.dumps(saved, indent=2) + "\n")
+        files.replace_text(self.folder / files.PLAN, json.dumps(saved, indent=2) + "\n")
 
     def run_all(self) -> None:
         """One after another. A run that fails is left for the report to name."""
@@ -112,11 +126,11 @@ class Study:
     def submit(self, time_limit: str | None) -> None:
         """One job a run, each of its own size, and behind them one that writes the report."""
         shared = ["--exclusive", *([f"--time={time_limit}"] if time_limit else [])]
-        jobs = []
+        jobs: list[slurm.Job] = []
         for run in self.runs:
             options = [f"--ntasks={run.ranks}", slurm.log_option(self.log(run)), *shared]
-            jobs.append(slurm.queue([*options, "run", *self.arguments(run)]))
-            print(f"Job {jobs[-1]}: {run.name}")
+            jobs.append(slurm.queue([*options, "run", *self.arguments(run)], beside=jobs))
+            print(f"Job {jobs[-1].number}: {run.name}")
         slurm.queue_report(self.folder, jobs)
 
     def log(self, run: Run) -> Path:
@@ -130,7 +144,10 @@ class Study:
                 summary = read_summary(self.folder / run.name)
             except InputError:
                 summary = {"status": "has no summary", "reason": f"see {self.log(run)}"}
-            if summary["status"] in ("finished", "steady"):
+            cases = identity.cases_in(self.folder / run.name) if run.settings else {}
+            if change := identity.departure(run.settings, cases):
+                faults.append(f"{run.name} is of another case than the study planned: {change}")
+            elif summary["status"] in ("finished", "steady"):
                 finished.append((run, summary))
             else:
                 faults.append(f"{run.name} {summary['status']}: {summary['reason']}")
@@ -142,13 +159,6 @@ class Study:
 def launcher(ranks: int) -> list[str]:
     """On a cluster even one rank belongs on a compute node, bound like the others."""
     return (launch.mpirun if "MPIEXEC" in os.environ else launch.launcher)(ranks)
-
-
-def replace_text(path: Path, text: str) -> None:
-    """Whoever reads the file meanwhile, or after a kill, finds it whole."""
-    partial = path.with_name(f".partial-{path.name}")
-    partial.write_text(text, encoding="utf-8", errors="surrogateescape")
-    partial.replace(path)
 
 
 def as_words(overrides: dict[str, Any]) -> list[str]:

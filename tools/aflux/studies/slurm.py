@@ -3,10 +3,14 @@
 import os
 import re
 import subprocess
+import sys
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from aflux import launch
 from aflux.errors import RunError
+from aflux.studies.files import REPORT_LOG
 
 DEFAULT_MAX_ARRAY_SIZE = 1001
 
@@ -18,23 +22,48 @@ def log_option(path: Path, pattern: str = "") -> str:
     return f"--output={escaped}{pattern}"
 
 
-def queue(arguments: list[str]) -> str:
-    """The job's number. Arguments go to the script as they are, so none is ever read as code."""
+class Job(NamedTuple):
+    number: str  # JOB, or JOB_TASK
+    cluster: str = ""  # sbatch names it only if it was asked for another than the local one
+
+    @classmethod
+    def parse(cls, text: str) -> "Job":
+        return cls(*text.split(";", 1))
+
+    def __str__(self) -> str:
+        return f"{self.number};{self.cluster}".removesuffix(";")
+
+
+def _on_cluster_of(jobs: Sequence[Job]) -> list[str]:
+    """Jobs can wait only for those of their own cluster, so a study stays on its first."""
+    return [f"--clusters={job.cluster}" for job in jobs if job.cluster][:1]
+
+
+def queue(arguments: list[str], beside: Sequence[Job] = ()) -> Job:
+    """Arguments go to the script as they are, so none is ever read as code."""
     done = subprocess.run(
-        [launch.jobs() / "submit", "--parsable", *arguments],
+        [launch.jobs() / "submit", "--parsable", *_on_cluster_of(beside), *arguments],
         stdout=subprocess.PIPE,
         text=True,
         check=False,
     )
     if done.returncode != 0:
         raise RunError("a job was not accepted; any named above stay queued")
-    return done.stdout.split()[-1].partition(";")[0]
+    return Job.parse(done.stdout.split()[-1])
 
 
-def queue_report(folder: Path, after: list[str]) -> None:
-    options = [f"--dependency=afterany:{':'.join(after)}", log_option(folder / "report.log")]
-    job = queue([*options, "report", str(folder.absolute())])
-    print(f"Job {job}: the table and the plot, in {folder}")
+def _own_python() -> list[str]:
+    """What pip installed is known to this Python only. The solver's scripts may be older."""
+    option = "--python="
+    knows_it = option in (launch.jobs() / "report.sbatch").read_text()
+    return [option + sys.executable] if knows_it and not launch.IS_BESIDE_SOLVER else []
+
+
+def queue_report(folder: Path, after: list[Job]) -> None:
+    numbers = ":".join(job.number for job in after)
+    options = [f"--dependency=afterany:{numbers}", log_option(folder / REPORT_LOG)]
+    job = queue([*options, "report", *_own_python(), str(folder.absolute())], beside=after)
+    print(f"Job {job.number}: the table and the plot, in {folder}")
 
 
 def _ask(*command: str) -> str | None:
@@ -48,15 +77,14 @@ def _ask(*command: str) -> str | None:
     return done.stdout if done.returncode == 0 else None
 
 
-def live_tasks() -> set[str] | None:
-    """The user's jobs that have not ended, those of arrays as JOB_TASK. None if SLURM is silent."""
-    answer = _ask(
-        "squeue", "--noheader", "--all", "--array", f"--user={os.getuid()}", "--format=%i"
-    )
-    return None if answer is None else set(answer.split())
+def live_tasks(cluster: str) -> set[Job] | None:
+    """The user's jobs that have not ended, with each task of an array. None if SLURM is silent."""
+    options = ["--noheader", "--all", "--array", f"--user={os.getuid()}", "--format=%i"]
+    answer = _ask("squeue", *_on_cluster_of([Job("", cluster)]), *options)
+    return None if answer is None else {Job(number, cluster) for number in answer.split()}
 
 
-def most_array_tasks() -> int:
-    configuration = _ask("scontrol", "show", "config") or ""
+def most_array_tasks(beside: Sequence[Job]) -> int:
+    configuration = _ask("scontrol", *_on_cluster_of(beside), "show", "config") or ""
     limits = re.findall(r"(?:^MaxArraySize *= *|\bmax_array_tasks=)(\d+)", configuration, re.M)
     return min(map(int, limits), default=DEFAULT_MAX_ARRAY_SIZE)

@@ -6,24 +6,21 @@ file, and a later command can tell whether a folder holds the run that it asks f
 
 import collections
 import contextlib
-import difflib
 import fcntl
 import functools
-import hashlib
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from aflux.errors import InputError
+from aflux.errors import InputError, nearest_name
 from aflux.settings import Settings, checked_case, parse_settings, unquoted
-from aflux.studies import lists, measures
-from aflux.studies.plan import Run, Study, as_words, replace_text
-from aflux.studies.sweep_run import FREE_KEYS, SweepRun
+from aflux.studies import files, identity, lists, measures
+from aflux.studies.plan import Run, Study, as_words
+from aflux.studies.sweep_run import DIGEST_COMMENT, SweepRun, running
 
 CHECKS_AT_ONCE = 4  # few enough for a login node
-DIGEST_COMMENT = "# SHA-256 of initial.file: "
 
 
 class Sweep:
@@ -45,7 +42,7 @@ class Sweep:
         self.runs = [SweepRun(study.folder, name) for name in names]
 
     def _checked_cases(self, combinations: list[lists.Combination], ranks: int) -> list[str]:
-        file_digest = functools.cache(_file_digest)
+        file_digest = functools.cache(identity.file_digest)
 
         def check(values: lists.Combination) -> str:
             try:
@@ -74,8 +71,8 @@ class Sweep:
         for key in [*self.keys, *(key for key, value in self.study.overrides.items() if value)]:
             if key.startswith("define.") and key not in used:
                 others = [other[7:] for other in cases[0] if other in used]
-                nearest = difflib.get_close_matches(key[7:], others, n=1)
-                hint = f" Did you mean define.{nearest[0]}?" if nearest else ""
+                nearest = nearest_name(key[7:], others)
+                hint = f" Did you mean define.{nearest}?" if nearest else ""
                 raise InputError(f"{key}: no formula uses this name, so it changes nothing.{hint}")
 
     def _check_measures(self, cases: list[Settings]) -> None:
@@ -87,11 +84,11 @@ class Sweep:
 
     def _identity(self, case: str) -> Settings:
         """What must agree for two cases to be the same run."""
-        ignored = {*FREE_KEYS, "output.directory", "output.overwrite"} - set(self.keys)
-        identity = {key: value for key, value in parse_settings(case).items() if key not in ignored}
-        if "initial.file" in identity:
-            identity["initial.file"] = "content " + case.partition(DIGEST_COMMENT)[2][:16]
-        return identity
+        ignored = identity.NOT_OF_THE_RESULT - set(self.keys)
+        kept = {key: value for key, value in parse_settings(case).items() if key not in ignored}
+        if "initial.file" in kept:
+            kept["initial.file"] = "content " + case.partition(DIGEST_COMMENT)[2][:16]
+        return kept
 
     def _names(self, combinations: list[lists.Combination]) -> list[str]:
         """A run that was made before a list was added or dropped keeps the name it had then."""
@@ -117,30 +114,48 @@ class Sweep:
         """How the case differs from the one that the run has, in words."""
         if not run.case.exists():
             return f"{run.case.name} is missing"
-        old, new = self._identity(run.case_text()), self._identity(case)
-        changes = [
-            f"{key} was {old.get(key, 'not set')} and is now {new.get(key, 'not set')}"
-            for key in old | new
-            if old.get(key) != new.get(key)
-        ]
-        return "; ".join(changes[:3] + ["and more"] * (len(changes) > 3)) or None
+        return identity.differences(self._identity(run.case_text()), self._identity(case))
 
-    def busy_runs(self, queued: dict[str, str]) -> set[str]:
-        return {run.name for run in self.runs if run.name in queued or run.is_running()}
+    def busy_runs(self, queued: Collection[str]) -> set[str]:
+        return {run.name for run in self.runs if run.name in queued} | running(self.runs)
 
-    def check_folder(self, busy: set[str], overwrite: bool) -> None:
-        """Refuses what would lose results, or pass them off as those of another case."""
+    def _refuse_strangers(self, submits: bool) -> None:
         folder = self.study.folder
-        if (
-            (folder / "study.json").exists()
-            and not overwrite
-            and Study.load(folder).kind != "sweep"
-        ):
+        earlier = Study.load(folder) if (folder / files.PLAN).exists() else None
+        if earlier and earlier.kind != "sweep":
             raise InputError(
                 f"{folder} holds an earlier study: give another --directory, or --overwrite"
             )
+        # A run that has left the lists, or whose plan was deleted, is known by its case.
+        own = {run.name for run in earlier.runs} if earlier else set()
+        own |= {
+            run.name
+            for run, case in zip(self.runs, self.cases, strict=True)
+            if run.has_own_case() and (earlier or not self._change(run, case))
+        }
+        if not earlier and not own:
+            files.refuse_strangers(files.report_files(folder, submits))
+        for run in self.runs:
+            if run.name not in own:
+                files.refuse_strangers([run.case, run.log, *files.output_in(run.folder)])
+
+    def _spare_inputs(self) -> None:
+        pairs = zip(self.runs, self.cases, strict=True)
+        changing = [
+            run.case for run, case in pairs if not run.has_own_case() or self._change(run, case)
+        ]
+        files.spare_input(self.study.case, changing)
+        files.spare_initial_files(
+            map(parse_settings, self.cases), [run.folder for run in self.runs]
+        )
+
+    def check_folder(self, busy: set[str], overwrite: bool, submits: bool) -> None:
+        """Refuses what would lose files, or pass results off as those of another case."""
+        self._spare_inputs()
+        if not overwrite:
+            self._refuse_strangers(submits)
         for run, case in zip(self.runs, self.cases, strict=True):
-            change = self._change(run, case)
+            change = self._change(run, case) or run.departure()
             if run.name in busy and (overwrite or change):
                 raise InputError(
                     f"{run.folder} is still queued or running, and cannot be replaced: wait for "
@@ -149,13 +164,14 @@ class Sweep:
             if change and run.has_results() and not overwrite:
                 raise InputError(
                     f"{run.folder} holds a run of another case: {change}. Give another "
-                    "--directory, or --overwrite to run the whole sweep anew"
+                    "--directory, or --overwrite to run the whole sweep anew, or delete that folder"
                 )
 
     def prepare(self, busy: set[str], overwrite: bool) -> list[SweepRun]:
         """Writes the plan and the cases. Returns the runs to start."""
         statuses: list[str] = []
         to_start = []
+        self.study.save()  # first, so that the next command knows these files for ours
         for run, case in zip(self.runs, self.cases, strict=True):
             if run.name in busy and not run.state().is_done:
                 statuses.append("queued or running")
@@ -168,20 +184,11 @@ class Sweep:
             if not state.is_done:
                 if not run.saved_files():
                     run.clear()  # what a start that was killed early has left is in the way
-                replace_text(run.case, case)
+                files.replace_text(run.case, case)
                 to_start.append(run)
-        self.study.save()
         counts = ", ".join(f"{n} {status}" for status, n in collections.Counter(statuses).items())
         print(f"{len(statuses)} run{'s' * (len(statuses) > 1)} in {self.study.folder}: {counts}")
         return to_start
-
-
-def _file_digest(path: str) -> str:
-    digest = hashlib.sha256()
-    with open(path, "rb") as file:
-        while block := file.read(1 << 20):
-            digest.update(block)
-    return digest.hexdigest()
 
 
 @contextlib.contextmanager

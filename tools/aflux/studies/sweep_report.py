@@ -11,7 +11,7 @@ from aflux.settings import Settings
 from aflux.studies import measures, sweep_plot
 from aflux.studies.measures import Measures
 from aflux.studies.plan import Report, Study, aligned
-from aflux.studies.sweep_run import State, SweepRun
+from aflux.studies.sweep_run import State, SweepRun, states_of
 from aflux.tables import read_history
 
 MOST_FAULTS = 20  # to list; the table has them all
@@ -83,7 +83,7 @@ def _fault(run: SweepRun, state: State, lacking: list[str]) -> str | None:
 def report(study: Study) -> Report:
     keys, start = study.parameters["keys"], study.parameters["mean_from"]
     runs = [SweepRun(study.folder, run.name) for run in study.runs]
-    states = [run.state() for run in runs]
+    states = states_of(runs)
     found = [_measures(run, state, start) for run, state in zip(runs, states, strict=True)]
     cases = [run.settings() for run in runs]
     if not all(cases):

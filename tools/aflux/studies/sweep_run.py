@@ -1,41 +1,27 @@
 """One run of a sweep as it lies on the disk: NAME.ini, NAME.log and the folder NAME."""
 
-import contextlib
-import fcntl
+import os
 import re
-import socket
-import time
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from aflux.errors import InputError
-from aflux.settings import Settings, parse_settings
+from aflux.settings import Settings, parse_settings, unquoted
+from aflux.studies import files, heartbeat, identity
 from aflux.studies.plan import as_words
 from aflux.tables import read_summary
 
 STOPPED_WITH_CHECKPOINT = 75
-SILENT_SECONDS = 30  # after which a run on another node is taken for dead
 # Ends the log of a start that was waited for. jobs/array.sbatch writes it too.
 LAST_LINE = "exit status "
 
-# Keys that change no result, and so may differ from one start of a run to the next.
-FREE_KEYS = (
-    "time.wall_limit",
-    "output.checkpoint_interval",
-    "output.compress",
-    "output.verify",
-    "output.stripe_count",
-    "output.stripe_size",
-    "grid.ranks_x",
-    "grid.ranks_y",
-    "scheme.simd",
-)
+DIGEST_COMMENT = "# SHA-256 of initial.file: "
 
 
 @dataclass
 class State:
-    status: str  # finished, steady, failed, stopped, killed, running or not started
+    status: str  # finished, steady, failed, stopped, killed, running, changed or not started
     reason: str = ""
     summary: dict[str, Any] = field(default_factory=dict)
 
@@ -53,14 +39,14 @@ class SweepRun:
 
     def case_text(self) -> str:
         """What the run was started from; empty if it is new."""
-        exists = self.case.exists()
+        exists = self.case.is_file()
         return self.case.read_text(encoding="utf-8", errors="surrogateescape") if exists else ""
 
     def settings(self) -> Settings:
         return parse_settings(self.case_text())
 
     def saved_files(self) -> list[Path]:
-        return [*self.folder.glob("frame_[0-9]*.h5"), *self.folder.glob("checkpoint.h5")]
+        return identity.saved_files(self.folder)
 
     def has_results(self) -> bool:
         """Frames are large, and may have been deleted from a run that is done."""
@@ -68,15 +54,13 @@ class SweepRun:
 
     def clear(self) -> None:
         """Removes what the solver wrote, the sign of a finished run first. Other files stay."""
-        for name in ("summary.json", "history.csv", "probes.csv", "solution.xmf"):
-            (self.folder / name).unlink(missing_ok=True)
-        for path in self.saved_files():
-            path.unlink()
+        for path in files.output_in(self.folder):
+            path.unlink(missing_ok=True)
 
     def free_overrides(self) -> list[str]:
         """A resumed run has its case from a frame, but takes these as they are now."""
         settings = self.settings()
-        return as_words({key: settings.get(key, "") for key in FREE_KEYS})
+        return as_words({key: settings.get(key, "") for key in identity.FREE_KEYS})
 
     def arguments(self) -> list[str]:
         """What follows `aflux`."""
@@ -84,18 +68,23 @@ class SweepRun:
         start = ("resume", folder) if self.saved_files() else ("run", self.case.absolute())
         return [*map(str, start), *self.free_overrides(), f"output.directory={folder}"]
 
-    def is_running(self) -> bool:
-        """By the solver's lock. One that is held on another node shows only by being rewritten."""
-        path = self.folder / ".aflux-lock"
-        with contextlib.suppress(OSError), path.open(errors="replace") as lock:
-            host = lock.read().partition(" ")[0]
-            if host and host != socket.gethostname():
-                return time.time() - path.stat().st_mtime < SILENT_SECONDS
-            try:
-                fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
-            except BlockingIOError:
-                return True
-        return False
+    def has_own_case(self) -> bool:
+        """Whether NAME.ini is what aflux check printed, as a sweep saves it."""
+        return self.case.is_file() and bool(re.search(r"^# frames: ", self.case_text(), re.M))
+
+    def _is_same_initial_file(self, path: str) -> bool:
+        """It may have been moved since, and only its content counts."""
+        planned = self.case_text().partition(DIGEST_COMMENT)[2].strip()
+        return not os.path.isfile(path) or identity.file_digest(path) == planned
+
+    def departure(self) -> str | None:
+        """How a run or a resume by hand has made it another case than NAME.ini."""
+        planned, cases = self.settings(), identity.cases_in(self.folder)
+        for case in cases.values():
+            ours, theirs = planned.get("initial.file"), case.get("initial.file")
+            if ours and theirs and ours != theirs and self._is_same_initial_file(unquoted(theirs)):
+                case["initial.file"] = ours
+        return identity.departure(planned, cases)
 
     def _summary_state(self) -> State:
         try:
@@ -118,11 +107,26 @@ class SweepRun:
         return f"ended with {ending[0]}"
 
     def state(self) -> State:
-        if self.is_running():
-            return State("running")
+        """Of a run that is not going."""
         state = self._summary_state()
         if not state.is_done and state.status != "failed" and (failure := self._failure_in_log()):
             state = State("failed", failure)
         # The solver begins with the path of its case, which says nothing new here.
         state.reason = re.sub(rf"^.*?/{re.escape(self.name)}(\.ini|/\w+\.h5): ", "", state.reason)
         return state
+
+
+def running(runs: list[SweepRun]) -> set[str]:
+    return {folder.name for folder in heartbeat.running(run.folder for run in runs)}
+
+
+def states_of(runs: list[SweepRun]) -> list[State]:
+    going = running(runs)
+
+    def state(run: SweepRun) -> State:
+        if run.name in going:
+            return State("running")
+        change = run.departure()
+        return State("changed", f"it is of another case: {change}") if change else run.state()
+
+    return list(map(state, runs))
