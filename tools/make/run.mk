@@ -1,5 +1,5 @@
 # The targets that set the machine up, build, and run something.
-.PHONY: run validate bench gallery test test-long test-unit test-slurm test-install
+.PHONY: run validate bench gallery test test-long test-unit test-slurm test-hosts test-install
 .PHONY: sanitize test-programs unit-programs
 
 SET_UP := tools/make/dependencies install build
@@ -48,8 +48,13 @@ test-install:
 
 test-slurm:
 	@$(SET_UP) test slurm
-	@$(MAKE) $(ALL_CORES) all
+	@$(MAKE) $(ALL_CORES) all $(BUILD)/cluster_disk.so
 	tests/with-slurm env $(PYTEST) -m slurm $(OPTIONS)
+
+test-hosts:
+	@$(SET_UP) test hosts
+	@$(MAKE) $(ALL_CORES) all $(BUILD)/frame_driver
+	tests/with-hosts env $(PYTEST) -m hosts -rP $(OPTIONS)
 
 # ---- The same sources under ASan and UBSan, in $(BUILD)/sanitize
 
