@@ -72,6 +72,8 @@ static af_status continue_folder(af_output *output, af_error *error) {
 static af_status prepare_folder(af_output *output, af_error *error) {
   const af_solver *solver = output->solver;
   const af_case *c = solver->c;
+  /* Taking the lock and meeting the other ranks may have taken a while. */
+  AF_TRY(af_lock_covers(output->hold.lock, af_saved_path(c->directory, 0).text, error));
   if (af_is_same_folder(solver->home.text, c->directory)) return continue_folder(output, error);
   AF_TRY(af_spare_input(c, *solver->origin.file.text ? solver->origin.file.text : NULL, error));
   AF_TRY(af_folder_check(c->directory, c->overwrite, error));

@@ -89,7 +89,8 @@ def _read_columns(path: PathLike, name: str) -> dict[str, Array]:
     file, text = read_text(path, name)
     text = text.partition("\0")[0]  # what a node that crashed had not yet flushed
     # A run that is still going, or was killed, may have stopped within the last number of a row.
-    if file.with_name(LOCK_FILE).exists() and _is_as_written(text):
+    may_be_cut = file.with_name(LOCK_FILE).exists() or text.endswith(",")
+    if may_be_cut and _is_as_written(text):
         text = text[: text.rfind("\n") + 1]
     header, rows = _table(file, text)
     if not header:

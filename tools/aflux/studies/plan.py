@@ -84,7 +84,7 @@ class Study:
         if not overwrite:
             files.refuse_strangers(written)
         checked: dict[tuple[Any, ...], Settings] = {}
-        for run in self.runs:
+        for run in reversed(self.runs):  # the finest grid of a series stands for it
             kind = (run.ranks, *run.overrides.items())
             if kind not in checked:
                 checked[kind] = checked_settings(self.arguments(run), run.ranks)
