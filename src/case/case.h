@@ -158,8 +158,8 @@ double af_case_value(const af_case *c, af_place_formula formula, const af_place 
 /* As a constant or as a formula. */
 double af_case_gravity(const af_case *c, int direction, const af_place *place);
 
-/* Only if stretched: the fraction of the domain's length at s in [0, 1]. It is known to increase
- * strictly from edge to edge, and to be 0 and 1 at the ends up to round-off. */
+/* The fraction of the domain's length at s in [0, 1]. It is known to increase strictly from edge
+ * to edge, and to be 0 and 1 at the ends up to round-off. */
 double af_case_map(const af_case *c, int direction, double s);
 
 /* Only if the equation's fluxes are formulas. */

@@ -17,8 +17,7 @@ __attribute__((format(printf, 2, 3))) static void add(af_differences *found, con
 }
 
 static double fraction_at(const af_case *c, int d, int edge) {
-  const double s = (double)edge / c->cells[d];
-  return c->stretched[d] ? af_case_map(c, d, s) : s;
+  return af_case_map(c, d, (double)edge / c->cells[d]);
 }
 
 static void compare_axes(const af_case *was, const af_case *is, int d, af_differences *found) {

@@ -137,6 +137,7 @@ double af_case_gravity(const af_case *c, int direction, const af_place *place) {
 }
 
 double af_case_map(const af_case *c, int direction, double s) {
+  if (!c->stretched[direction]) return s;
   c->formulas->scope.variables[AF_SEES_S] = s;
   return af_formula_value(c->formulas->slots[AF_SLOT_MAP + direction]);
 }

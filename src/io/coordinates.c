@@ -60,8 +60,7 @@ af_coordinates af_coordinates_read(hid_t dataset) {
 
 /* Of a place that is counted in cells. */
 static double position(const af_case *c, int d, double cells) {
-  const double s = cells / c->cells[d];
-  return c->lower[d] + (c->upper[d] - c->lower[d]) * (c->stretched[d] ? af_case_map(c, d, s) : s);
+  return c->lower[d] + (c->upper[d] - c->lower[d]) * af_case_map(c, d, cells / c->cells[d]);
 }
 
 /* The last three are what people take for the cells' places in haste. */

@@ -45,11 +45,12 @@ static bool flush(const char *path) {
 }
 
 af_status af_publish(const char *partial, const char *path, const af_lock *lock, af_error *error) {
-  AF_TRY(af_lock_covers(lock, path, error));
+  const af_path folder = af_path_folder(path);
+  AF_TRY(af_lock_covers(lock, folder.text, error));
   if (!flush(partial) || rename(partial, path) != 0) {
     return af_cannot("write", path, AF_FAILED, error);
   }
-  (void)flush(af_path_folder(path).text); /* some file systems cannot flush a folder */
+  (void)flush(folder.text); /* some file systems cannot flush a folder */
   return AF_OK;
 }
 

@@ -142,14 +142,18 @@ bool af_hdf5_write(hid_t dataset, const af_patch *patch, hid_t transfer) {
                                               transfer, patch->values) >= 0);
 }
 
-bool af_hdf5_get(hid_t object, const char *name, hid_t type, void *value) {
+int af_hdf5_get_list(hid_t object, const char *name, hid_t type, int most, void *values) {
   const hid_t attribute = H5Aopen(object, name, H5P_DEFAULT);
   const hid_t space = H5Aget_space(attribute);
-  const bool done =
-      H5Sget_simple_extent_npoints(space) == 1 && H5Aread(attribute, type, value) >= 0;
+  const hssize_t count = H5Sget_simple_extent_npoints(space);
+  const bool done = count >= 1 && count <= most && H5Aread(attribute, type, values) >= 0;
   af_hdf5_release(space);
   af_hdf5_release(attribute);
-  return done;
+  return done ? (int)count : -1;
+}
+
+bool af_hdf5_get(hid_t object, const char *name, hid_t type, void *value) {
+  return af_hdf5_get_list(object, name, type, 1, value) == 1;
 }
 
 /* Releases the space. */

@@ -46,6 +46,9 @@ bool af_hdf5_get(hid_t object, const char *name, hid_t type, void *value);
 bool af_hdf5_put(hid_t object, const char *name, hid_t type, const void *value);
 bool af_hdf5_put_list(hid_t object, const char *name, hid_t type, int count, const void *values);
 
+/* How many values were read; -1 if the attribute is missing, or holds none or over `most`. */
+int af_hdf5_get_list(hid_t object, const char *name, hid_t type, int most, void *values);
+
 /* Strings have a fixed length: HDF5 keeps the others in a heap that has no checksum. The caller
  * frees the result, which is NULL on failure. */
 char *af_hdf5_get_text(hid_t object, const char *name);

@@ -137,13 +137,12 @@ af_status af_lock_take(const char *folder, af_lock **taken, af_error *error) {
   return AF_OK;
 }
 
-af_status af_lock_covers(const af_lock *lock, const char *path, af_error *error) {
-  const af_path folder = af_path_folder(path);
-  if (!lock || has_the_name(lock, af_path_join(folder.text, LOCK_FILE).text)) return AF_OK;
+af_status af_lock_covers(const af_lock *lock, const char *folder, af_error *error) {
+  if (!lock || has_the_name(lock, af_path_join(folder, LOCK_FILE).text)) return AF_OK;
   return af_fail(error, AF_FAILED,
                  "%s: the run's folder has been deleted or moved out of reach, or has lost its "
                  "file " LOCK_FILE ". The run stops, since it writes into no other folder",
-                 folder.text);
+                 folder);
 }
 
 /* The system keeps track of an open file, unless another node has moved it. */
@@ -155,12 +154,11 @@ static af_path present_path(const af_lock *lock) {
 }
 
 af_status af_lock_follow(const af_lock *lock, af_path *folder, af_error *error) {
-  if (af_lock_covers(lock, af_path_join(folder->text, LOCK_FILE).text, error) == AF_OK)
-    return AF_OK;
-  const af_path found = present_path(lock);
+  if (af_lock_covers(lock, folder->text, error) == AF_OK) return AF_OK;
+  const af_path found = af_path_folder(present_path(lock).text);
   af_error ignored;
   if (af_lock_covers(lock, found.text, &ignored) != AF_OK) return AF_FAILED;
-  *folder = af_path_folder(found.text);
+  *folder = found;
   return AF_OK;
 }
 

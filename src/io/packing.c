@@ -11,14 +11,7 @@ static const double integer_fills[] = {-32767,       65535,       -2147483647.0,
 /* How many there are: 0 without the attribute, and -1 if it is not up to `most` numbers. */
 static int get_numbers(hid_t dataset, const char *name, int most, double *values) {
   if (H5Aexists(dataset, name) <= 0) return 0;
-  const hid_t attribute = H5Aopen(dataset, name, H5P_DEFAULT);
-  const hid_t space = H5Aget_space(attribute);
-  const hssize_t count = H5Sget_simple_extent_npoints(space);
-  const bool done =
-      count >= 1 && count <= most && H5Aread(attribute, H5T_NATIVE_DOUBLE, values) >= 0;
-  af_hdf5_release(space);
-  af_hdf5_release(attribute);
-  return done ? (int)count : -1;
+  return af_hdf5_get_list(dataset, name, H5T_NATIVE_DOUBLE, most, values);
 }
 
 /* HDF5's own fill value may be a user's background, and counts only if it is one of netCDF's. */

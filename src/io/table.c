@@ -105,7 +105,7 @@ static af_status take_up(af_table *table, const remains *kept, af_error *error) 
   FILE *file = fopen(request->path, "a+e");
   if (!file) return af_cannot("write", request->path, AF_FAILED, error);
   table->file = file;
-  AF_TRY(af_lock_covers(request->lock, request->path, error));
+  AF_TRY(af_lock_covers(request->lock, af_path_folder(request->path).text, error));
   if (!kept->needs_rewriting && ftruncate(fileno(file), kept->length) != 0)
     return af_cannot("write", request->path, AF_FAILED, error);
   if (kept->length == 0) fprintf(file, "%s\n", kept->header);

@@ -99,8 +99,8 @@ af_status af_xdmf_append(const char *path, const af_lock *lock, const af_case *c
   print_frame(memory, c, frame);
   fputs(tail, memory);
   const int file = fclose(memory) == 0 ? open(path, O_WRONLY | O_CLOEXEC) : -1;
-  af_status status =
-      file >= 0 ? af_lock_covers(lock, path, error) : af_cannot("write", path, AF_FAILED, error);
+  af_status status = file >= 0 ? af_lock_covers(lock, af_path_folder(path).text, error)
+                               : af_cannot("write", path, AF_FAILED, error);
   const bool done = status == AF_OK && replace_tail(file, text, length);
   if (file >= 0 && !af_close_after(file, done) && status == AF_OK)
     status = af_cannot("write", path, AF_FAILED, error);

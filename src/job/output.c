@@ -73,7 +73,7 @@ static af_status prepare_folder(af_output *output, af_error *error) {
   const af_solver *solver = output->solver;
   const af_case *c = solver->c;
   /* Taking the lock and meeting the other ranks may have taken a while. */
-  AF_TRY(af_lock_covers(output->hold.lock, af_saved_path(c->directory, 0).text, error));
+  AF_TRY(af_lock_covers(output->hold.lock, c->directory, error));
   if (af_is_same_folder(solver->home.text, c->directory)) return continue_folder(output, error);
   AF_TRY(af_spare_input(c, *solver->origin.file.text ? solver->origin.file.text : NULL, error));
   AF_TRY(af_folder_check(c->directory, c->overwrite, error));
@@ -109,8 +109,7 @@ static af_path path_of(const af_output *output, const char *name) {
 
 bool af_output_has_moved(const af_output *output) {
   af_error ignored;
-  return af_lock_covers(output->hold.lock, path_of(output, AF_HISTORY_FILE).text, &ignored) !=
-         AF_OK;
+  return af_lock_covers(output->hold.lock, output->hold.folder.text, &ignored) != AF_OK;
 }
 
 static af_status find_folder(af_output *output, af_error *error) {

@@ -141,7 +141,7 @@ static af_status open_probes(af_table *table, const af_solver *solver, const af_
       end += sprintf(end, ",%s", af_probe_column(c, n, k).text);
   }
   const af_path path = af_path_join(hold->folder.text, AF_PROBES_FILE);
-  AF_TRY(af_lock_covers(hold->lock, path.text, error));
+  AF_TRY(af_lock_covers(hold->lock, hold->folder.text, error));
   AF_TRY(make_way_for_probes(solver, path.text, news, error));
   const af_table_request request = {path.text, header, NULL, solver->stepper->clock.step,
                                     hold->lock};

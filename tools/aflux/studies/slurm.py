@@ -34,9 +34,13 @@ class Job(NamedTuple):
         return f"{self.number};{self.cluster}".removesuffix(";")
 
 
+def _on(cluster: str) -> list[str]:
+    return [f"--clusters={cluster}"] if cluster else []
+
+
 def _on_cluster_of(jobs: Sequence[Job]) -> list[str]:
     """Jobs can wait only for those of their own cluster, so a study stays on its first."""
-    return [f"--clusters={job.cluster}" for job in jobs if job.cluster][:1]
+    return _on(next((job.cluster for job in jobs if job.cluster), ""))
 
 
 def queue(arguments: list[str], beside: Sequence[Job] = ()) -> Job:
@@ -80,7 +84,7 @@ def _ask(*command: str) -> str | None:
 def live_tasks(cluster: str) -> set[Job] | None:
     """The user's jobs that have not ended, with each task of an array. None if SLURM is silent."""
     options = ["--noheader", "--all", "--array", f"--user={os.getuid()}", "--format=%i"]
-    answer = _ask("squeue", *_on_cluster_of([Job("", cluster)]), *options)
+    answer = _ask("squeue", *_on(cluster), *options)
     return None if answer is None else {Job(number, cluster) for number in answer.split()}
 
 

@@ -70,7 +70,7 @@ class SweepRun:
 
     def has_own_case(self) -> bool:
         """Whether NAME.ini is what aflux check printed, as a sweep saves it."""
-        return self.case.is_file() and bool(re.search(r"^# frames: ", self.case_text(), re.M))
+        return bool(re.search(r"^# frames: ", self.case_text(), re.M))
 
     def _is_same_initial_file(self, path: str) -> bool:
         """It may have been moved since, and only its content counts."""
