@@ -19,8 +19,9 @@ readonly STOPPED_WITH_CHECKPOINT=75
 
 share=$(sed -n "$((SLURM_ARRAY_TASK_ID + 1))~${SLURM_ARRAY_TASK_COUNT}p" <"$2")
 mapfile -t lines <<<"$share"
-end=$(deadline) worst=0 terminated=false
+end=$(deadline) worst=0 terminated=false interrupted=false
 for line in "${lines[@]}"; do
+  if $interrupted; then break; fi
   IFS=$'\t' read -ra words <<<"$line"
   run=$1/${words[0]}
   origin=$run.ini

@@ -60,8 +60,15 @@ saved_files() {
     -printf '%f %i %T@\n' 2>/dev/null || true
 }
 
+# has_logged PATTERN: whether the last `solve` has. Its log is a file that others appended to before.
+log=/proc/$$/fd/2
+has_logged() { [[ -f $log ]] && tail -c "+$((log_start + 1))" "$log" | grep -v 'aflux: warning' | grep -iE "$1" >/dev/null; }
+
+# srun may end with status 0 after these.
+has_lost_ranks() { has_logged 'error: .*(node failure|launch failed)'; }
+
 # solve SOURCE [OVERRIDE ...]: runs a case, or resumes earlier output, on all the job's ranks.
-# It sets `terminated` if the job is told to end meanwhile.
+# It sets `terminated` if the job is told to end meanwhile, and `interrupted` at any USR1 from then on.
 solve() {
   local verb=run start child status
   (($#)) || refuse "give a case file, or the folder of a run to resume"
@@ -70,14 +77,19 @@ solve() {
   # srun overwrites the variable in each task, so the task itself must set it.
   # shellcheck disable=SC2016
   start+=(-n "$(job_ranks)" /bin/sh -c 'export SLURM_JOB_END_TIME="$0"; exec "$@"' "$(deadline)")
+  log_start=$(stat -L -c %s "$log" 2>/dev/null) || log_start=0
   # In the background, because a shell runs its traps only between commands.
   "${start[@]}" "$AFLUX" "$verb" "$@" &
   child=$!
   # TERM may reach this shell alone. It goes on as USR1, after which mpirun waits for the ranks.
-  trap 'kill -USR1 "$child" 2>/dev/null || true' USR1
+  trap 'interrupted=true; kill -USR1 "$child" 2>/dev/null || true' USR1
   trap 'terminated=true; kill -USR1 "$child" 2>/dev/null || true' TERM
   while kill -0 "$child" 2>/dev/null; do wait "$child" || true; done
   wait "$child" && status=0 || status=$?
+  # Nothing is left to save. A requeue sends TERM too, which must end the script's tries.
+  trap 'interrupted=true' USR1
+  trap - TERM
+  if ((status == 0)) && has_lost_ranks; then status=1; fi
   return "$status"
 }
 

@@ -36,17 +36,12 @@ else
 fi
 
 # Requeueing a job that somebody has just cancelled would bring it back. If SLURM does not answer,
-# the lack of a TERM must do.
+# the lack of a TERM must do. That may reach the subshell which asks before it reaches this shell.
 is_cancelled() {
   local state
-  state=$(job_field %T) || state=RUNNING
+  state=$(job_field %T) || (($? > 128)) || state=RUNNING
   $terminated || [[ $state != RUNNING ]]
 }
-
-# What this part has logged. The log is a file that all parts append to.
-log=/proc/$$/fd/2
-log_start=$(stat -L -c %s "$log" 2>/dev/null) || log_start=0
-has_logged() { [[ -f $log ]] && tail -c "+$((log_start + 1))" "$log" | grep -v 'aflux: warning' | grep -iE "$1" >/dev/null; }
 
 # Whether the run was killed from outside. The ranks that outlive a lost one end in all sorts of
 # ways, so the status says little. But a run that fails by itself says why, crashes, or runs out of
@@ -56,7 +51,7 @@ was_cut_down() {
   0 | 2 | "$STOPPED_WITH_CHECKPOINT" | 132 | 135 | 136 | 139) return 1 ;; # ILL, BUS, FPE and SEGV
   esac
   ! has_logged '(^|: )aflux: |oom.kill|out of memory|segmentation fault' &&
-    { ((status > 128)) || [[ -e $folder/.aflux-lock ]] || has_logged 'node failure'; }
+    { ((status > 128)) || [[ -e $folder/.aflux-lock ]] || has_lost_ranks; }
 }
 
 give_up() {
@@ -85,6 +80,4 @@ elif ((status != STOPPED_WITH_CHECKPOINT)); then
   exit "$status"
 fi
 ((job < most_jobs)) || give_up "not done after $job jobs; see site.sh"
-# The requeue sends TERM, which must end the tries.
-trap - TERM
 patiently scontrol requeue "$SLURM_JOB_ID" || give_up "SLURM did not requeue the job"

@@ -5,9 +5,10 @@ import os
 import re
 import shutil
 import time
+from pathlib import Path
 
 import aflux
-from support import CONFIGS, ROOT, wait_until
+from support import CONFIGS, ROOT, ranks_in, wait_until
 
 JOBS = ROOT / "jobs"
 CASE = CONFIGS / "riemann.ini"
@@ -16,6 +17,9 @@ LONG = ["grid.nx=224", "grid.ny=224"]
 ENDLESS = [*LONG, "time.end=1e6"]
 AWKWARD = "it's 100%j $(touch run) `touch run`; *"
 MARGIN = 15  # as in site.sh
+
+# For a job's command that waits until a signal has reached the job's script.
+SIGNAL_SCRIPT = 'scancel --batch --signal={} "$SLURM_JOB_ID"; sleep 1'
 
 
 class Cluster:
@@ -42,11 +46,23 @@ class Cluster:
         self.wait_for(job, "PENDING")
         # The node takes a start in the very second of the requeue for the part that it has ended.
         # If it does all the same, the job is held back again.
-        while self.field(job, "State") == "PENDING":
-            start = self.field(job, "EligibleTime")
-            if not start.isdigit() or int(start) > time.time() + 5:
-                self.call("scontrol", "update", f"JobId={job}", "StartTime=now+3")
-            time.sleep(0.5)
+        wait_until(lambda: self.hasten(job) != "PENDING", pause=0.5)
+
+    def hasten(self, job):
+        """Lets a job that is held back start soon. Returns its state."""
+        state, start = self.field(job, "State"), self.field(job, "EligibleTime")
+        if state == "PENDING" and (not start.isdigit() or int(start) > time.time() + 5):
+            self.call("scontrol", "update", f"JobId={job}", "StartTime=now+3")
+        return state
+
+    def lose_node(self):
+        """The node fails, and comes back with nothing of its jobs left, as after a reboot."""
+        spool = Path(os.environ["AFLUX_TEST_CLUSTER"], "spool")
+        assert any(spool.glob("localhost_*")), "each live step has a socket here"
+        self.call("scontrol", "update", "NodeName=localhost", "State=DOWN", "Reason=test")
+        # SLURM drains a node that is given a job of which it still has a step.
+        wait_until(lambda: not any(spool.glob("localhost_*")) and not ranks_in(self.folder))
+        self.call("scontrol", "update", "NodeName=localhost", "State=RESUME")
 
     def configure(self, **settings):
         """The site's settings for later jobs."""

@@ -3,7 +3,7 @@
 import pytest
 
 import aflux
-from cluster import AWKWARD, CASE, ENDLESS, JOBS, SMALL
+from cluster import AWKWARD, CASE, ENDLESS, JOBS, SIGNAL_SCRIPT, SMALL
 from support import wait_until
 
 pytestmark = pytest.mark.slurm
@@ -59,6 +59,17 @@ def test_a_cancelled_job_stays_so_when_the_controller_does_not_answer(cluster):
     cluster.wait_for(job, "CANCELLED")
     assert cluster.summary("output/riemann")["status"] == "stopped"
     assert not (cluster.folder / "requeued").exists()
+
+
+@pytest.mark.parametrize(("name", "requeued"), [("USR1", True), ("TERM", False)])
+def test_a_signal_just_after_the_run_means_what_it_does_during_it(cluster, name, requeued):
+    signal = SIGNAL_SCRIPT.format(name)
+    cluster.replace("squeue", f'if [[ $* == *%T ]]; then {signal}; fi; exec "$real" "$@"')
+    cluster.replace("scontrol", "touch requeued")
+    job = cluster.submit("requeue", CASE, *SMALL, STEP_BY_STEP)
+    cluster.exit_status(job)
+    assert (cluster.folder / "requeued").exists() == requeued
+    assert "unbound" not in cluster.log(job)
 
 
 def test_the_margin_holds_though_each_task_is_told_the_real_end(cluster):

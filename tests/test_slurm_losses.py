@@ -42,13 +42,43 @@ def test_so_it_does_when_slurm_is_first_to_notice_a_lost_node(cluster):
     job = cluster.submit("-n", 2, "requeue", CASE, *SAVING)
     for part in (1, 2):
         wait_for_checkpoint(cluster, job, part)
-        cluster.call("scontrol", "update", "NodeName=localhost", "State=DOWN", "Reason=test")
-        wait_until(lambda: not ranks_in(cluster.folder))
-        cluster.call("scontrol", "update", "NodeName=localhost", "State=RESUME")
+        cluster.lose_node()
         cluster.restart(job)
     assert cluster.exit_status(job) == 75
     assert cluster.log(job).count("resuming from") == 1
     assert "not done after 2 jobs" in cluster.log(job)
+
+
+def test_a_term_that_reaches_the_scripts_children_first_counts_too(cluster):
+    cluster.replace("squeue", '[[ $* != *%T ]] && exec "$real" "$@"; kill -TERM $PPID')
+    cluster.replace("scontrol", "touch requeued")
+    job = cluster.submit("requeue", CASE, *SMALL, "time.wall_limit=1e-6")
+    assert cluster.exit_status(job) == 75
+    assert not (cluster.folder / "requeued").exists()
+    cluster.call("scontrol", "requeue", job)
+    cluster.restart(job)
+    assert cluster.exit_status(job) == 75
+    assert cluster.summary(FOLDER)["steps"] == 2
+
+
+def test_a_lost_node_is_no_success_though_srun_says_so(cluster):
+    """SLURM 22.05 gives this line and status 0."""
+    lost = 'echo "srun: error: Node failure on localhost" >&2; exit 0'
+    cluster.replace("srun", f'if mkdir tried; then {lost}; fi; exec "$real" "$@"')
+    job = cluster.submit("requeue", CASE, *SMALL)
+    cluster.restart(job)
+    assert cluster.exit_status(job) == 0
+    assert cluster.summary(FOLDER)["steps"] == 10
+
+
+def test_a_launch_that_failed_is_no_success(cluster):
+    """The node cannot set up PMIx if the folder for that is taken."""
+    taken = f"{os.environ['AFLUX_TEST_CLUSTER']}/spmix_appdir_0_$SLURM_JOB_ID.0"
+    cluster.replace("srun", f'mkdir {taken}; exec "$real" "$@"')
+    job = cluster.submit("run", CASE, *SMALL)
+    status = cluster.exit_status(job)
+    # Other versions of SLURM may get past the folder.
+    assert (status == 0) == (cluster.folder / FOLDER / "summary.json").exists()
 
 
 def test_a_crash_is_not_taken_for_a_loss(cluster, run):

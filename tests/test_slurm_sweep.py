@@ -2,7 +2,7 @@
 
 import pytest
 
-from cluster import AWKWARD, CASE, ENDLESS, SMALL
+from cluster import AWKWARD, CASE, ENDLESS, SIGNAL_SCRIPT, SMALL
 from support import ROOT
 
 pytestmark = pytest.mark.slurm
@@ -73,3 +73,12 @@ def test_more_runs_than_an_array_has_tasks_share_them(cluster):
     assert cluster.exit_status(report) == 0
     assert tasks(cluster, array) == {"0": "COMPLETED", "1": "COMPLETED"}
     assert [row["status"] for row in cluster.study(FOLDER)] == ["finished"] * 5
+
+
+def test_a_task_that_is_told_to_stop_between_two_runs_starts_no_other(cluster):
+    cluster.replace("scontrol", '"$real" "$@" | sed -E "s/^(MaxArraySize +=).*/\\1 1/"')
+    cluster.replace("date", f'{SIGNAL_SCRIPT.format("USR1")}; exec "$real" "$@"')
+    array, report = cluster.sweep(CASE, *SMALL, "problem.gamma=1.4,1.5", "--time", 10)
+    assert cluster.exit_status(report) == 1
+    assert tasks(cluster, array) == {"0": "COMPLETED"}
+    assert [row["status"] for row in cluster.study(FOLDER)] == ["finished", "not started"]
