@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "case/columns.h"
 #include "case/doubts.h"
+#include "case/jumps.h"
 #include "case/rules.h"
 #include "case/tracers.h"
 #include "case/values.h"
@@ -180,8 +181,10 @@ void af_case_destroy(af_case *c) {
   if (c->formulas) {
     for (int n = 0; n < AF_SLOTS; n++)
       af_formula_destroy(c->formulas->slots[n]);
-    for (int n = 0; n < AF_STATE_SOURCES; n++)
+    for (int n = 0; n < AF_STATE_SOURCES; n++) {
       free(c->formulas->states[n]);
+      af_jumps_destroy(c->formulas->jumps[n]);
+    }
     af_scope_clear(&c->formulas->scope);
   }
   for (int k = 0; k < AF_MAX_VARIABLES; k++)

@@ -1,6 +1,7 @@
 /* The formulas of a finished case, at a place. */
 #include <string.h>
 
+#include "case/jumps.h"
 #include "case/keys.h"
 
 #define POTENTIAL_STEP 0x1p-4 /* in cells */
@@ -62,6 +63,7 @@ bool af_bundle_states(af_case *c) {
     }
     c->formulas->states[source] = af_bundle_create(members, c->components);
     if (!c->formulas->states[source]) return false;
+    if (!af_jumps_create(c, source, &c->formulas->jumps[source])) return false;
   }
   return true;
 }

@@ -26,6 +26,7 @@ struct af_formulas {
   af_scope scope;
   af_formula *slots[AF_SLOTS];
   af_bundle *states[AF_STATE_SOURCES];
+  struct af_jumps *jumps[AF_STATE_SOURCES]; /* NULL where the formulas have none */
   af_boundary_kind sides[AF_SIDES]; /* where the side's slot is empty */
 };
 

@@ -5,9 +5,11 @@
 
 #include "base/error.h"
 
-#define GAUSS_OFFSET 0.3872983346207417 /* sqrt(3 / 5) / 2 */
 #define GAUSS_OUTER_WEIGHT (5.0 / 18)
 #define GAUSS_INNER_WEIGHT (8.0 / 18)
+
+/* A cell's parts are quartered until this many may hold a jump, or they are 2^-20 of its side. */
+enum { ENOUGH_PARTS = 64, MOST_LEVELS = 20 };
 
 static bool convert(const af_physics *physics, const af_place *place, const double *primitive,
                     double *conserved, af_bad_state *bad) {
@@ -42,60 +44,138 @@ static bool same_values(const af_grid *grid, const double *one, const double *ot
   return same;
 }
 
-static af_place gauss_point(const af_place *centre, int n) {
-  const int column = n % 3 - 1;
-  const int row = n / 3 - 1;
-  af_place place = *centre;
-  place.x += column * (GAUSS_OFFSET * centre->dx);
-  place.y += row * (GAUSS_OFFSET * centre->dy);
-  return place;
+/* A cell, or a part of one. Its formulas see the sizes of the whole cell. */
+typedef struct {
+  af_place centre;
+  double side; /* as a share of the cell's */
+} part;
+
+static void place_gauss_points(part p, af_place places[9]) {
+  for (int n = 0; n < 9; n++) {
+    const int column = n % 3 - 1;
+    const int row = n / 3 - 1;
+    places[n] = p.centre;
+    places[n].x += column * (AF_GAUSS_OFFSET * (p.side * p.centre.dx));
+    places[n].y += row * (AF_GAUSS_OFFSET * (p.side * p.centre.dy));
+  }
 }
 
-static double tilt_at(const af_grid *grid, const af_place *centre) {
-  return grid->axisymmetric ? GAUSS_OFFSET * fmax(-2, fmin(2, centre->dy / centre->y)) : 0;
+/* By how much the radius grows over a part, relative to that of its centre. */
+static double widening(const af_grid *grid, part p) {
+  return grid->axisymmetric ? fmax(-2, fmin(2, p.side * p.centre.dy / p.centre.y)) : 0;
 }
 
 void af_sample_primitive_means(const af_grid *grid, af_state_source source, const af_place *centre,
                                double *means) {
+  const part cell = {*centre, 1};
   double values[AF_MAX_COMPONENTS][3][3];
+  af_place places[9];
+  place_gauss_points(cell, places);
   for (int n = 0; n < 9; n++) {
-    const af_place place = gauss_point(centre, n);
-    af_case_state(grid->c, source, &place, means);
+    af_case_state(grid->c, source, &places[n], means);
     for (int k = 0; k < grid->layout.components; k++)
       values[k][n / 3][n % 3] = means[k];
   }
   for (int k = 0; k < grid->layout.components; k++)
-    means[k] = gauss_mean(values[k], tilt_at(grid, centre));
+    means[k] = gauss_mean(values[k], AF_GAUSS_OFFSET * widening(grid, cell));
 }
 
-static bool sample_average(const af_grid *grid, const af_physics *physics, af_state_source source,
-                           const af_place *centre, double *conserved, af_bad_state *bad) {
-  const int components = grid->layout.components;
+typedef struct {
+  const af_grid *grid;
+  const af_physics *physics;
+  af_state_source source;
+} sampler;
+
+static bool gauss_average(const sampler *s, part p, double *conserved, af_bad_state *bad) {
+  const int components = s->grid->layout.components;
   double primitives[9][AF_MAX_COMPONENTS];
   af_place places[9];
+  place_gauss_points(p, places);
   bool uniform = true;
   for (int n = 0; n < 9; n++) {
-    places[n] = gauss_point(centre, n);
-    af_case_state(grid->c, source, &places[n], primitives[n]);
-    uniform &= same_values(grid, primitives[n], primitives[0]);
+    af_case_state(s->grid->c, s->source, &places[n], primitives[n]);
+    uniform &= same_values(s->grid, primitives[n], primitives[0]);
   }
-  if (uniform) return convert(physics, centre, primitives[0], conserved, bad);
+  if (uniform) return convert(s->physics, &p.centre, primitives[0], conserved, bad);
 
   double values[AF_MAX_COMPONENTS][3][3];
   bool sound = true;
   for (int n = 0; n < 9; n++) {
-    sound &= convert(physics, &places[n], primitives[n], conserved, bad);
+    sound &= convert(s->physics, &places[n], primitives[n], conserved, bad);
     for (int k = 0; k < components; k++)
       values[k][n / 3][n % 3] = conserved[k];
   }
   for (int k = 0; k < components; k++)
-    conserved[k] = gauss_mean(values[k], tilt_at(grid, centre));
+    conserved[k] = gauss_mean(values[k], AF_GAUSS_OFFSET * widening(s->grid, p));
   return sound;
+}
+
+static bool may_jump(const af_case *c, af_state_source source, part p) {
+  af_place places[9];
+  place_gauss_points(p, places);
+  return af_case_may_jump(c, source, places, p.side == 1);
+}
+
+static part quarter_of(part p, int n) {
+  p.centre.x += (n % 2 ? 0.25 : -0.25) * (p.side * p.centre.dx);
+  p.centre.y += (n / 2 ? 0.25 : -0.25) * (p.side * p.centre.dy);
+  p.side *= 0.5;
+  return p;
+}
+
+/* The side of the smallest parts. A small charge is thus followed as closely as a long front. */
+static double finest_side(const sampler *s, part cell) {
+  part cut[2][4 * ENOUGH_PARTS] = {{cell}};
+  int count = 1;
+  int level = 0;
+  for (; count > 0 && count < ENOUGH_PARTS && level < MOST_LEVELS; level++) {
+    int found = 0;
+    for (int n = 0; n < 4 * count; n++) {
+      const part p = quarter_of(cut[level % 2][n / 4], n % 4);
+      if (may_jump(s->grid->c, s->source, p)) cut[1 - level % 2][found++] = p;
+    }
+    count = found;
+  }
+  return count > 0 ? ldexp(1, -level) : 1;
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): MOST_LEVELS bounds the depth */
+static bool divided_average(const sampler *s, part p, double finest, double *conserved) {
+  af_bad_state bad;
+  if (p.side <= finest || !may_jump(s->grid->c, s->source, p))
+    return gauss_average(s, p, conserved, &bad);
+  double q[4][AF_MAX_COMPONENTS];
+  for (int n = 0; n < 4; n++) {
+    if (!divided_average(s, quarter_of(p, n), finest, q[n])) return false;
+  }
+  for (int k = 0; k < s->grid->layout.components; k++) {
+    const double rise = (q[2][k] + q[3][k]) - (q[0][k] + q[1][k]);
+    conserved[k] =
+        0.25 * (((q[0][k] + q[3][k]) + (q[1][k] + q[2][k])) + 0.25 * widening(s->grid, p) * rise);
+  }
+  return true;
+}
+
+/* Order 3 keeps the paper's rule. An inflow is sampled in every stage, and a cell that a
+ * background's jump cuts must stay in balance with it. */
+static bool is_divided(const sampler *s, part cell) {
+  const af_case *c = s->grid->c;
+  return c->order == 4 && (s->source == AF_STATE_INITIAL || s->source == AF_STATE_EXACT) &&
+         may_jump(c, s->source, cell) && !may_jump(c, AF_STATE_BACKGROUND, cell);
+}
+
+static bool sample_average(const sampler *s, part cell, double *conserved, af_bad_state *bad) {
+  if (!gauss_average(s, cell, conserved, bad)) return false;
+  double divided[AF_MAX_COMPONENTS];
+  if (is_divided(s, cell) && divided_average(s, cell, finest_side(s, cell), divided))
+    memcpy(conserved, divided, sizeof *divided * s->grid->layout.components);
+  return true;
 }
 
 bool af_sample(const af_grid *grid, const af_physics *physics, af_state_source source, af_kind kind,
                const af_place *place, double *conserved, af_bad_state *bad) {
-  if (kind == AF_KIND_AVERAGE) return sample_average(grid, physics, source, place, conserved, bad);
+  if (kind == AF_KIND_AVERAGE) 
+    return sample_average(&(sampler){grid, physics, source}, (part){*place, 1}, conserved, bad);
   double primitive[AF_MAX_COMPONENTS];
   af_case_state(grid->c, source, place, primitive);
   return convert(physics, place, primitive, conserved, bad);

@@ -1,0 +1,165 @@
+/* A test's margin, such as r - 0.1 in r < 0.1, is smooth even though its outcome is not. So the
+ * margins at nine Gauss points tell whether a jump may lie between them or beyond them. */
+#include "case/jumps.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "case/functions.h"
+#include "case/keys.h"
+#include "case/translate.h"
+
+enum { SAMPLES = 9 };
+
+/* A jump this near to an edge lies on it, since cases keep a margin against round-off. */
+#define ON_THE_EDGE 1e-5
+
+typedef struct {
+  double at[SAMPLES];
+  bool is_noisy, sees_sizes;
+} value;
+
+struct af_jumps {
+  af_program programs[AF_MAX_COMPONENTS]; /* empty for a formula with no test */
+  value values[];                         /* of each instruction of one of them */
+};
+
+static bool is_modulo(const af_instruction *instruction) {
+  return instruction->of_two == af_find_function("mod")->of_two;
+}
+
+static bool is_test(const af_instruction *instruction) {
+  const af_operation operation = instruction->operation;
+  if (operation != AF_OP_CALL) return operation == AF_OP_LESS || operation == AF_OP_AT_MOST;
+  double (*const function)(double) = instruction->of_one;
+  return function ? function == floor || function == ceil || function == round
+                  : is_modulo(instruction);
+}
+
+/* Cuts a program off after its last test. */
+static void keep_tests(af_program *program) {
+  while (program->length > 0 && !is_test(&program->instructions[program->length - 1]))
+    program->length--;
+}
+
+bool af_jumps_create(const af_case *c, af_state_source source, af_jumps **created) {
+  af_jumps found = {0};
+  bool complete = true;
+  int longest = 0;
+  for (int k = 0; complete && k < c->components; k++) {
+    const af_formula *formula = c->formulas->slots[af_state_slot(source, k)];
+    if (formula) complete = af_translate(c, formula, &found.programs[k]);
+    if (complete) keep_tests(&found.programs[k]);
+    if (found.programs[k].length > longest) longest = found.programs[k].length;
+  }
+  *created = complete && longest > 0 ? malloc(sizeof found + longest * sizeof(value)) : NULL;
+  if (*created) **created = found;
+  for (int k = 0; !*created && k < c->components; k++)
+    free(found.programs[k].instructions);
+  return complete && (*created || longest == 0);
+}
+
+void af_jumps_destroy(af_jumps *jumps) {
+  for (int k = 0; jumps && k < AF_MAX_COMPONENTS; k++)
+    free(jumps->programs[k].instructions);
+  free(jumps);
+}
+
+static double result_of(const af_instruction *instruction, const af_place *place, double a,
+                        double b, double c) {
+  switch (instruction->operation) {
+    case AF_OP_X: return place->x;
+    case AF_OP_Y: return place->y;
+    case AF_OP_T: return place->t;
+    case AF_OP_DX: return place->dx;
+    case AF_OP_DY: return place->dy;
+    case AF_OP_NEGATE: return -a;
+    case AF_OP_ADD: return a + b;
+    case AF_OP_SUBTRACT: return a - b;
+    case AF_OP_MULTIPLY: return a * b;
+    case AF_OP_DIVIDE: return a / b;
+    case AF_OP_POWER: return pow(a, b);
+    case AF_OP_LESS: return a < b;
+    case AF_OP_AT_MOST: return a <= b;
+    case AF_OP_EQUAL: return a == b;
+    case AF_OP_CHOOSE: return a != 0 ? b : c;
+    case AF_OP_MIN: return fmin(a, b);
+    case AF_OP_MAX: return fmax(a, b);
+    case AF_OP_ABS: return fabs(a);
+    case AF_OP_SQRT: return sqrt(a);
+    case AF_OP_EXP: return exp(a);
+    case AF_OP_LOG: return log(a);
+    case AF_OP_CALL: return instruction->of_one ? instruction->of_one(a) : instruction->of_two(a, b);
+    default: return instruction->constant;
+  }
+}
+
+static value value_of(const af_instruction *instruction, const value *earlier,
+                      const af_place places[SAMPLES]) {
+  static const value none;
+  const af_operation operation = instruction->operation;
+  value v = {.is_noisy = instruction->of_two == af_stir,
+             .sees_sizes = operation == AF_OP_DX || operation == AF_OP_DY};
+  const value *of[3];
+  for (int m = 0; m < 3; m++) {
+    of[m] = operation >= AF_OP_NEGATE ? &earlier[instruction->operands[m]] : &none;
+    v.is_noisy |= of[m]->is_noisy;
+    v.sees_sizes |= of[m]->sees_sizes;
+  }
+  for (int n = 0; n < SAMPLES; n++)
+    v.at[n] = result_of(instruction, &places[n], of[0]->at[n], of[1]->at[n], of[2]->at[n]);
+  return v;
+}
+
+/* Those of a rounding are from the step nearest to the centre. */
+static void find_margins(const af_instruction *test, const value *earlier, double m[SAMPLES]) {
+  const double *a = earlier[test->operands[0]].at;
+  const double *b = earlier[test->operands[1]].at;
+  const bool rounds = test->operation == AF_OP_CALL;
+  for (int n = 0; n < SAMPLES; n++)
+    m[n] = !rounds ? a[n] - b[n] : test->of_two ? a[n] / b[n] : a[n] + 0.5 * (test->of_one == round);
+  const double step = rounds ? round(m[SAMPLES / 2]) : 0;
+  for (int n = 0; n < SAMPLES; n++)
+    m[n] -= step;
+}
+
+static bool changes_sign(const double m[SAMPLES]) {
+  bool found = false;
+  for (int n = 1; n < SAMPLES; n++)
+    found |= (m[n] < 0 && m[0] >= 0) || (m[n] >= 0 && m[0] < 0);
+  return found;
+}
+
+/* The plane through the margins is followed out to the corners. How they bend away from it covers
+ * a shape that fits between the samples. The sums are grouped symmetrically. */
+static bool may_change_sign(const double m[SAMPLES]) {
+  const double slopes = (fabs(m[5] - m[3]) + fabs(m[7] - m[1])) * (0.25 / AF_GAUSS_OFFSET);
+  const double bends = (fabs((m[3] + m[5]) - 2 * m[4]) + fabs((m[1] + m[7]) - 2 * m[4])) +
+                       fabs((m[0] + m[8]) - (m[2] + m[6]));
+  return fabs(m[4]) < (1 - ON_THE_EDGE) * slopes + 2 * bends;
+}
+
+static bool program_may_jump(const af_program *program, value *values,
+                             const af_place places[SAMPLES], bool whole_cell) {
+  for (int n = 0; n < program->length; n++) {
+    const af_instruction *instruction = &program->instructions[n];
+    values[n] = value_of(instruction, values, places);
+    if (values[n].is_noisy || !is_test(instruction)) continue;
+    double margins[SAMPLES];
+    find_margins(instruction, values, margins);
+    if (changes_sign(margins)) return true;
+    /* A test such as abs(x) < 0.45*dx picks out whole cells, and leaves out the points on their
+     * edges. */
+    if (!(whole_cell && values[n].sees_sizes) && may_change_sign(margins)) return true;
+  }
+  return false;
+}
+
+bool af_case_may_jump(const af_case *c, af_state_source source, const af_place gauss_points[9],
+                      bool whole_cell) {
+  af_jumps *jumps = c->formulas->jumps[source];
+  for (int k = 0; jumps && k < c->components; k++) {
+    if (program_may_jump(&jumps->programs[k], jumps->values, gauss_points, whole_cell)) return true;
+  }
+  return false;
+}
