@@ -68,29 +68,52 @@ void af_jumps_destroy(af_jumps *jumps) {
 static double result_of(const af_instruction *instruction, const af_place *place, double a,
                         double b, double c) {
   switch (instruction->operation) {
-    case AF_OP_X: return place->x;
-    case AF_OP_Y: return place->y;
-    case AF_OP_T: return place->t;
-    case AF_OP_DX: return place->dx;
-    case AF_OP_DY: return place->dy;
-    case AF_OP_NEGATE: return -a;
-    case AF_OP_ADD: return a + b;
-    case AF_OP_SUBTRACT: return a - b;
-    case AF_OP_MULTIPLY: return a * b;
-    case AF_OP_DIVIDE: return a / b;
-    case AF_OP_POWER: return pow(a, b);
-    case AF_OP_LESS: return a < b;
-    case AF_OP_AT_MOST: return a <= b;
-    case AF_OP_EQUAL: return a == b;
-    case AF_OP_CHOOSE: return a != 0 ? b : c;
-    case AF_OP_MIN: return fmin(a, b);
-    case AF_OP_MAX: return fmax(a, b);
-    case AF_OP_ABS: return fabs(a);
-    case AF_OP_SQRT: return sqrt(a);
-    case AF_OP_EXP: return exp(a);
-    case AF_OP_LOG: return log(a);
-    case AF_OP_CALL: return instruction->of_one ? instruction->of_one(a) : instruction->of_two(a, b);
-    default: return instruction->constant;
+  case AF_OP_X:
+    return place->x;
+  case AF_OP_Y:
+    return place->y;
+  case AF_OP_T:
+    return place->t;
+  case AF_OP_DX:
+    return place->dx;
+  case AF_OP_DY:
+    return place->dy;
+  case AF_OP_NEGATE:
+    return -a;
+  case AF_OP_ADD:
+    return a + b;
+  case AF_OP_SUBTRACT:
+    return a - b;
+  case AF_OP_MULTIPLY:
+    return a * b;
+  case AF_OP_DIVIDE:
+    return a / b;
+  case AF_OP_POWER:
+    return pow(a, b);
+  case AF_OP_LESS:
+    return a < b;
+  case AF_OP_AT_MOST:
+    return a <= b;
+  case AF_OP_EQUAL:
+    return a == b;
+  case AF_OP_CHOOSE:
+    return a != 0 ? b : c;
+  case AF_OP_MIN:
+    return fmin(a, b);
+  case AF_OP_MAX:
+    return fmax(a, b);
+  case AF_OP_ABS:
+    return fabs(a);
+  case AF_OP_SQRT:
+    return sqrt(a);
+  case AF_OP_EXP:
+    return exp(a);
+  case AF_OP_LOG:
+    return log(a);
+  case AF_OP_CALL:
+    return instruction->of_one ? instruction->of_one(a) : instruction->of_two(a, b);
+  default:
+    return instruction->constant;
   }
 }
 
@@ -117,7 +140,9 @@ static void find_margins(const af_instruction *test, const value *earlier, doubl
   const double *b = earlier[test->operands[1]].at;
   const bool rounds = test->operation == AF_OP_CALL;
   for (int n = 0; n < SAMPLES; n++)
-    m[n] = !rounds ? a[n] - b[n] : test->of_two ? a[n] / b[n] : a[n] + 0.5 * (test->of_one == round);
+    m[n] = !rounds        ? a[n] - b[n]
+           : test->of_two ? a[n] / b[n]
+                          : a[n] + 0.5 * (test->of_one == round);
   const double step = rounds ? round(m[SAMPLES / 2]) : 0;
   for (int n = 0; n < SAMPLES; n++)
     m[n] -= step;

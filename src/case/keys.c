@@ -152,7 +152,7 @@ static const af_key table[] = {
     {"time", "max_steps", ALL, FIELD(STEPS, max_steps), ELSE("none"),
      "Finish after this many steps"},
     {"time", "steady_tolerance", ALL, FIELD(NOT_NEGATIVE, steady_tolerance), ELSE("none"),
-     "Finish when the residual falls to this"},
+     "Finish when the residual falls to this, and nothing drifts"},
     {"time", "wall_limit", ALL, FIELD(DURATION, wall_limit), ELSE("none"),
      "Stop with a checkpoint before this wall time: seconds or [D-]HH:MM:SS"},
 

@@ -27,7 +27,7 @@ struct af_formulas {
   af_formula *slots[AF_SLOTS];
   af_bundle *states[AF_STATE_SOURCES];
   struct af_jumps *jumps[AF_STATE_SOURCES]; /* NULL where the formulas have none */
-  af_boundary_kind sides[AF_SIDES]; /* where the side's slot is empty */
+  af_boundary_kind sides[AF_SIDES];         /* where the side's slot is empty */
 };
 
 /* Once the slots are filled. Returns false if memory ran out. */

@@ -89,10 +89,25 @@ static bool touches_solid(const af_block *block, af_kind kind, const int index[2
   return found;
 }
 
+/* Solids meet at a corner of the cell, and one of them ends at the next corner. */
+static bool is_in_stair(const af_block *block, int i, int j) {
+  bool found = false;
+  for (int n = 0; n < 4; n++) {
+    const int x = n % 2 * 2 - 1;
+    const int y = n / 2 * 2 - 1;
+    found |= af_is_frozen(block, AF_KIND_AVERAGE, i + x, j) &&
+             af_is_frozen(block, AF_KIND_AVERAGE, i, j + y) &&
+             !(af_is_frozen(block, AF_KIND_AVERAGE, i + x, j - y) &&
+               af_is_frozen(block, AF_KIND_AVERAGE, i - x, j + y));
+  }
+  return found && !af_is_frozen(block, AF_KIND_AVERAGE, i, j);
+}
+
 static uint32_t flags_from_solids(const af_case *c, const af_block *block, const int index[2]) {
   const bool sticky = c->solid_wall == AF_NOSLIP && c->viscosity > 0;
   const bool corner = af_is_frozen(block, AF_KIND_AVERAGE, index[AF_X] - 1, index[AF_Y] - 1);
   uint32_t flags = corner ? AF_CORNER_FLAG : 0;
+  if (is_in_stair(block, index[AF_X], index[AF_Y])) flags |= AF_STAIR_FLAG;
   for (af_kind kind = 0; kind < AF_KINDS; kind++) {
     if (all_solid(block, kind, index, -1, 0)) flags |= af_frozen_flag(kind);
     if (sticky && kind != AF_KIND_AVERAGE && touches_solid(block, kind, index))

@@ -16,6 +16,32 @@ static int source_of(const af_grid *grid, af_side side, af_kind kind, int ghost,
   return (near ? 0 : 2 * count) - 1 + on_edge - ghost;
 }
 
+static bool reaches(const af_grid *grid, af_box box, af_side side) {
+  const int d = (int)side / 2;
+  return !af_box_is_empty(box) &&
+         (side % 2 == 0 ? box.from[d] < 0 : box.to[d] > grid->axis[d].count);
+}
+
+/* A ghost has its source within three cells, or across a periodic axis. Those from another rank may
+ * always have changed. An open side is solved whole, or not at all. */
+af_box af_with_ghosts(const af_grid *grid, af_box written) {
+  if (grid->size > 1) return af_everywhere();
+  af_box box = written;
+  for (int d = 0; !af_box_is_empty(written) && d < 2; d++) {
+    box.from[d] -= AF_GHOSTS + 1;
+    box.to[d] += AF_GHOSTS + 1;
+  }
+  const af_box near = box;
+  for (af_side side = 0; side < AF_SIDES; side++) {
+    if (!reaches(grid, near, side)) continue;
+    if (af_side_is_open(grid, side)) return af_everywhere();
+    if (!grid->axis[side / 2].periodic) continue;
+    box.from[side / 2] = -AF_FAR;
+    box.to[side / 2] = AF_FAR;
+  }
+  return box;
+}
+
 /* One line of ghosts parallel to a side. */
 typedef struct {
   const signed char *boundaries; /* along it */
@@ -30,7 +56,7 @@ typedef struct {
 enum { MOST_LINES = 2 * AF_KINDS * (AF_GHOSTS + 1) };
 
 static ghost_line line_of(const af_grid *grid, const af_conditions *conditions, af_side side,
-                          af_kind kind, int layer) {
+                          af_kind kind, int layer, af_box box) {
   const int d = (int)side / 2;
   const ptrdiff_t step = d == AF_X ? 1 : grid->layout.row_stride;
   const int ghost = af_ghost_index(grid, side, kind, layer);
@@ -41,13 +67,15 @@ static ghost_line line_of(const af_grid *grid, const af_conditions *conditions, 
                      .from = af_read_from(kind),
                      .to = af_read_to(grid, kind, 1 - d),
                      .start = af_index(&grid->layout, kind, 0, 0, 0) + ghost * step};
+  if (line.from < box.from[1 - d]) line.from = box.from[1 - d];
+  if (line.to > box.to[1 - d]) line.to = box.to[1 - d];
   for (af_boundary_kind boundary = 0; boundary <= AF_AXIS; boundary++)
     line.inwards[boundary] = (source_of(grid, side, kind, ghost, boundary) - ghost) * step;
   return line;
 }
 
 /* Layer by layer, because in a grid one cell thick the second mirrors the other side's first. */
-static int list_lines(const af_grid *grid, const af_conditions *conditions, int d,
+static int list_lines(const af_grid *grid, const af_conditions *conditions, int d, af_box box,
                       ghost_line lines[MOST_LINES]) {
   int count = 0;
   for (af_kind kind = 0; kind < AF_KINDS; kind++) {
@@ -56,8 +84,8 @@ static int list_lines(const af_grid *grid, const af_conditions *conditions, int 
         /* Layer 0 is the far edge itself, a copy only if periodic. */
         const bool is_ghost =
             layer > 0 || (side % 2 == 1 && af_on_edge(kind, d) && grid->axis[d].periodic);
-        if (is_ghost && conditions->kinds[side][0])
-          lines[count++] = line_of(grid, conditions, side, kind, layer);
+        if (is_ghost && conditions->kinds[side][0] && reaches(grid, box, side))
+          lines[count++] = line_of(grid, conditions, side, kind, layer, box);
       }
     }
   }
@@ -99,11 +127,14 @@ static void copy_column(const af_layout *layout, const ghost_line *line, int fro
 }
 
 /* A few rows at a time, so that each cache line is fetched once. */
-static void copy_columns(const af_grid *grid, const af_conditions *conditions, double *state) {
+static void copy_columns(const af_grid *grid, const af_conditions *conditions, af_box box,
+                         double *state) {
   enum { ROWS = 8 };
   ghost_line lines[MOST_LINES];
-  const int count = list_lines(grid, conditions, AF_X, lines);
-  for (int j = -AF_GHOSTS; j < grid->axis[AF_Y].count + AF_GHOSTS; j += ROWS) {
+  const int count = list_lines(grid, conditions, AF_X, box, lines);
+  const int end = grid->axis[AF_Y].count + AF_GHOSTS;
+  for (int j = box.from[AF_Y] > -AF_GHOSTS ? box.from[AF_Y] : -AF_GHOSTS;
+       j < end && j < box.to[AF_Y]; j += ROWS) {
     for (int n = 0; n < count; n++)
       copy_column(&grid->layout, &lines[n], j, j + ROWS, state);
   }
@@ -121,9 +152,10 @@ static void copy_run(const af_layout *layout, const ghost_line *line, int from, 
     turn(line, line->boundaries[from], layout->stride, ghosts + i);
 }
 
-static void copy_rows(const af_grid *grid, const af_conditions *conditions, double *state) {
+static void copy_rows(const af_grid *grid, const af_conditions *conditions, af_box box,
+                      double *state) {
   ghost_line lines[MOST_LINES];
-  const int count = list_lines(grid, conditions, AF_Y, lines);
+  const int count = list_lines(grid, conditions, AF_Y, box, lines);
   for (const ghost_line *line = lines; line < lines + count; line++) {
     for (int from = line->from, to = from; from < line->to; from = to) {
       while (to < line->to && line->boundaries[to] == line->boundaries[from])
@@ -175,11 +207,16 @@ void af_write_inflow(const af_grid *grid, const af_conditions *conditions, doubl
   }
 }
 
+void af_copy_ghosts_in(const af_grid *grid, const af_conditions *conditions, af_box box,
+                       double *state) {
+  copy_columns(grid, conditions, box, state);
+  copy_rows(grid, conditions, box, state);
+}
+
 void af_copy_ghosts(const af_grid *grid, const af_conditions *conditions, double *state) {
   /* In a grid one cell thick, a wall mirrors the corners of the side opposite. */
   if (grid->axis[AF_X].cells == 1 || grid->axis[AF_Y].cells == 1)
     fill_corners(grid, conditions, state);
-  copy_columns(grid, conditions, state);
-  copy_rows(grid, conditions, state);
+  af_copy_ghosts_in(grid, conditions, af_everywhere(), state);
   fill_corners(grid, conditions, state);
 }

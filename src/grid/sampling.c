@@ -174,7 +174,7 @@ static bool sample_average(const sampler *s, part cell, double *conserved, af_ba
 
 bool af_sample(const af_grid *grid, const af_physics *physics, af_state_source source, af_kind kind,
                const af_place *place, double *conserved, af_bad_state *bad) {
-  if (kind == AF_KIND_AVERAGE) 
+  if (kind == AF_KIND_AVERAGE)
     return sample_average(&(sampler){grid, physics, source}, (part){*place, 1}, conserved, bad);
   double primitive[AF_MAX_COMPONENTS];
   af_case_state(grid->c, source, place, primitive);

@@ -12,7 +12,8 @@ typedef struct {
 } af_bad_state;
 
 /* The conserved state of the unknown at `place`: a point by evaluation, an average by 3 x 3 Gauss
- * quadrature, on smaller parts of the cell where the formulas jump. Returns whether the formulas were admissible there; if not, fills `bad`. */
+ * quadrature, on smaller parts of the cell where the formulas jump. Returns whether the formulas
+ * were admissible there; if not, fills `bad`. */
 bool af_sample(const af_grid *grid, const af_physics *physics, af_state_source source, af_kind kind,
                const af_place *place, double *conserved, af_bad_state *bad);
 

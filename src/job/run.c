@@ -102,13 +102,14 @@ static bool end_with(run *r, const char *status, const char *reason) {
   return true;
 }
 
+static bool end_as_steady(run *r) {
+  return end_with(r, "steady", "the residual fell to time.steady_tolerance");
+}
+
 static bool is_done(run *r) {
   const af_case *c = r->solver->c;
   const af_clock *clock = &r->stepper->clock;
-  if (c->steady_tolerance > 0 && clock->step > 0 &&
-      r->stepper->diagnostics.residual <= c->steady_tolerance) {
-    return end_with(r, "steady", "the residual fell to time.steady_tolerance");
-  }
+  if (r->stepper->diagnostics.is_steady) return end_as_steady(r);
   if (af_has_ended(r->schedule, clock->time)) return end_with(r, "finished", "reached time.end");
   return c->max_steps >= 0 && clock->step >= c->max_steps &&
          end_with(r, "finished", "reached time.max_steps");
@@ -254,6 +255,14 @@ static void tell_outcome(run *r, const af_summary *summary) {
   tell(r, "%s at t = %g, step %lld: %s; %.3g million cell-steps a second", r->outcome.status,
        r->stepper->clock.time, (long long)r->stepper->clock.step, r->outcome.reason,
        1e-6 * summary->cell_steps_per_second);
+  if (c->steady_tolerance > 0 && strcmp(r->outcome.status, "finished") == 0) {
+    tell(r,
+         "warning: the flow is not steady: its residual is %.2g, against time.steady_tolerance = "
+         "%g%s",
+         r->stepper->diagnostics.residual, c->steady_tolerance,
+         r->stepper->diagnostics.residual <= c->steady_tolerance ? ", but it is still drifting"
+                                                                 : "");
+  }
   for (int k = 0; c->has_exact && k < c->components; k++) {
     if (!af_case_has_norms(c, k)) continue;
     tell(r, "error of %-10s  l1 %.4e  l2 %.4e  linf %.4e", af_conserved_name(c, k),
@@ -284,10 +293,16 @@ static af_status conclude(run *r, af_status status, af_error *error) {
 
 /* Resuming a run that is over must not replace the timings in its summary. */
 static bool is_over(run *r, const char *summary) {
-  int over = is_done(r) && r->output.last_frame.step == r->stepper->clock.step &&
-             r->solver->rank == 0 &&
-             strcmp(af_summary_read(summary).status, r->outcome.status) == 0;
-  MPI_Bcast(&over, 1, MPI_INT, 0, r->solver->comm);
+  const double tolerance = r->solver->c->steady_tolerance;
+  char status[sizeof af_summary_read(summary).status] = "";
+  if (r->solver->rank == 0) memcpy(status, af_summary_read(summary).status, sizeof status);
+  MPI_Bcast(status, sizeof status, MPI_CHAR, 0, r->solver->comm);
+  /* A frame alone cannot tell that its flow is steady. */
+  const bool was_steady = tolerance > 0 && r->stepper->diagnostics.residual <= tolerance &&
+                          r->stepper->clock.step > 0 && strcmp(status, "steady") == 0;
+  const bool over = r->output.last_frame.step == r->stepper->clock.step &&
+                    (was_steady ? end_as_steady(r) : is_done(r)) &&
+                    strcmp(status, r->outcome.status) == 0;
   if (over) tell(r, "nothing to do: the run has already ended (%s)", r->outcome.reason);
   return over;
 }

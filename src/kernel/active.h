@@ -1,12 +1,9 @@
-/* Which vectors of a row need no work: those deep in a solid, and those in uniform flow.
- *
- * Where the whole stencil is uniform the update changes no bit. Once that has held for a few rows,
- * the rolling rows hold what would be written to them too, so every pass can leave the vector out.
+/* Which vectors each pass works on: what those that are awake need, less what is deep in a solid.
  */
 #ifndef AF_KERNEL_ACTIVE_H
 #define AF_KERNEL_ACTIVE_H
 
-#include "kernel/finish.h"
+#include "sweep/arrays.h"
 
 /* The vectors of a row that have a flag, or with `buried` those deep in a solid. */
 INLINE vector_set flagged_vectors(const sweep *s, int row, bool buried) {
@@ -19,66 +16,34 @@ INLINE vector_set flagged_vectors(const sweep *s, int row, bool buried) {
   return found;
 }
 
-/* The bits in which one component differs from `value`, in an incoming average and around it. */
-INLINE integer unevenness(const sweep *s, ptrdiff_t i, int k, real value) {
-  const af_layout *layout = &s->block.layout;
-  const ptrdiff_t at = i + k * layout->stride;
-  const double *average = s->incoming[AF_KIND_AVERAGE] + at;
-  const double *face_x = s->incoming[AF_KIND_FACE_X] + at;
-  const double *node = s->incoming[AF_KIND_NODE] + at;
-  const double *const around[] = {average,
-                                  average - 1,
-                                  average + 1,
-                                  average - layout->row_stride,
-                                  face_x,
-                                  face_x + 1,
-                                  node,
-                                  node + 1,
-                                  s->incoming[AF_KIND_FACE_Y] + layout->row_stride + at};
-  integer differences = {0};
-  UNROLLED for (size_t n = 0; n < sizeof around / sizeof *around; n++) differences |=
-      (integer)load(around[n]) ^ (integer)value;
-  return differences;
+INLINE row_notes *notes_of(const sweep *s, int j) {
+  return s->notes + (ptrdiff_t)(j + AF_GHOSTS) * s->strips + s->strip;
 }
 
-/* The vectors of the incoming rows that hold one state throughout. */
-INLINE vector_set uniform_vectors(const sweep *s) {
-  const ptrdiff_t last = (COMPONENTS - 1) * s->block.layout.stride;
-  const double *average = s->incoming[AF_KIND_AVERAGE] + last;
-  const double *node = s->incoming[AF_KIND_NODE] + last;
-  vector_set uniform = 0;
-  EACH_VECTOR(i, columns(-1, s->cells) & ~(s->walls[0] | s->walls[1])) {
-    /* One number rules most vectors out. */
-    const ptrdiff_t lane = i < 0 ? -1 : i;
-    if (average[lane] != node[lane]) continue;
-    UNROLLED for (af_kind kind = 0; kind < AF_KINDS; kind++) prefetch_ahead(s, kind, i);
-    integer differences = {0};
-    const state kept = without_faint_motion(read_state(s, s->incoming[AF_KIND_AVERAGE] + i));
-    EACH_COMPONENT(k) differences |= unevenness(s, i, k, kept.of[k]);
-    if (!bits_beside_strip(s, i, nonzero(differences))) uniform |= just(i);
-  }
-  return uniform;
+INLINE vector_set asleep_in(const sweep *s, int j) {
+  const bool owned = j >= 0 && j < s->block.points[AF_Y];
+  return s->stage.skipping != AF_SKIP_NOTHING && owned ? notes_of(s, j)->asleep : 0;
 }
 
-/* The vectors that, with both of their neighbours, have been uniform for long enough. */
-INLINE vector_set settled_vectors(sweep *s) {
-  if (ORDER == 3 || s->has_forces || s->diffusion || s->source || s->j < -2 ||
-      s->j == s->block.cells[AF_Y])
-    return 0;
-  s->uniform[(s->j + 2) % SETTLING_ROWS] = uniform_vectors(s);
-  vector_set unsettled = 0;
-  for (int n = 0; n < SETTLING_ROWS; n++)
-    unsettled |= ~s->uniform[n] & columns(-1, s->cells);
-  return ~(unsettled | unsettled << 1U | unsettled >> 1U) & columns(-1, s->cells);
+INLINE vector_set awake_in(const sweep *s, int j) {
+  return j >= 0 && j < s->block.points[AF_Y] ? whole_row(s, AF_KIND_NODE) & ~asleep_in(s, j) : 0;
 }
 
-/* Buried vectors are still admitted, since their old values come from the rolling rows. */
-OUT_OF_LINE void find_active(sweep *restrict s) {
+/* `coming` are the vectors that are awake in rows j to j + 4. Buried vectors are still admitted,
+ * since their old values come from the rolling rows. */
+INLINE void find_active(sweep *s, const vector_set coming[AVERAGE_ROWS]) {
+  const vector_set cells = columns(-1, s->cells);
   s->walls[0] = s->walls[1];
   s->walls[1] = s->j >= -2 && s->j < s->block.cells[AF_Y] ? flagged_vectors(s, 1, false) : 0;
-  s->admitted = columns(-1, s->cells + 1) & ~settled_vectors(s);
-  s->active = s->admitted;
-  if (s->block.has_solids && s->walls[0]) s->active &= ~flagged_vectors(s, 0, true);
+  s->buried = s->block.has_solids && s->walls[0] ? flagged_vectors(s, 0, true) : 0;
+  s->awake = coming[0];
+  s->active = s->awake & ~s->buried;
+  s->faces[AF_X] = (coming[0] | coming[0] << 1U) & columns(0, s->cells);
+  s->faces[AF_Y] = (coming[0] | coming[1]) & columns(0, s->cells - 1);
+  s->centred = with_neighbours(coming[0] | coming[1]) & cells;
+  s->judged = s->centred | (with_neighbours(coming[2]) & cells);
+  s->admitted = with_neighbours(coming[0] | coming[1] | coming[2] | coming[3] | coming[4]) &
+                columns(-1, s->cells + 1);
 }
 
 #endif

@@ -7,13 +7,13 @@
 #include "method/rules.h"
 #include "sweep/term.h"
 
-/* Gives their old values to the unknowns of row j that are frozen or were not worked on. */
+/* Gives their old values to the unknowns of row j that are frozen. */
 OUT_OF_LINE void keep_old_values(const sweep *restrict s, af_kind kind) {
   const double *old = kind == AF_KIND_AVERAGE ? average_at(s, 0, (offset){0, 0})
                                               : lattice_at(s, 0, position_of(kind));
-  EACH_VECTOR(i, whole_row(s, kind) & ~s->active)
+  EACH_VECTOR(i, written_in(s, kind) & ~s->active)
     set_result(s, kind, i, state_at(old + i));
-  EACH_VECTOR(i, s->block.has_solids ? active_in(s, kind) & s->walls[0] : 0)
+  EACH_VECTOR(i, active_in(s, kind) & s->walls[0])
     set_result(s, kind, i,
                choose_state(live(s, kind, i, 0), result_at(s, kind, i), state_at(old + i)));
 }
@@ -37,15 +37,15 @@ OUT_OF_LINE void check_row(sweep *restrict s, af_kind kind, vector_set doubtful)
 /* Completes a row of forward Euler updates. All but the doubtful ones are known to be admissible.
  */
 INLINE void finish_row(sweep *s, af_kind kind, vector_set doubtful) {
-  keep_old_values(s, kind);
+  if (s->block.has_solids) keep_old_values(s, kind);
   RUN_TERMS(s, follow, s, kind);
   const vector_set fallen = s->has_gravity ? mix_under_forces(s, kind) : 0;
-  if (s->stage.weight != 1) mix_with_base(s, kind, whole_row(s, kind) & ~fallen);
+  if (s->stage.weight != 1) mix_with_base(s, kind, written_in(s, kind) & ~fallen);
   settle_row(s, kind);
   if (doubtful) check_row(s, kind, doubtful);
   RUN_TERMS(s, finish, s, kind);
   if (!s->stage.surveyed) return;
-  survey_row(s, kind, s->output[kind]);
+  survey_row(s, kind, s->output[kind], written_in(s, kind));
   if (kind == AF_KIND_AVERAGE) measure_residual(s);
 }
 

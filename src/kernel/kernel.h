@@ -36,6 +36,7 @@ INLINE void choose_paths(sweep *s) {
     s->quarter_ratio[d] = 0.25 * (s->flux_dt * inverse_sizes[d]);
   }
   s->uniform_overlap = overlap_of(inverse_sizes);
+  cut_strips(s);
 }
 
 /* The local limiter keeps contacts in equilibrium, and the speeds at a cell centre, which the
@@ -49,11 +50,12 @@ INLINE void choose_floors(sweep *s) {
   s->centre_physics = s->scheme.physics;
   if (!s->local) return;
   s->centre_physics.floor_kind = AF_FLOOR_RELATIVE;
-  s->centre_physics.floor = 0.5;
+  s->centre_physics.floor = CENTRE_FLOOR;
 }
 
-static size_t workspace_bytes(const af_scheme *scheme) {
-  sweep s = {.scheme = *scheme};
+static size_t workspace_bytes(const af_scheme *scheme, const af_block *block) {
+  sweep s = {.scheme = *scheme, .block = *block};
+  cut_strips(&s);
   allotment room = {NULL, 0};
   divide_workspace(&s, &room);
   return sizeof(double) * room.used;
@@ -66,17 +68,12 @@ static af_findings run_stage(const af_scheme *scheme, const af_block *block, con
   choose_paths(&s);
   choose_floors(&s);
   divide_workspace(&s, &(allotment){workspace, 0});
-  const bool in_place = stage->output + AF_MAX_LANES == stage->input;
-  s.other = stage->weight != 1 ? stage->base : in_place ? NULL : stage->output;
-  const int cells = block->cells[AF_X];
-  const int widest = widest_strip(block);
-  const int strips = (cells + widest - 1) / widest;
-  const int width = ((cells - 1) / (strips * AF_MAX_LANES) + 1) * AF_MAX_LANES;
-  for (s.first = 0; s.first < cells; s.first += width) {
-    const bool last = s.first + width >= cells;
-    s.cells = last ? cells - s.first : width;
-    s.points = last ? block->points[AF_X] - s.first : width;
+  s.other = stage->weight != 1 ? stage->base : is_in_place(&s) ? NULL : stage->output;
+  const bool skips = ORDER == 4 && stage->skipping != AF_SKIP_NOTHING;
+  if (skips) plan_stage(&s);
+  EACH_STRIP(&s) {
     sweep_strip(&s);
+    if (skips && stage->surveyed) survey_sleepers(&s);
   }
   restore_float_mode(callers_mode);
   return findings_of(&s);
@@ -89,16 +86,15 @@ static af_findings survey_state(const af_scheme *scheme, const af_block *block,
   choose_paths(&s);
   choose_floors(&s);
   s.walls[0] = ~(vector_set)0;
-  s.cells = block->cells[AF_X];
-  s.points = block->points[AF_X];
   for (af_kind kind = 0; kind < AF_KINDS; kind++) {
-    const int rows = af_on_edge(kind, AF_Y) ? block->points[AF_Y] : block->cells[AF_Y];
-    for (s.j = 0; s.j < rows; s.j++) {
+    for (s.j = 0; s.j < rows_of(&s, kind); s.j++) {
       if (scheme->axisymmetric) s.ring = ring_of_row(&s);
-      const double *row = surveyed + index_of(&s, kind, 0, 0);
-      for (ptrdiff_t i = 0; i < count_of(&s, kind); i += LANES)
-        record_fault(&s, kind, i, row + i, admissible(read_state(&s, row + i)));
-      survey_row(&s, kind, row);
+      EACH_STRIP(&s) {
+        const double *row = surveyed + index_of(&s, kind, 0, 0);
+        EACH_VECTOR(i, whole_row(&s, kind))
+          record_fault(&s, kind, i, row + i, admissible(read_state(&s, row + i)));
+        survey_row(&s, kind, row, whole_row(&s, kind));
+      }
       collect_totals(&s);
     }
   }

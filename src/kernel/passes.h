@@ -3,6 +3,7 @@
 #define AF_KERNEL_PASSES_H
 
 #include "kernel/active.h"
+#include "kernel/finish.h"
 #include "kernel/loads.h"
 #include "method/averages.h"
 #include "method/centres.h"
@@ -38,7 +39,8 @@ OUT_OF_LINE void admit_averages(const sweep *restrict s) {
 
 /* The verdicts, the roughness and the sensors of row j + 1. Only rough cells need the last. */
 OUT_OF_LINE void judge_cells(sweep *restrict s) {
-  const vector_set judged = s->admitted & columns(-1, s->cells);
+  const vector_set asleep = s->judged & asleep_in(s, s->j + 1);
+  const vector_set judged = s->judged & ~asleep;
   const bool knows_walls = s->block.has_solids || s->has_gravity;
   const vector_set near_walls = knows_walls ? judged & s->walls[1] : 0;
   vector_set suspect = near_walls;
@@ -51,6 +53,8 @@ OUT_OF_LINE void judge_cells(sweep *restrict s) {
     }
     store(s->roughness[2] + i, splat(0));
   }
+  EACH_VECTOR(i, asleep)
+    store(s->roughness[2] + i, splat(0));
   EACH_VECTOR(i, suspect)
     mark(&v.rough, i,
          near_walls & just(i) ? keep_roughness(s, i, true) : keep_roughness(s, i, false));
@@ -60,7 +64,7 @@ OUT_OF_LINE void judge_cells(sweep *restrict s) {
 }
 
 INLINE void sense_row(const sweep *s) {
-  EACH_VECTOR(i, s->admitted & columns(-1, s->cells))
+  EACH_VECTOR(i, s->judged)
     sense_shocks(s, i);
 }
 
@@ -93,7 +97,6 @@ INLINE void update_averages(sweep *s) {
  * faces. */
 INLINE void sweep_row(sweep *s) {
   const bool has_cells = s->j < s->block.cells[AF_Y];
-  find_active(s);
   if (has_cells) admit_averages(s);
   if (s->j < -3) return;
   for (af_kind kind = AF_KIND_FACE_X; s->j >= -2 && kind < AF_KINDS; kind++)

@@ -64,9 +64,10 @@ INLINE mask survey(const sweep *s, af_kind kind, ptrdiff_t i, const double *row,
   return below(e.slot[SLOT_SPEED], splat(INFINITY));
 }
 
-/* The end of the columns of row j that are all live, in whole vectors. */
-INLINE int end_of_whole(const sweep *s, af_kind kind) {
-  return s->walls[0] && s->block.has_solids ? 0 : count_of(s, kind) / LANES * LANES;
+/* The vectors of row j whose lanes are all live. */
+INLINE vector_set wholly_live(const sweep *s, af_kind kind) {
+  const vector_set filled = just(count_of(s, kind)) - 1;
+  return s->block.has_solids ? filled & ~s->walls[0] : filled;
 }
 
 INLINE double sum_of_lanes(real values) {
@@ -76,10 +77,10 @@ INLINE double sum_of_lanes(real values) {
   return sum;
 }
 
-OUT_OF_LINE void add_to_totals(sweep *restrict s, const double *row) {
+OUT_OF_LINE void add_to_totals(sweep *restrict s, const double *row, vector_set vectors) {
   const offset cell = {0, 0};
   state totals = s->tally.totals;
-  for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
+  EACH_VECTOR(i, vectors) {
     state u = read_state(s, column(row, i));
     if (s->stretched) u = times(size_at(s, AF_X, i, cell) * size_at(s, AF_Y, i, cell), u);
     if (s->scheme.axisymmetric) u = times(splat(s->ring.radius), u);
@@ -88,11 +89,11 @@ OUT_OF_LINE void add_to_totals(sweep *restrict s, const double *row) {
   s->tally.totals = totals;
 }
 
-OUT_OF_LINE void add_tracers_to_totals(sweep *restrict s, const double *row) {
+OUT_OF_LINE void add_tracers_to_totals(sweep *restrict s, const double *row, vector_set vectors) {
   const double height = s->block.sizes[AF_Y][s->j] * (s->scheme.axisymmetric ? s->ring.radius : 1);
   for (int k = COMPONENTS; k < s->block.layout.components; k++) {
     real sums = splat(0);
-    for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
+    EACH_VECTOR(i, vectors) {
       const real amount =
           size_at(s, AF_X, i, (offset){0, 0}) * load(row + k * s->block.layout.stride + i);
       sums += choose(live(s, AF_KIND_AVERAGE, i, 0), amount, splat(0));
@@ -101,30 +102,31 @@ OUT_OF_LINE void add_tracers_to_totals(sweep *restrict s, const double *row) {
   }
 }
 
-OUT_OF_LINE void survey_row(sweep *restrict s, af_kind kind, const double *row) {
+OUT_OF_LINE void survey_row(sweep *restrict s, af_kind kind, const double *row,
+                            vector_set vectors) {
   tally t = s->tally;
-  const int end = end_of_whole(s, kind);
+  const vector_set whole = vectors & wholly_live(s, kind);
   const bool diffuses = s->scheme.diffusive_weight > 0;
   mask finite = first_lanes(LANES);
-  for (ptrdiff_t i = 0; s->stretched && i < end; i += LANES)
+  EACH_VECTOR(i, s->stretched ? whole : 0)
     finite &= survey(s, kind, i, row, &t, true, true, diffuses);
-  for (ptrdiff_t i = 0; !s->stretched && diffuses && i < end; i += LANES)
+  EACH_VECTOR(i, !s->stretched && diffuses ? whole : 0)
     finite &= survey(s, kind, i, row, &t, true, false, true);
-  for (ptrdiff_t i = 0; !s->stretched && !diffuses && i < end; i += LANES)
+  EACH_VECTOR(i, !s->stretched && !diffuses ? whole : 0)
     finite &= survey(s, kind, i, row, &t, true, false, false);
-  for (ptrdiff_t i = all(finite) ? end : 0; i < count_of(s, kind); i += LANES) {
+  EACH_VECTOR(i, all(finite) ? vectors & ~whole : vectors) {
     finite = survey(s, kind, i, row, &t, false, s->stretched, diffuses);
     if (RARELY(!all(finite))) record_fault(s, kind, i, row + i, finite);
   }
   s->tally = t;
   if (kind != AF_KIND_AVERAGE) return;
-  add_to_totals(s, row);
-  if (s->scheme.physics.tracers > 0) add_tracers_to_totals(s, row);
+  add_to_totals(s, row, vectors);
+  if (s->scheme.physics.tracers > 0) add_tracers_to_totals(s, row, vectors);
 }
 
 OUT_OF_LINE void measure_residual(sweep *restrict s) {
   real residual = s->tally.residual;
-  for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
+  EACH_VECTOR(i, written_in(s, AF_KIND_AVERAGE)) {
     const state base = read_state(s, column(s->base[AF_KIND_AVERAGE], i));
     const real change = relative_change(&s->scheme.physics, base, result_at(s, AF_KIND_AVERAGE, i));
     residual = choose(live(s, AF_KIND_AVERAGE, i, 0), larger(residual, change), residual);

@@ -22,7 +22,7 @@ INLINE vector_set keep_unlimited_centres(const sweep *s, bool axisymmetric, bool
                                          bool early) {
   vector_set low = 0;
   const af_physics physics = s->centre_physics;
-  EACH_VECTOR(i, s->active & columns(-1, s->cells)) {
+  EACH_VECTOR(i, s->centred & ~s->buried) {
     const evaluated e = evaluate(&physics, early ? state_at(s->early_centres[0] + i)
                                                  : cell_centre_value(s, i, axisymmetric));
     keep_on_lattice(lattice_at(s, i, position_of(AF_KIND_AVERAGE)), e, extras);

@@ -27,14 +27,16 @@ INLINE int face_count(const sweep *s, int d) {
 }
 
 INLINE vector_set active_faces(const sweep *s, int d) {
-  return s->active & columns(0, face_count(s, d) - 1);
+  return s->faces[d] & ~s->buried;
 }
 
 /* The vectors of faces that cannot keep the high-order flux without a closer look. */
 INLINE vector_set doubtful_faces(const sweep *s, int d) {
   const af_kind kind = AF_KIND_FACE_X + d;
   const int row = d == AF_Y;
-  const vector_set active = active_faces(s, d);
+  /* A sleeping vector may have one face that is needed, and that is in uniform gas. */
+  const vector_set asleep = d == AF_X ? whole_row(s, AF_KIND_NODE) & ~s->awake : 0;
+  const vector_set active = active_faces(s, d) & ~asleep;
   if (ORDER == 4 ? !s->trusting : !(s->local && s->low_floors)) return active;
   vector_set doubtful = rough_vectors(s, kind, row);
   if (ORDER == 4) doubtful |= fragile_vectors(s, kind, row);

@@ -1,16 +1,9 @@
 /* The ranges that the local limiter allows. They come from the averages alone, so a spike in a
- * point value cannot vouch for itself.
- * docs/local-limiter.md gives the reasons for the constants. */
+ * point value cannot vouch for itself. */
 #ifndef AF_METHOD_LOCAL_BOUNDS_H
 #define AF_METHOD_LOCAL_BOUNDS_H
 
 #include "method/roughness.h"
-
-/* Shares of a value's yardstick. */
-#ifndef POINT_TOLERANCE
-#define POINT_TOLERANCE 0.0025
-#endif
-#define LARGEST_EXTREMUM 0.05
 
 typedef struct {
   real lowest, highest;
@@ -62,16 +55,19 @@ INLINE range extremum_room(real before, real after) {
   return (range){0.5 * trough, 0.5 * crest};
 }
 
-/* A range with `room` more on each side, within reason. */
+/* A range with `room` more on each side, within reason. At order 4 a trough gets a share of what
+ * would be left of it, or else a deep pit could be dug out in a finite time. */
 INLINE range widened(const af_physics *physics, range r, range room) {
-  return (range){r.lowest - smaller(room.lowest, LARGEST_EXTREMUM * yardstick(physics, r.lowest)),
+  const real left = ORDER == 3 ? yardstick(physics, r.lowest)
+                               : larger(yardstick(physics, r.lowest - room.lowest), splat(0));
+  return (range){r.lowest - smaller(room.lowest, LARGEST_EXTREMUM * left),
                  r.highest +
                      smaller(room.highest, LARGEST_EXTREMUM * yardstick(physics, r.highest))};
 }
 
-INLINE range with_tolerance(const af_physics *physics, range r) {
-  return (range){r.lowest - POINT_TOLERANCE * yardstick(physics, r.lowest),
-                 r.highest + POINT_TOLERANCE * yardstick(physics, r.highest)};
+INLINE range loosened(const af_physics *physics, range r, double tolerance) {
+  return (range){r.lowest - tolerance * yardstick(physics, r.lowest),
+                 r.highest + tolerance * yardstick(physics, r.highest)};
 }
 
 /* Of the averages that a point touches. It lies inside point_range and costs far less. */
@@ -95,7 +91,7 @@ INLINE range with_face_ends(surroundings at, int d, int slot, range r) {
 }
 
 /* The range allowed to a point value. */
-INLINE range point_range(surroundings at, int slot) {
+INLINE range point_range(surroundings at, int slot, double tolerance) {
   range r = touched_range(at, slot);
   range room[2] = {0};
   UNROLLED for (int d = 0; d < 2; d++) {
@@ -115,7 +111,7 @@ INLINE range point_range(surroundings at, int slot) {
   }
   const range both = {room[AF_X].lowest + room[AF_Y].lowest,
                       room[AF_X].highest + room[AF_Y].highest};
-  return with_tolerance(&at.s->scheme.physics, widened(&at.s->scheme.physics, r, both));
+  return loosened(&at.s->scheme.physics, widened(&at.s->scheme.physics, r, both), tolerance);
 }
 
 INLINE range transect_range(transect t) {

@@ -1,21 +1,15 @@
-/* How rough a cell is: 0 where the local limiter rests, and 1 where it acts in full.
- * docs/local-limiter.md gives the reasons for the constants. */
+/* How rough a cell is: 0 where the local limiter rests, and 1 where it acts in full. */
 #ifndef AF_METHOD_ROUGHNESS_H
 #define AF_METHOD_ROUGHNESS_H
 
+#include "method/limiter_constants.h"
 #include "method/surroundings.h"
 
-/* Shares of a value's yardstick. There is no limiting below them, and in full from twice them. */
-#define SMOOTH_CURVATURE 0.008 /* at order 3 */
-/* At order 4: of the density or u, of the energy, and of a field out of the plane. */
-static const double smooth_mismatch[] = {0.01, 0.04, 0.02};
+/* Of the density or u, of the energy, and of a field out of the plane. */
+static const double smooth_mismatch[] = {SMOOTH_MISMATCH, SMOOTH_SECOND, 2 * SMOOTH_MISMATCH};
 
 /* A field can turn with no trace in the watched variables. */
 enum { JUDGED = WATCHED + AF_CONSTRAINED };
-
-/* A mismatch that is small beside the curvature comes from a smooth feature on a coarse grid. */
-#define RESOLVED_SHARE 0.4
-#define MOST_RESOLVED 2.4 /* times the smooth mismatch */
 
 /* The sum of the averages before and after a cell along d. */
 INLINE real sum_beside(surroundings at, int d, int slot) {
@@ -101,6 +95,7 @@ INLINE evidence evidence_at(const sweep *s, ptrdiff_t i, bool walls, bool closel
       e.allowed[n] = smooth_mismatch[n] * unit;
       /* The energy of cold gas curves sharply wherever its velocity passes zero. */
       if (closely && n == 1) e.found[n] = smaller(e.found[n], mean_mismatch(at, slot));
+      /* A mismatch that is small beside the curvature comes from a smooth feature. */
       if (closely) e.allowed[n] += smaller(MOST_RESOLVED * e.allowed[n], RESOLVED_SHARE * curved);
     }
     e.rough |= below(e.allowed[n], e.found[n]);
@@ -113,7 +108,11 @@ INLINE evidence evidence_at(const sweep *s, ptrdiff_t i, bool walls, bool closel
 INLINE unsigned keep_roughness(const sweep *s, ptrdiff_t i, bool walls) {
   const evidence e = evidence_at(s, i, walls, true);
   real excess = splat(0);
-  UNROLLED for (int n = 0; n < JUDGED; n++) excess = larger(e.found[n] / e.allowed[n] - 1, excess);
+  UNROLLED for (int n = 0; n < JUDGED; n++) {
+    excess = larger(ORDER == 3 ? e.found[n] / e.allowed[n] - 1
+                               : ROUGHNESS_GAIN * (1 - e.allowed[n] / e.found[n]),
+                    excess);
+  }
   const real unrest = s->balanced ? 1 - load(s->calm[2] + i) : splat(1);
   store(s->roughness[2] + i, choose(e.rough, unrest * smaller(excess, splat(1)), splat(0)));
   return bits_beside_strip(s, i, e.rough & below(splat(0), unrest));

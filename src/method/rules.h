@@ -28,6 +28,8 @@ INLINE mask is_fragile(const af_physics *physics, const double *average);
 INLINE mask centre_is_low(const af_physics *physics, evaluated centre, const double *average);
 /* Cuts off what is far below round-off, so that a uniform state stays exactly so. */
 INLINE state without_faint_motion(state u);
+/* Whether the update leaves this state as it is, where it is uniform. */
+INLINE mask stays_uniform(const sweep *s, state u);
 
 /* ---- The shock sensor */
 

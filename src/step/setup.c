@@ -28,6 +28,7 @@ static af_scheme scheme_of(const af_case *c) {
                      .average_limiter = c->average_limiter,
                      .point_limiter = c->point_limiter,
                      .kappa = c->kappa,
+                     .sideways_damping = c->order == 4 ? 0.5 : 0,
                      .gravity = {c->gravity[AF_X], c->gravity[AF_Y]},
                      .pulls = {c->has_gravity[AF_X], c->has_gravity[AF_Y]},
                      .sources = c->has_source ? c->sources : NULL,
@@ -51,12 +52,11 @@ static bool allocate_blends(af_stepper *stepper) {
 
 static bool allocate_arrays(af_stepper *stepper) {
   af_workspace *w = stepper->workspace;
-  /* Each stage after the first moves the state back by a vector. */
-  const size_t length =
-      (size_t)stepper->grid->layout.length + (size_t)AF_MOST_STAGES * AF_MAX_LANES;
+  /* The last row is read a little beyond its end. */
+  const size_t length = (size_t)stepper->grid->layout.length + 2 * (size_t)AF_MAX_LANES;
   stepper->state = w->arrays[0] = af_allocate(sizeof(double) * length);
   stepper->scratch = w->arrays[1] = af_allocate(sizeof(double) * length);
-  w->kernel_rows = af_allocate(w->kernel->workspace_bytes(&w->scheme));
+  w->kernel_rows = af_allocate(w->kernel->workspace_bytes(&w->scheme, &w->block.view));
   bool complete = stepper->state && stepper->scratch && w->kernel_rows;
   for (int n = 0; n < AF_STEP_TIMES; n++) {
     complete = complete && af_conditions_create(stepper->grid, &w->conditions[n]);
@@ -73,6 +73,12 @@ static bool allocate_arrays(af_stepper *stepper) {
     complete = complete && w->tables;
   }
   return complete && (!stepper->c->write_limiters || allocate_blends(stepper));
+}
+
+/* Forces, sources and diffusion may change uniform gas, and the blends are wanted everywhere. */
+static bool may_skip(const af_case *c) {
+  return c->order == 4 && !c->has_gravity[AF_X] && !c->has_gravity[AF_Y] && !c->has_background &&
+         !c->has_source && !af_case_diffuses(c) && !c->write_limiters;
 }
 
 static af_status equip(af_stepper *stepper, af_error *error) {
@@ -99,13 +105,16 @@ static af_status equip(af_stepper *stepper, af_error *error) {
       w->smallest_size[d] = fmin(w->smallest_size[d], axis->sizes[n]);
     }
   }
+  w->skipping = may_skip(c) ? AF_SKIP_AFRESH : AF_SKIP_NOTHING;
+  w->changed = af_everywhere();
+  AF_TRY(af_block_create(stepper->grid, &w->block, error));
   if (!allocate_arrays(stepper)) {
     return af_fail(error, AF_BAD_INPUT,
                    "%s: a grid of %d x %d cells (grid.nx, grid.ny) needs more memory than this "
                    "process may have",
                    c->source, c->cells[AF_X], c->cells[AF_Y]);
   }
-  return af_block_create(stepper->grid, &w->block, error);
+  return AF_OK;
 }
 
 af_status af_stepper_create(MPI_Comm comm, const af_case *c, af_stepper **created,

@@ -51,12 +51,29 @@ void af_fill_sides(const af_stepper *stepper, const af_conditions *conditions, d
   af_copy_ghosts(grid, conditions, state);
 }
 
+double *af_stepper_lend_scratch(const af_stepper *stepper) {
+  af_workspace *w = stepper->workspace;
+  if (w->skipping == AF_SKIP_ON) w->skipping = AF_SKIP_AFRESH;
+  w->changed = af_everywhere();
+  return stepper->scratch;
+}
+
+/* After a stage. Sides that move are renewed everywhere. */
+static void note_changes(af_stepper *stepper, const af_findings *found) {
+  af_workspace *w = stepper->workspace;
+  if (w->skipping == AF_SKIP_NOTHING) return;
+  w->skipping = AF_SKIP_ON;
+  w->changed = w->moving ? af_everywhere() : af_with_ghosts(stepper->grid, found->written);
+}
+
 static af_status complete_ghosts(af_stepper *stepper, const af_conditions *conditions,
                                  double *state, af_error *error) {
   double since = MPI_Wtime();
   AF_TRY(af_grid_exchange(stepper->grid, state, error));
   charge(&stepper->timers.exchange, &since);
-  af_fill_sides(stepper, conditions, state);
+  const af_box changed = stepper->workspace->changed;
+  af_box_is_everywhere(changed) ? af_fill_sides(stepper, conditions, state)
+                                : af_copy_ghosts_in(stepper->grid, conditions, changed, state);
   charge(&stepper->timers.boundary, &since);
   return AF_OK;
 }
@@ -122,6 +139,7 @@ af_status af_review_state(af_stepper *stepper, const char *subject, af_error *er
   const af_grid *grid = stepper->grid;
   const af_conditions *conditions = &w->conditions[w->now];
   if (af_set_ranges(stepper, &stepper->clock.ranges, error) != AF_OK) return AF_BAD_INPUT;
+  (void)af_stepper_lend_scratch(stepper);
   AF_TRY(complete_ghosts(stepper, conditions, stepper->state, error));
   w->sides_are_current = true;
   const af_findings found = w->kernel->survey(&w->scheme, &w->block.view, stepper->state);
@@ -137,6 +155,7 @@ af_status af_review_state(af_stepper *stepper, const char *subject, af_error *er
     return af_fail(error, AF_BAD_INPUT, "%s: grid.solid is true in every cell", stepper->c->source);
   }
   publish(stepper, &tally);
+  stepper->diagnostics.is_steady = false;
   return AF_OK;
 }
 
@@ -198,16 +217,18 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
   const af_runge_kutta *method = &w->method;
   AF_TRY(look_ahead(stepper, end_time, a, error));
   if (w->walls_move && w->background) af_follow_sides(stepper);
-  if (!w->sides_are_current) af_fill_sides(stepper, a->conditions[AF_STEP_START], stepper->state);
+  if (!w->sides_are_current) {
+    (void)af_stepper_lend_scratch(stepper); /* a try that failed has written to it */
+    af_fill_sides(stepper, a->conditions[AF_STEP_START], stepper->state);
+  }
   w->sides_are_current = false;
   const double *input = stepper->state;
   af_findings found = {0};
   for (int n = 0; n < method->stages; n++) {
-    const int stages_left = method->stages - 1 - n;
-    const bool last = stages_left == 0;
+    const bool last = n == method->stages - 1;
     const af_stage stage = {.input = input,
                             .base = stepper->state,
-                            .output = stepper->scratch + (ptrdiff_t)stages_left * AF_MAX_LANES,
+                            .output = stepper->scratch,
                             .dt = method->stage_length * a->dt,
                             .weight = method->weights[n],
                             .later_base_share = af_later_base_share(method, n),
@@ -215,6 +236,8 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
                             .input_time = af_share_of_step(method->times[n]) * a->dt,
                             .output_time = af_share_of_step(method->times[n + 1]) * a->dt,
                             .surveyed = last,
+                            .skipping = w->skipping,
+                            .changed = w->changed,
                             .careful = a->repeated,
                             .upwinds_tracers = a->upwinds_tracers,
                             .blends = last ? stepper->blends : NULL,
@@ -226,6 +249,7 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
       af_block_mark_walls(stepper->grid, a->conditions[method->times[n]], &w->block);
     if (!a->trouble) found = w->kernel->run(&w->scheme, &w->block.view, &stage, w->kernel_rows);
     charge(&stepper->timers.kernel, &since);
+    note_changes(stepper, &found);
     if (found.tracer_strays) a->tally.largest.tracer_strays = 1;
     if (found.faulty && !a->trouble) {
       a->trouble = TROUBLE_FIRST_STAGE - n;
@@ -279,6 +303,7 @@ static void accept(af_stepper *stepper, const attempt *a, double end_time, doubl
   stepper->diagnostics.step_size = a->dt;
   stepper->diagnostics.residual =
       a->tally.largest.residual * (isfinite(full_step) ? full_step / a->dt : 1);
+  stepper->diagnostics.is_steady = af_has_settled(stepper, full_step);
 }
 
 /* Collective. Gives all ranks the message of one that met the earliest trouble. */

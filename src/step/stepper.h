@@ -11,6 +11,7 @@ typedef struct {
   double totals[AF_MAX_COMPONENTS]; /* volume integrals of the conserved variables */
   double minimum[2], maximum[2];    /* of the watched variables; averages and points together */
   double residual;      /* largest relative change of an average, scaled to a full step */
+  bool is_steady;       /* by time.steady_tolerance; known only after a step */
   double limited_share; /* of fluxes and point values that a bound changed in the last stage */
   double field_content, field_error; /* if the equation has an af_field */
   double force[2]; /* on the solids: its mean over the step, or before any step its value */
@@ -37,7 +38,7 @@ typedef struct {
   af_simd simd; /* the one in use, never AF_SIMD_AUTO */
   af_clock clock;
   double *state;   /* in grid->layout; ghosts are valid between steps. A step moves the pointer */
-  double *scratch; /* as long as the state, and free for any use between steps */
+  double *scratch; /* as long as the state; see af_stepper_lend_scratch */
   double *blends;  /* of the last stage, in blend_layout; NULL unless output.limiters is set */
   af_layout blend_layout;
   af_diagnostics diagnostics;
@@ -49,6 +50,10 @@ typedef struct {
 /* Makes the grid and the arrays. `comm` and `c` must outlive the stepper. */
 af_status af_stepper_create(MPI_Comm comm, const af_case *c, af_stepper **created, af_error *error);
 void af_stepper_destroy(af_stepper *stepper);
+
+/* The scratch array, for any use until the next step. That step then copies uniform gas to it anew.
+ */
+double *af_stepper_lend_scratch(const af_stepper *stepper);
 
 /* There are three ways, besides regrid.h, to get a state; call af_stepper_start after any of them:
  *   - af_stepper_set_initial evaluates the formulas;

@@ -25,6 +25,8 @@ typedef struct af_workspace {
   bool moving; /* they depend on the time */
   bool walls_move;
   bool sides_are_current; /* the block's side fluxes are those of the state, not of a later stage */
+  af_skipping skipping;   /* for the next stage, */
+  af_box changed;         /* with what af_stage says of this */
   double smallest_size[2]; /* of any cell of the whole grid */
 
   /* NULL, or room for two states: the first is as it was before af_stepper_open_state. */
@@ -81,6 +83,9 @@ af_status af_set_ranges(af_stepper *stepper, const af_ranges *ranges, af_error *
 /* Collective. Takes up a state that has been changed from outside: its ghosts, its rate and its
  * diagnostics. Refuses one that the kernel finds inadmissible, calling it `subject`. */
 af_status af_review_state(af_stepper *stepper, const char *subject, af_error *error);
+
+/* Collective. Right after a step, while the scratch array holds the old state. */
+bool af_has_settled(const af_stepper *stepper, double full_step);
 
 /* Words the inadmissible state that a stage found. */
 void af_describe_fault(const af_stepper *stepper, const af_findings *found, double time,

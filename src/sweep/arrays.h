@@ -39,6 +39,10 @@ INLINE int count_of(const sweep *s, af_kind kind) {
   return af_on_edge(kind, AF_X) ? s->points : s->cells;
 }
 
+INLINE int rows_of(const sweep *s, af_kind kind) {
+  return af_on_edge(kind, AF_Y) ? s->block.points[AF_Y] : s->block.cells[AF_Y];
+}
+
 /* The vectors that hold them, and those of them that are worked on. */
 INLINE vector_set whole_row(const sweep *s, af_kind kind) {
   return columns(0, count_of(s, kind) - 1);
@@ -47,6 +51,24 @@ INLINE vector_set whole_row(const sweep *s, af_kind kind) {
 INLINE vector_set active_in(const sweep *s, af_kind kind) {
   return s->active & whole_row(s, kind);
 }
+
+INLINE vector_set written_in(const sweep *s, af_kind kind) {
+  return s->awake & whole_row(s, kind);
+}
+
+INLINE bool is_last_strip(const sweep *s) {
+  return s->strip == s->strips - 1;
+}
+
+INLINE void choose_strip(sweep *s, int number) {
+  s->strip = number;
+  s->first = number * s->strip_width;
+  s->cells = is_last_strip(s) ? s->block.cells[AF_X] - s->first : s->strip_width;
+  s->points = is_last_strip(s) ? s->block.points[AF_X] - s->first : s->strip_width;
+}
+
+#define EACH_STRIP(s) \
+  for (choose_strip(s, 0); (s)->strip < (s)->strips; choose_strip(s, (s)->strip + 1))
 
 INLINE ptrdiff_t cell_index(const sweep *s, ptrdiff_t i, int row) {
   return (s->j + row) * s->block.layout.stride + s->first + i;

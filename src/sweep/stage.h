@@ -7,6 +7,7 @@
 #include "base/exact_sum.h"
 #include "base/program.h"
 #include "physics/physics.h"
+#include "sweep/box.h"
 #include "sweep/layout.h"
 
 typedef struct {
@@ -19,6 +20,7 @@ typedef struct {
   bool axisymmetric, stretched[2];
   bool has_curved_wall;                /* a side that is a cylinder */
   double fractions[AF_MAX_TRACERS][2]; /* the range of each tracer */
+  double sideways_damping;             /* of their points, by the flow along an edge */
   const af_program *sources;           /* one for each variable, or NULL */
   const af_program *integrals;
   int integral_count;
@@ -37,6 +39,10 @@ static inline uint32_t af_frozen_flag(af_kind kind) {
 }
 
 enum { AF_CORNER_FLAG = 1U << 20U }; /* the cell's node is the corner of a solid below its left */
+
+enum {
+  AF_STAIR_FLAG = 1U << 30U
+}; /* the cell lies in a step of a solid that is one cell high or wide */
 
 /* A point is stuck if it lies on a noslip wall: a side normal to direction `by`, or AF_SOLID. */
 enum { AF_SOLID = 2 };
@@ -104,6 +110,8 @@ typedef struct {
 
   bool tracer_strays; /* out of its range; that is a fault only if the stage upwinds them */
 
+  af_box written; /* only if it skips: holds all that it wrote */
+
   /* Only if surveyed. */
   double rate; /* the largest, by the af_rate_rule of the physics */
   double minimum[2], maximum[2];
@@ -112,10 +120,17 @@ typedef struct {
   int64_t limited;
 } af_findings;
 
+/* Whether a stage leaves uniform gas alone. The stages of a step then start from the base, and all
+ * write to one other array. */
+typedef enum {
+  AF_SKIP_NOTHING,
+  AF_SKIP_AFRESH, /* in a first stage */
+  AF_SKIP_ON      /* since the last stage, neither array has been changed but for its ghosts */
+} af_skipping;
+
 /* output = base + weight (input + dt L(input) - base), or input + dt L(input) at weight 1.
  *
- * The input needs its ghosts. To work in place, pass output = input - AF_MAX_LANES: the kernel
- * then overwrites only what it has no more use for. */
+ * The input needs its ghosts. The output may be the input. */
 typedef struct {
   const double *input, *base;
   double *output;
@@ -126,7 +141,9 @@ typedef struct {
   double input_time, output_time; /* since that of the base */
   bool measures_drift;            /* only writes L(input) without gravity; needs a background */
   bool surveyed;
-  bool careful;         /* holds every face and point against the floors, also in smooth flow */
+  af_skipping skipping;
+  af_box changed; /* if it skips: holds what the last stage wrote, and the ghosts renewed since */
+  bool careful;   /* holds every face and point against the floors, also in smooth flow */
   bool upwinds_tracers; /* leaves out the corrections to their fluxes */
   double *blends;       /* NULL, or gets the blending coefficients, in blend_layout */
   af_layout blend_layout;
@@ -148,7 +165,7 @@ typedef struct af_kernel {
   /* Adds the block's part of each of the scheme's integrals to `sums`. */
   void (*integrate)(const af_scheme *scheme, const af_block *block, const double *state,
                     double time, af_exact_sum *sums, double *workspace);
-  size_t (*workspace_bytes)(const af_scheme *scheme);
+  size_t (*workspace_bytes)(const af_scheme *scheme, const af_block *block);
 } af_kernel;
 
 /* The build compiles each kernel once for each width. These give an equation's description its

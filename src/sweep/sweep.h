@@ -52,8 +52,11 @@ typedef struct {
   marks falling; /* free fall in place of gravity's source */
 } verdict;
 
-/* For how many rows the input must be uniform until the rolling rows hold nothing else. */
-enum { SETTLING_ROWS = 6 };
+/* What is remembered of a row of a strip from stage to stage. */
+typedef struct {
+  vector_set even;   /* uniform, with two columns on each side, and like the row below */
+  vector_set asleep; /* even for two rows each way, and so not worked on */
+} row_notes;
 
 /* Of row j, if the problem is axisymmetric. */
 typedef struct {
@@ -104,11 +107,18 @@ typedef struct {
 
   /* The strip starts at column `first` of the block; i counts from there. */
   int first, cells, points;
+  int strip, strips, strip_width; /* its number, and of the block's strips */
+  row_notes *notes;               /* by row and strip */
+  double *held; /* by row: the last strip's results that this one must not see yet */
   int j;
-  vector_set admitted;                /* the others have their next rolling rows already */
-  vector_set active;                  /* the others keep their values in row j */
-  vector_set walls[2];                /* those near a wall, in rows j and j + 1 */
-  vector_set uniform[SETTLING_ROWS];  /* those whose input was uniform, in the latest rows */
+  vector_set awake;                   /* the vectors of row j that are written */
+  vector_set active;                  /* those that are not deep in a solid */
+  vector_set faces[2];                /* they need these left and top faces, */
+  vector_set centred;                 /* these centres, */
+  vector_set judged;                  /* these verdicts in row j + 1, */
+  vector_set admitted;                /* and these vectors of the rows that come in */
+  vector_set buried;                  /* deep in a solid, in row j */
+  vector_set walls[2];                /* near a wall, in rows j and j + 1 */
   uint8_t beside_strip[MOST_VECTORS]; /* the lane_bits of beside_strip */
   double *lattice[LATTICE_ROWS];      /* from the bottom of row j - 1 to the middle of row j + 1 */
   double *averages[AVERAGE_ROWS];     /* rows j - 2 to j + 2 */

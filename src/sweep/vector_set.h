@@ -27,6 +27,15 @@ INLINE ptrdiff_t first_column(vector_set set) {
   return (ptrdiff_t)__builtin_ctzll(set) * LANES - LANES;
 }
 
+/* The first column of the last vector. */
+INLINE ptrdiff_t last_column(vector_set set) {
+  return (ptrdiff_t)(MOST_VECTORS - 1 - __builtin_clzll(set)) * LANES - LANES;
+}
+
+INLINE vector_set with_neighbours(vector_set set) {
+  return set | set << 1U | set >> 1U;
+}
+
 /* Takes the first run of neighbours out of a set, and returns the column at which it ends. */
 INLINE ptrdiff_t take_run(vector_set *set) {
   const vector_set carried = *set + (*set & -*set);

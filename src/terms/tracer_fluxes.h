@@ -203,7 +203,7 @@ INLINE void keep_fluxes_of_tracer(const sweep *s, int d, int n) {
                     .least_spare = least_spare(s, splat(s->block.sizes[d][0]), splat(1))[0],
                     .number = n};
   t.diffusing = diffuses ? field_number(&s->diffusion->values, DIFFUSED + n) : t.fractions;
-  const vector_set faces = columns(0, face_count(s, d) - 1);
+  const vector_set faces = s->faces[d];
   const vector_set general = diffuses || s->stage.upwinds_tracers
                                  ? faces
                                  : general_vectors(s, d == AF_Y) | vectors_at_open_sides(s, d);

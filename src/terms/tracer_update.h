@@ -8,6 +8,22 @@
 /* Of the carrier: by how much round-off can take an average out of the range. */
 #define ROUND_OFF 1e-13
 
+/* A flow along the grid would leave the rows of the lattice free to drift apart, so the flux along
+ * an edge damps too, as far as the time step allows for it. Order 3 keeps its bits. */
+INLINE real damping_flux(spot at, int d) {
+  const double *place = lattice_at(at.s, at.i, place_of(at));
+  const real across = magnitude(flux_at(place, d, CARRIER));
+  const surroundings cells = {at.s, at.i, {0, 0}, at.kind, at.general && at.s->block.has_solids};
+  real speed = splat(0);
+  UNROLLED for (unsigned n = 0; n < 4; n++) {
+    const offset cell = touched(cells, n);
+    if ((n & (unsigned)at.kind) == n)
+      speed = larger(speed, fluid_or(cells, cell, mean_at(cells, cell, SLOT_SPEED + d), speed));
+  }
+  const real along = at.s->scheme.sideways_damping * magnitude(flux_at(place, 1 - d, CARRIER));
+  return larger(across, smaller(along, speed * slot_at(place, CARRIER)));
+}
+
 /* The carrier times what the flow takes from a fraction in a stage. It is the scheme of order 4 for
  * advection, so it is damped by the speed of the flow and not by that of sound. */
 INLINE real tracer_advection(spot at, const field *fractions) {
@@ -19,7 +35,7 @@ INLINE real tracer_advection(spot at, const field *fractions) {
     const real flux = flux_at(carrier_place, d, CARRIER);
     parts[d] = slope_of(t, scaled_ruler(r, at.s->stage.dt, flux));
     if (af_on_edge(at.kind, d))
-      parts[d] += kink_of(t, scaled_ruler(r, at.s->stage.dt, magnitude(flux)));
+      parts[d] += kink_of(t, scaled_ruler(r, at.s->stage.dt, damping_flux(at, d)));
   }
   return parts[AF_X] + parts[AF_Y];
 }
@@ -49,19 +65,18 @@ INLINE void carry_points(const sweep *s, af_kind kind, int n) {
   double *row = tracer_row(s, s->output[kind], n);
   /* No row follows the far edge, so there the last one is taken in again. */
   const intake next = intake_of(s, kind, s->j < s->block.cells[AF_Y] ? 2 : 1, n);
-  s->tracers->early[kind] = whole_row(s, kind) & ~general;
-  EACH_VECTOR(i, whole_row(s, kind) & ~general) {
+  s->tracers->early[kind] = written_in(s, kind) & ~general;
+  EACH_VECTOR(i, written_in(s, kind) & ~general) {
     __builtin_prefetch(ahead + i, 0, 2);
     take_in(next, i);
     carry_point((spot){s, i, kind, 0, false}, &fractions, NULL, row);
   }
   if (!general) return;
   const field diffusing = diffuses ? field_number(&s->diffusion->values, DIFFUSED + n) : fractions;
-  EACH_VECTOR(i, whole_row(s, kind) & general)
+  EACH_VECTOR(i, written_in(s, kind) & general)
     carry_point((spot){s, i, kind, 0, true}, &fractions, diffuses ? &diffusing : NULL, row);
 }
 
-/* The output may lie just before the input, so the vectors go in order. */
 INLINE void carry_averages(const sweep *s, int n, bool general) {
   const struct tracer_rows *rows = s->tracers;
   const double *from = tracer_row(s, s->stage.input + index_of(s, AF_KIND_AVERAGE, 0, 0), n);
@@ -70,8 +85,8 @@ INLINE void carry_averages(const sweep *s, int n, bool general) {
   const double sixth = (1.0 / 6) * s->stage.dt;
   const double ratio_y = sixth * s->block.inverse_sizes[AF_Y][s->j];
   const intake next = intake_of(s, AF_KIND_AVERAGE, 2, n);
-  s->tracers->early[AF_KIND_AVERAGE] = whole_row(s, AF_KIND_AVERAGE);
-  for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
+  s->tracers->early[AF_KIND_AVERAGE] = written_in(s, AF_KIND_AVERAGE);
+  EACH_VECTOR(i, written_in(s, AF_KIND_AVERAGE)) {
     __builtin_prefetch(ahead + i, 0, 2);
     take_in(next, i);
     const real ratio_x = sixth * along(s, s->block.inverse_sizes, AF_X, i, (offset){0, 0});
@@ -102,8 +117,7 @@ INLINE void mix_tracer(const sweep *s, af_kind kind, int n) {
   const double weight = s->stage.weight;
   const double *base = tracer_row(s, s->base[kind], n);
   double *row = tracer_row(s, s->output[kind], n);
-  const ptrdiff_t count = count_of(s, kind);
-  for (ptrdiff_t i = 0; i < count; i += LANES)
+  EACH_VECTOR(i, written_in(s, kind))
     store(row + i, load(base + i) + weight * (load(row + i) - load(base + i)));
 }
 
@@ -112,8 +126,7 @@ INLINE void confine_tracer(sweep *s, af_kind kind, int n, bool is_average) {
   const double *carriers = s->output[kind] + CARRIER * s->block.layout.stride;
   const double *old_carriers = average_at(s, 0, (offset){0, 0});
   double *row = tracer_row(s, s->output[kind], n);
-  const ptrdiff_t count = count_of(s, kind);
-  for (ptrdiff_t i = 0; i < count; i += LANES) {
+  EACH_VECTOR(i, written_in(s, kind)) {
     const real amount = load(row + i);
     const real carrier = load(carriers + i);
     const real inside = clamp(amount, carrier * r.lowest, carrier * r.highest);

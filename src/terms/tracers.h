@@ -1,7 +1,7 @@
 /* The rolling rows of the tracers.
  *
  * The state holds the carrier times each fraction, and the rows hold the fractions. Nothing here
- * acts on the gas. Every vector is worked on, since a tracer may vary where the gas does not. */
+ * acts on the gas. */
 #ifndef AF_TERMS_TRACERS_H
 #define AF_TERMS_TRACERS_H
 
@@ -84,7 +84,7 @@ INLINE void take_in(intake row, ptrdiff_t i) {
  * for a division. */
 OUT_OF_LINE void admit_tracers(const sweep *restrict s) {
   UNROLLED for (af_kind kind = 0; kind < AF_KINDS; kind++) {
-    const vector_set left = columns(-1, s->cells + 1) & ~(s->j > 0 ? s->tracers->early[kind] : 0);
+    const vector_set left = s->admitted & ~(s->j > 0 ? s->tracers->early[kind] : 0);
     for (int n = 0; s->j >= -2 && n < s->scheme.physics.tracers; n++) {
       const intake row = intake_of(s, kind, 1, n);
       EACH_VECTOR(i, left)
@@ -97,7 +97,7 @@ INLINE void keep_centres_of_tracer(const sweep *s, int n, bool round) {
   const field fractions = field_number(&s->tracers->fractions, n);
   const double limits[2] = {s->scheme.fractions[n][0], s->scheme.fractions[n][1]};
   const offset centre = {1, 1};
-  EACH_VECTOR(i, columns(-1, s->cells)) {
+  EACH_VECTOR(i, s->centred) {
     const real mean = slot_at(s->tracers->means[0] + i, n);
     real excess[3][3];
     UNROLLED for (int m = 0; m < 9; m++) {

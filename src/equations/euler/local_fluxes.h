@@ -6,6 +6,33 @@
 #include "equations/euler/waves.h"
 #include "equations/gas/mass_flux.h"
 
+/* The share of `change` with which the bar states stay nearly as warm as the four cells, less in an
+ * expansion. That removes the dip ahead of a shock. A bound on the pressure alone would let cold,
+ * dense gas collect there, so at order 4 it is mixed with one on the temperature. */
+INLINE real bound_heat(const af_physics *physics, real alpha, state bar, state change, crossing c,
+                       real roughness) {
+  const double to_heat = 6 / (physics->gamma - 1); /* from pressure, with alpha */
+  const real heat = heat_of(bar);
+  const real floor = heat_floor(physics, heat, bar.of[AF_ENERGY], alpha * to_heat);
+  const real expanded = alpha - larger(c.steps.highest, splat(0));
+  if (ORDER == 3) {
+    const real bound = smaller(heat, expanded * to_heat * c.pressures.lowest);
+    return limit_pressure(bar, change, larger((HEAT_KEPT * roughness) * bound, floor));
+  }
+  const real sound = transect_range(c.sound).lowest;
+  real each_volume = ((1 - TEMPERATURE_WEIGHT) * to_heat) * alpha * c.pressures.lowest;
+  real each_mass = (TEMPERATURE_WEIGHT * to_heat / (6 * physics->gamma)) * (sound * sound);
+  const real whole = each_volume + each_mass * bar.of[AF_DENSITY];
+  const real kept =
+      (HEAT_KEPT * roughness) * larger(expanded, splat(0)) * smaller(heat, whole) / (alpha * whole);
+  each_volume *= kept;
+  each_mass *= kept;
+  const real lightest = bar.of[AF_DENSITY] - magnitude(change.of[AF_DENSITY]);
+  bar.of[AF_ENERGY] -= each_mass * bar.of[AF_DENSITY];
+  change.of[AF_ENERGY] -= each_mass * change.of[AF_DENSITY];
+  return limit_pressure(bar, change, larger(each_volume, floor - each_mass * lightest));
+}
+
 /* Convex limiting with local bounds in place of the floors. */
 INLINE limited bound_flux(surroundings at, int d, face f) {
   const real roughness = roughness_at(at.s, at.kind, at.i, at.cell.y);
@@ -16,20 +43,14 @@ INLINE limited bound_flux(surroundings at, int d, face f) {
       ORDER == 4 ? bound_sound_waves(at, d, f, c, roughness) : (limited){f.antidiffusion, splat(1)};
   f.antidiffusion = result.value;
   const real wanted = f.antidiffusion.of[AF_DENSITY];
-  const real granted = bound_mass_flux(at, d, f, c, roughness);
+  const real granted = bound_mass_flux(physics, f, c, roughness);
   const mask clipped = below(magnitude(granted), magnitude(wanted));
   if (any(clipped)) {
     result.value = choose_state(clipped, with_mass_flux(bar, result.value, granted), result.value);
     result.theta *= choose(clipped, granted / wanted, splat(1));
   }
 
-  const real unit = f.alpha * (6 / (physics->gamma - 1)); /* from pressure to heat */
-  const real expanded = f.alpha - larger(c.steps.highest, splat(0));
-  const real heat = heat_of(bar);
-  const real bound = smaller(heat, expanded * (6 / (physics->gamma - 1)) * c.pressures.lowest);
-  const real least_heat = larger((LEAST_PRESSURE_SHARE * roughness) * bound,
-                                 heat_floor(physics, heat, bar.of[AF_ENERGY], unit));
-  const real theta = limit_pressure(bar, result.value, least_heat);
+  const real theta = bound_heat(physics, f.alpha, bar, result.value, c, roughness);
   return (limited){times(theta, result.value), theta * result.theta};
 }
 

@@ -7,11 +7,20 @@
 #include "equations/gas/forces.h"
 #include "equations/gas/local_points.h"
 #include "equations/gas/riemann.h"
+#include "equations/gas/sensor.h"
 #include "equations/gas/source.h"
 #include "method/bar_states.h"
 
 INLINE limited limit_flux(surroundings at, int d, face f) {
   return at.s->local ? bound_flux(at, d, f) : limit_antidiffusion(&at.s->scheme.physics, f);
+}
+
+INLINE limited bound_point(surroundings at, state u, real roughness) {
+  return bound_gas_point(at, u, roughness, BY_ORDER(POINT_TOLERANCE, GAS_TOLERANCE));
+}
+
+INLINE real sensor_damping(surroundings at, int d) {
+  return gas_damping(at, d, CROSSING_ONSET);
 }
 
 INLINE void settle_row(const sweep *s, af_kind kind) {

@@ -44,8 +44,8 @@ INLINE limited bound_sound_waves(surroundings at, int d, face f, crossing c, rea
   acts &= below(splat(0), removed);
   if (!any(acts)) return unchanged;
 
-  const real compression = smaller((-1 / FULL_COMPRESSION) * c.steps.lowest * slowness, splat(1));
-  const real share = roughness * compression * weakness(c.pressures);
+  const real share = roughness * compression_of(c.steps.lowest * slowness) *
+                     weakness(c.pressure.near[0], c.pressure.near[1]);
   const real heat = (0.5 * share) * (back + ahead);
   const real mass = heat * slowness * slowness;
   const real push = (0.5 * share) * (ahead - back) * slowness;

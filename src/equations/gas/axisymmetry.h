@@ -8,12 +8,24 @@ INLINE real radial_velocity(const double *place) {
   return slot_at(place, AF_MOMENTUM_Y) / slot_at(place, AF_DENSITY);
 }
 
-/* v / r at a point. On the axis it is dv/dr, of a parabola times r. */
+/* The bottom edge of row j lies within half a cell of the axis, where the time step does not allow
+ * for v / r. Order 3 keeps that fault with its bits. */
+INLINE bool is_near_axis(const sweep *s) {
+  return s->ring.on_axis || (ORDER == 4 && s->ring.tilt > 0.5);
+}
+
+/* v / r at a point. On the axis it is dv/dr, of a parabola times r. Near the axis it is taken more
+ * and more from the middle of the row, which is exact if v grows as r. */
 INLINE real expansion_rate(const sweep *s, af_kind kind, ptrdiff_t i) {
   const offset point = position_of(kind);
   const bool on_edge = af_on_edge(kind, AF_Y);
-  if (!on_edge || !RARELY(s->ring.on_axis))
-    return radial_velocity(lattice_at(s, i, point)) * s->ring.inverse_radius[on_edge];
+  const real own = radial_velocity(lattice_at(s, i, point));
+  if (!on_edge || !RARELY(is_near_axis(s))) return own * s->ring.inverse_radius[on_edge];
+  if (!s->ring.on_axis) {
+    const double reach = 2 * s->block.inverse_sizes[AF_Y][s->j];
+    const double rest = (1 - reach * s->block.radii[s->j]) * s->ring.inverse_radius[0];
+    return reach * own + rest * radial_velocity(lattice_at(s, i, (offset){point.x, 1}));
+  }
   return (8 * radial_velocity(lattice_at(s, i, (offset){point.x, 1})) -
           radial_velocity(lattice_at(s, i, (offset){point.x, 2}))) *
          (1 / (3 * s->block.sizes[AF_Y][s->j]));

@@ -2,20 +2,13 @@
  *
  * Bounds on the density leave a shock ringing behind it. Holding each wave's flux between the
  * upwind one and a multiple of the step upwind of the face does not, and costs far less sharpness
- * than the sensor's first-order flux. Very strong shocks, which no linearisation describes, are
- * left to the bound on the pressure, and those that stand still to the sensor. */
+ * than the sensor's first-order flux. Inside a strong shock no linearisation holds, and there the
+ * high-order flux is left to the bound on the heat. */
 #ifndef AF_GAS_CROSSING_H
 #define AF_GAS_CROSSING_H
 
+#include "equations/gas/detectors.h"
 #include "equations/gas/walls.h"
-#include "method/local_bounds.h"
-
-#define UPWIND_REACH 6        /* in upwind steps times the wave speed */
-#define WAVE_TOLERANCE 0.002  /* of rho c^2: a step that counts for nothing */
-#define UPWIND_GAIN 4         /* a wave slower than an eighth of sound has two upwind sides */
-#define FULL_COMPRESSION 0.05 /* a step in velocity over the speed of sound */
-#define STRONG_RATIO 16       /* of pressures: the bounds fade from there to twice that */
-#define STANDING_GAIN 3
 
 /* The gas in the four cells across a face. */
 typedef struct {
@@ -40,6 +33,12 @@ INLINE crossing continued_beyond_walls(surroundings at, int d, crossing c) {
   return c;
 }
 
+/* The range of the three steps from cell to cell. */
+INLINE range steps_of(transect t) {
+  const real middle = t.near[1] - t.near[0];
+  return including(including((range){middle, middle}, t.near[0] - t.far[0]), t.far[1] - t.near[1]);
+}
+
 INLINE crossing crossing_at(surroundings at, int d) {
   crossing c = {.density = transect_at(at, at.cell, d, AF_DENSITY, 1),
                 .velocity = transect_at(at, at.cell, d, SLOT_VELOCITY + d, -1),
@@ -51,34 +50,9 @@ INLINE crossing crossing_at(surroundings at, int d) {
     c.sound.near[side] -= magnitude(v.near[side]);
     c.sound.far[side] -= magnitude(v.far[side]);
   }
-  const real middle = v.near[1] - v.near[0];
-  c.steps =
-      including(including((range){middle, middle}, v.near[0] - v.far[0]), v.far[1] - v.near[1]);
+  c.steps = steps_of(v);
   c.pressures = transect_range(c.pressure);
   return c;
-}
-
-/* 1 unless the pressure jumps so much that the waves cannot be told apart. */
-INLINE real weakness(range pressures) {
-  return clamp((2 * STRONG_RATIO) * pressures.lowest / pressures.highest - 1, splat(0), splat(1));
-}
-
-/* 1 where a sound wave runs into the face from both sides, as at a shock that hardly moves. */
-INLINE real standing(surroundings at, int d) {
-  const crossing c = crossing_at(at, d);
-  const transect speeds = transect_at(at, at.cell, d, SLOT_SPEED + d, 1);
-  const transect v = c.velocity;
-  real closing = splat(0);
-  UNROLLED for (int way = LEFTWARD; way <= RIGHTWARD; way += 2) {
-    real inwards[2];
-    UNROLLED for (int side = 0; side < 2; side++) {
-      const double sign = 1 - 2 * side;
-      inwards[side] = larger(sign * (v.far[side] + (double)way * c.sound.far[side]),
-                             sign * (v.near[side] + (double)way * c.sound.near[side]));
-    }
-    closing = larger(closing, smaller(inwards[0], inwards[1]));
-  }
-  return smaller(STANDING_GAIN * closing / larger(speeds.near[0], speeds.near[1]), splat(1));
 }
 
 INLINE real middle_of(transect t) {

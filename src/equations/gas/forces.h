@@ -12,7 +12,7 @@
 
 OUT_OF_LINE void add_expansion(const sweep *restrict s, af_kind kind) {
   const double *row = lattice_at(s, 0, position_of(kind));
-  if (af_on_edge(kind, AF_Y) && s->ring.on_axis) {
+  if (af_on_edge(kind, AF_Y) && is_near_axis(s)) {
     EACH_VECTOR(i, active_in(s, kind))
       set_result(s, kind, i,
                  with_expansion(s, row + i, expansion_rate(s, kind, i), result_at(s, kind, i)));

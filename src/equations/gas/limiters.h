@@ -103,6 +103,13 @@ INLINE state without_faint_motion(state u) {
   return u;
 }
 
+/* A ring must not move outwards. */
+INLINE mask stays_uniform(const sweep *s, state u) {
+  const state kept = without_faint_motion(u);
+  const real outwards = s->scheme.axisymmetric ? splat(0) : kept.of[AF_MOMENTUM_Y];
+  return equal(kept.of[AF_MOMENTUM_X], u.of[AF_MOMENTUM_X]) & equal(outwards, u.of[AF_MOMENTUM_Y]);
+}
+
 INLINE mask acceptable(const sweep *s, af_kind kind, state u) {
   (void)s, (void)kind;
   return admissible(u);

@@ -3,10 +3,8 @@
 #ifndef AF_GAS_LOCAL_POINTS_H
 #define AF_GAS_LOCAL_POINTS_H
 
+#include "equations/gas/detectors.h"
 #include "equations/gas/limiters.h"
-#include "method/local_bounds.h"
-
-#define CONTACT_GAIN 1.5 /* on the change in pressure over that in density, both relative */
 
 INLINE mask colder_than(const af_physics *physics, state u, real pressure) {
   return below(physics->half_gamma_less_one * heat_form(u), u.of[AF_DENSITY] * pressure);
@@ -30,14 +28,9 @@ INLINE real hydrostatic_room(surroundings at) {
 /* What a point u is scaled towards at order 4. The `mean` is a stage behind, and at a contact,
  * which is limited in every stage, that lag would amplify any sound that passes. So there the point
  * keeps its pressure, and what it has gained in velocity. */
-INLINE state without_lag(surroundings at, state u, state mean, mask lanes) {
+INLINE state without_lag(surroundings at, state u, gas own, gas around, state mean, real contact) {
   const af_physics *physics = &at.s->scheme.physics;
-  const gas own = gas_of(physics, u);
-  const gas around = gas_of(physics, mean);
-  const real sound = magnitude(around.pressure - own.pressure) * own.density /
-                     (magnitude(around.density - own.density) * own.pressure);
-  const real contact = 1 - CONTACT_GAIN * sound;
-  lanes &= below(splat(0), contact);
+  const mask lanes = below(splat(0), contact);
   if (!any(lanes)) return mean;
   const state old = state_at(lattice_at(at.s, at.i, position_of(at.kind)));
   const real old_volume = 1 / old.of[AF_DENSITY];
@@ -57,19 +50,26 @@ INLINE state without_lag(surroundings at, state u, state mean, mask lanes) {
   return choose_state(lanes, blend(mean, contact, caught_up), mean);
 }
 
+/* A point that is held exactly on a bound follows the averages too closely to let a shock settle.
+ * So it keeps half of what it is `beyond` one, within a leeway. */
+INLINE real past_leeway(real beyond, real leeway) {
+  return beyond - clamp(0.5 * beyond, -leeway, leeway);
+}
+
 /* Scales an admissible point value towards the mean of the averages that it touches, until its
  * density is in range and its pressure, which is concave, is above the least allowed. */
-INLINE limited bound_point(surroundings at, state u, real roughness) {
+INLINE limited bound_gas_point(surroundings at, state u, real roughness, double tolerance) {
   const af_physics *physics = &at.s->scheme.physics;
   const real density = u.of[AF_DENSITY];
   const mask rough = below(splat(0), roughness);
   const mask suspect =
-      others(within(with_tolerance(physics, touched_range(at, AF_DENSITY)), density)) |
-      colder_than(physics, u, with_tolerance(physics, touched_range(at, SLOT_PRESSURE)).lowest);
+      others(within(loosened(physics, touched_range(at, AF_DENSITY), tolerance), density)) |
+      colder_than(physics, u,
+                  loosened(physics, touched_range(at, SLOT_PRESSURE), tolerance).lowest);
   if (!any(rough & suspect)) return (limited){u, splat(1)};
 
-  range densities = point_range(at, AF_DENSITY);
-  real least_pressure = point_range(at, SLOT_PRESSURE).lowest;
+  range densities = point_range(at, AF_DENSITY, tolerance);
+  real least_pressure = point_range(at, SLOT_PRESSURE, tolerance).lowest;
   if (ORDER == 4 && at.walls && at.s->has_gravity) {
     const real room = hydrostatic_room(at);
     densities = (range){densities.lowest / room, densities.highest * room};
@@ -80,14 +80,19 @@ INLINE limited bound_point(surroundings at, state u, real roughness) {
   if (!any(stray | cold)) return (limited){u, splat(1)};
 
   state mean = touched_mean(at);
-  if (ORDER == 4) mean = without_lag(at, u, mean, stray & others(cold));
-  const real beyond = density - clamp(density, densities.lowest, densities.highest);
-  real cut = choose(stray, beyond / (density - mean.of[AF_DENSITY]), splat(0));
-  if (any(cold)) {
-    const real pressure = gas_of(physics, u).pressure;
-    const real share = (least_pressure - pressure) / (gas_of(physics, mean).pressure - pressure);
-    cut = choose(cold, larger(share, cut), cut);
+  const gas own = gas_of(physics, u);
+  const gas around = gas_of(physics, mean);
+  real beyond = density - clamp(density, densities.lowest, densities.highest);
+  real lacking = least_pressure - own.pressure;
+  if (ORDER == 4) {
+    const real sound = acoustic_share(spanning((real[]){own.pressure, around.pressure}),
+                                      spanning((real[]){density, around.density}));
+    mean = without_lag(at, u, own, around, mean, zero_where(cold | others(stray), 1 - sound));
+    beyond = past_leeway(beyond, (POINT_LEEWAY * sound) * (density - beyond));
+    lacking = past_leeway(lacking, POINT_LEEWAY * least_pressure);
   }
+  real cut = choose(stray, beyond / (density - around.density), splat(0));
+  if (any(cold)) cut = choose(cold, larger(lacking / (around.pressure - own.pressure), cut), cut);
   cut = roughness * smaller(cut, splat(1));
   /* This form is a convex combination even where the two states are many decades apart. */
   const state scaled = plus(times(1 - cut, u), times(cut, mean));

@@ -3,13 +3,8 @@
 #ifndef AF_GAS_MASS_FLUX_H
 #define AF_GAS_MASS_FLUX_H
 
+#include "equations/gas/crossing.h"
 #include "equations/gas/limiters.h"
-#include "equations/gas/sensor.h"
-
-#define SQUEEZE_ALLOWANCE 4       /* of density, in velocity differences over the wave speed */
-#define DIVERGENCE_ALLOWANCE 0.55 /* the same, in the undivided divergence */
-#define ACOUSTIC_GAIN 3
-#define LEAST_PRESSURE_SHARE 0.97
 
 /* Changes the mass flux by adding an entropy wave, which moves with the bar state. */
 INLINE state with_mass_flux(state bar, state change, real mass_flux) {
@@ -23,38 +18,28 @@ INLINE state with_mass_flux(state bar, state change, real mass_flux) {
   return change;
 }
 
-/* 1 where the pressure varies with the density as in a sound wave, and 0 at a contact. */
-INLINE real acoustic_share(crossing c) {
-  const range densities = transect_range(c.density);
-  const real pressure = c.pressures.highest + c.pressures.lowest;
-  const real noise = 1e-6 * pressure; /* so that round-off does not decide in uniform gas */
-  const real sound =
-      (c.pressures.highest - c.pressures.lowest + noise) * (densities.highest + densities.lowest);
-  const real whole = (densities.highest - densities.lowest) * pressure;
-  const real share = smaller(ACOUSTIC_GAIN * sound / whole, splat(1));
-  return share * share;
-}
-
 /* What the ends of the range of densities are multiplied by, on the antidiffusion's scale. Only
  * compression and expansion make new extremes. A flow that merely strains has large steps in
- * velocity too, so at order 4 those count only in a sound wave. */
-INLINE range density_factors(surroundings at, int d, face f, crossing c) {
+ * velocity too, so at order 4 those count only in a sound wave. Ahead of a strong shock they give
+ * no room for a dip. */
+INLINE range density_factors(face f, crossing c) {
   const real unit = 6 * f.alpha;
-  const real squeeze = (6 * SQUEEZE_ALLOWANCE) * larger(c.steps.highest, -c.steps.lowest);
+  const real step = larger(c.steps.highest, -c.steps.lowest);
+  const real squeeze = (6 * SQUEEZE_ALLOWANCE) * step;
   if (ORDER == 3) return (range){unit - squeeze, unit + squeeze};
   const real shifted = unit - 3 * (c.velocity.near[1] - c.velocity.near[0]); /* as the bar state */
-  const real room = squeeze * acoustic_share(c) +
-                    (6 * DIVERGENCE_ALLOWANCE) * sensed_beside(at, d, SENSOR_DIVERGENCE + d);
-  return (range){shifted - room, shifted + room};
+  const real gain =
+      (6 * SQUEEZE_ALLOWANCE) * acoustic_share(c.pressures, transect_range(c.density));
+  const real weak = weakness(c.pressures.lowest, c.pressures.highest);
+  return (range){shifted - gain * larger(c.steps.highest, weak * step), shifted + gain * step};
 }
 
 /* The mass antidiffusion that keeps both limited bar states in range. */
-INLINE real bound_mass_flux(surroundings at, int d, face f, crossing c, real roughness) {
-  const af_physics *physics = &at.s->scheme.physics;
+INLINE real bound_mass_flux(const af_physics *physics, face f, crossing c, real roughness) {
   const real bar = 3 * f.bar.of[AF_DENSITY];
   const real unit = 6 * f.alpha;
   const range r = face_range(physics, c.density);
-  const range factors = density_factors(at, d, f, c);
+  const range factors = density_factors(f, c);
   const range allowed = {factors.lowest * r.lowest, factors.highest * r.highest};
   const real clipped = clipped_change(bar, f.antidiffusion.of[AF_DENSITY], allowed, roughness);
   /* A floor under the bar state alone would make a strong contact at rest diffuse. */

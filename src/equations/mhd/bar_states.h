@@ -17,6 +17,8 @@
 #include "equations/mhd/divergence.h"
 #include "method/faces.h"
 
+#define MAGNETISED_HEAT_KEPT 0.97 /* of the least pressure across a face */
+
 /* Six times what passes a face, and six times its normal field. */
 typedef struct {
   state flux;
@@ -74,7 +76,7 @@ INLINE real bearable_share(const af_physics *physics, junction j, int d, int sid
   const candidates bar = bar_states_of(j, d, side);
   const real heat = heat_of(bar.low);
   const real least = larger(
-      (LEAST_PRESSURE_SHARE * roughness) * smaller(heat, bound),
+      (MAGNETISED_HEAT_KEPT * roughness) * smaller(heat, bound),
       heat_floor(physics, heat, bar.low.of[AF_ENERGY], splat(physics->inverse_gamma_less_one)));
   const real left = heat_of(bar.high);
   const mask cold = others(at_most(least, left) | j.ignored[side]);

@@ -40,7 +40,7 @@ INLINE state average_weights(const double *average) {
 /* The mean over each cell, by Simpson's rule on its faces. */
 OUT_OF_LINE void keep_divergences(const sweep *restrict s) {
   const offset centre = position_of(AF_KIND_AVERAGE);
-  EACH_VECTOR(i, s->active & columns(-1, s->cells)) {
+  EACH_VECTOR(i, s->centred & ~s->buried) {
     real parts[2];
     UNROLLED for (int d = 0; d < 2; d++) {
       real rises[3];

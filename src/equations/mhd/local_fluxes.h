@@ -3,6 +3,7 @@
 #define AF_MHD_LOCAL_FLUXES_H
 
 #include "equations/gas/mass_flux.h"
+#include "equations/gas/sensor.h"
 #include "equations/mhd/waves.h"
 
 /* A step in velocity over the fast speed, from which the fast waves are bounded in full. Weaker
@@ -107,13 +108,14 @@ INLINE limited bound_waves(surroundings at, int d, face f, real surplus, crossin
   const strengths wanted = strengths_of(train.modes, as_primitive(physics, train.middle, w), d);
 
   const real slowness = 1 / train.modes.speeds[FAST];
-  const real weak = weakness(transect_range(transect_at(at, at.cell, d, SLOT_TOTAL_PRESSURE, 1)));
+  const transect total = transect_at(at, at.cell, d, SLOT_TOTAL_PRESSURE, 1);
+  const real weak = weakness(total.near[0], total.near[1]);
   const real shares[FAMILIES] = {
       [FAST] =
           compressed * weak * smaller(squeeze * slowness * (1 / FULL_FAST_COMPRESSION), splat(1)),
       [ALFVEN] = zero_where(others(twisted), weak),
-      [SLOW] = compressed * weakness(c.pressures) *
-               smaller(squeeze * slowness * (1 / FULL_COMPRESSION), splat(1))};
+      [SLOW] = compressed * weakness(c.pressure.near[0], c.pressure.near[1]) *
+               compression_of(-squeeze * slowness)};
   strengths added;
   real removed = splat(0);
   real whole = splat(0);
@@ -149,7 +151,7 @@ INLINE real without_holes(surroundings at, int d, face f, crossing c, real rough
       larger(smaller(r.far[0], r.near[1]) / r.near[0], smaller(r.far[1], r.near[0]) / r.near[1]);
   const real room = 3 * f.bar.of[AF_DENSITY] * (1 - LEAST_MAGNETISED_DENSITY * dominance);
   return (1 - dominance * clamp(rim - 1, splat(0), splat(1))) *
-         clamp(bound_mass_flux(at, d, f, c, roughness), -room, room);
+         clamp(bound_mass_flux(&at.s->scheme.physics, f, c, roughness), -room, room);
 }
 
 #endif

@@ -11,12 +11,8 @@
 
 #define AF_CONSTRAINED 1
 
-/* The fast speed is far above that of most waves, so the points are damped by only a part of it.
- * Scaling a point also smears its field, so it may stray further before that. Damping a face does
- * so too, which only a strong shock along the grid is worth. */
+/* The fast speed is far above that of most waves, so the points are damped by only a part of it. */
 #define SPARED_DAMPING 0.5
-#define POINT_TOLERANCE 0.05
-#define CROSSING_ONSET 0.1
 
 enum {
   COMPONENTS = 8,

@@ -75,7 +75,7 @@ INLINE sample wall_image(surroundings at, int d, int side, const double *wall, c
 /* Gives the points of row j that lie on a wall their old normal field and no flow across it. They
  * keep their pressure. */
 OUT_OF_LINE void hold_on_walls(const sweep *restrict s, af_kind kind) {
-  EACH_VECTOR(i, whole_row(s, kind) & s->walls[0]) {
+  EACH_VECTOR(i, written_in(s, kind) & s->walls[0]) {
     const surroundings at = {s, i, {0, 0}, kind, true};
     const double *old = lattice_at(s, i, position_of(kind));
     state u = result_at(s, kind, i);

@@ -14,7 +14,7 @@ INLINE range global_range(const af_physics *physics) {
  * lie outside that. */
 INLINE limited bound_point(surroundings at, state u, real roughness) {
   const real wanted = u.of[0];
-  const range r = point_range(at, 0);
+  const range r = point_range(at, 0, POINT_TOLERANCE);
   const range global = including(global_range(&at.s->scheme.physics), wanted);
   const real target = clamp(clamp(wanted, r.lowest, r.highest), global.lowest, global.highest);
   const mask stray = below(splat(0), roughness) & others(within(r, wanted));

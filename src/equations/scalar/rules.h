@@ -89,7 +89,7 @@ INLINE void settle_row(const sweep *s, af_kind kind) {
   const range r = global_range(&s->scheme.physics);
   const real round_off =
       splat(1e-12 * fmax(fabs(s->scheme.physics.span[0]), fabs(s->scheme.physics.span[1])));
-  for (ptrdiff_t i = 0; i < count_of(s, kind); i += LANES) {
+  EACH_VECTOR(i, written_in(s, kind)) {
     const real u = result_at(s, kind, i).of[0];
     const real inside = clamp(u, r.lowest, r.highest);
     set_result(s, kind, i, (state){{choose(at_most(magnitude(u - inside), round_off), inside, u)}});
@@ -120,6 +120,11 @@ INLINE real sensor_damping(surroundings at, int d) {
 
 INLINE state without_faint_motion(state u) {
   return u;
+}
+
+INLINE mask stays_uniform(const sweep *s, state u) {
+  (void)s, (void)u;
+  return first_lanes(LANES);
 }
 
 INLINE void add_point_forces(const sweep *s, af_kind kind) {
