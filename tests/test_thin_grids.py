@@ -7,15 +7,17 @@ from problems import case, section, sides, state
 from transcription import transposed
 
 
-def tube(run, kind, cells, wave_number, thin="y"):
-    """A shock tube with a wave across it, on cells of unit size. The result has y across."""
-    along, phase = "xy".replace(thin, ""), f"{wave_number!r}*{thin}"
+def tube(run, kind, cells, period, thin="y"):
+    """A shock tube with a wave across it, on cells of unit size. The result has y across. The wave
+    is made of quarter cells, so that each of its periods and mirror images has the same bits."""
+    along = "xy".replace(thin, "")
     text = case(
         {f"grid.n{along}": 19, f"grid.{along}max": 19},
         {f"grid.n{thin}": cells, f"grid.{thin}max": cells},
-        section("initial", density=f"2 + cos({phase})", pressure=f"{along} < 9.4 ? 4 : 1"),
-        {f"initial.velocity_{thin}": f"sin({phase})/2", "time.end": 2},
-        # In gas at rest, the shock sensor would magnify the round-off of the formulas.
+        section("define", turn=f"mod(round(4*{thin})/{4 * period}, 1)" if period else 0),
+        section("define", phase="2*pi*min(turn, 1 - turn)"),
+        section("initial", density="2 + cos(phase)", pressure=f"{along} < 9.4 ? 4 : 1"),
+        {f"initial.velocity_{thin}": "sign(0.5 - turn)*sin(phase)/2", "time.end": 2},
         {f"initial.velocity_{along}": f"-{along}/20"},
         sides(*np.roll(["wall", "outflow", kind, kind], 2 * (thin == "x"))),
     )
@@ -24,13 +26,12 @@ def tube(run, kind, cells, wave_number, thin="y"):
 
 
 @pytest.mark.parametrize("cells", [1, 2])
-@pytest.mark.parametrize(("kind", "waves"), [("periodic", 1), ("wall", 0.5), ("outflow", 0)])
-def test_a_thin_grid_is_a_slice_of_a_thick_periodic_one(run, kind, waves, cells):
-    wave_number = 2 * np.pi * waves / cells
-    thick = tube(run, "periodic", 4, wave_number)
+@pytest.mark.parametrize(("kind", "widths"), [("periodic", 1), ("wall", 2), ("outflow", 0)])
+def test_a_thin_grid_is_a_slice_of_a_thick_periodic_one(run, kind, widths, cells):
+    thick = tube(run, "periodic", 4, widths * cells)
     for thin in "xy":
-        found = tube(run, kind, cells, wave_number, thin)
-        np.testing.assert_allclose(found, thick[:, : 2 * cells + 1], rtol=0, atol=1e-11)
+        found = tube(run, kind, cells, widths * cells, thin)
+        np.testing.assert_array_equal(found, thick[:, : 2 * cells + 1])
 
 
 @pytest.mark.parametrize("cells", [1, 2])

@@ -145,11 +145,12 @@ static inline bool af_case_has_norms(const af_case *c, int component) {
 }
 bool af_case_state_varies_in_time(const af_case *c, af_state_source source);
 
-/* Whether a section's own formulas may jump in a cell, or in a part of one. Its 3 x 3 Gauss points
- * lie this share of its sides from its centre, and are listed row by row. */
+/* Whether a section's own formulas for the first `components` may jump in a cell, or in a part of
+ * one. Its 3 x 3 Gauss points lie this share of its sides from its centre, and are listed row by
+ * row. */
 #define AF_GAUSS_OFFSET 0.3872983346207417 /* sqrt(3 / 5) / 2 */
-bool af_case_may_jump(const af_case *c, af_state_source source, const af_place gauss_points[9],
-                      bool whole_cell);
+bool af_case_may_jump(const af_case *c, af_state_source source, int components,
+                      const af_place gauss_points[9], bool whole_cell);
 
 /* The condition at a place on a side, or -1 if the side's formula yields none there. */
 int af_case_boundary(const af_case *c, af_side side, const af_place *place);

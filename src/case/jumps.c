@@ -180,10 +180,10 @@ static bool program_may_jump(const af_program *program, value *values,
   return false;
 }
 
-bool af_case_may_jump(const af_case *c, af_state_source source, const af_place gauss_points[9],
-                      bool whole_cell) {
+bool af_case_may_jump(const af_case *c, af_state_source source, int components,
+                      const af_place gauss_points[9], bool whole_cell) {
   af_jumps *jumps = c->formulas->jumps[source];
-  for (int k = 0; jumps && k < c->components; k++) {
+  for (int k = 0; jumps && k < components; k++) {
     if (program_may_jump(&jumps->programs[k], jumps->values, gauss_points, whole_cell)) return true;
   }
   return false;

@@ -84,6 +84,7 @@ typedef struct {
   const af_grid *grid;
   const af_physics *physics;
   af_state_source source;
+  int heeded; /* how many components may have a cell divided for their jumps */
 } sampler;
 
 static bool gauss_average(const sampler *s, part p, double *conserved, af_bad_state *bad) {
@@ -110,10 +111,10 @@ static bool gauss_average(const sampler *s, part p, double *conserved, af_bad_st
   return sound;
 }
 
-static bool may_jump(const af_case *c, af_state_source source, part p) {
+static bool may_jump(const sampler *s, af_state_source source, part p) {
   af_place places[9];
   place_gauss_points(p, places);
-  return af_case_may_jump(c, source, places, p.side == 1);
+  return af_case_may_jump(s->grid->c, source, s->heeded, places, p.side == 1);
 }
 
 static part quarter_of(part p, int n) {
@@ -132,7 +133,7 @@ static double finest_side(const sampler *s, part cell) {
     int found = 0;
     for (int n = 0; n < 4 * count; n++) {
       const part p = quarter_of(cut[level % 2][n / 4], n % 4);
-      if (may_jump(s->grid->c, s->source, p)) cut[1 - level % 2][found++] = p;
+      if (may_jump(s, s->source, p)) cut[1 - level % 2][found++] = p;
     }
     count = found;
   }
@@ -142,8 +143,7 @@ static double finest_side(const sampler *s, part cell) {
 /* NOLINTNEXTLINE(misc-no-recursion): MOST_LEVELS bounds the depth */
 static bool divided_average(const sampler *s, part p, double finest, double *conserved) {
   af_bad_state bad;
-  if (p.side <= finest || !may_jump(s->grid->c, s->source, p))
-    return gauss_average(s, p, conserved, &bad);
+  if (p.side <= finest || !may_jump(s, s->source, p)) return gauss_average(s, p, conserved, &bad);
   double q[4][AF_MAX_COMPONENTS];
   for (int n = 0; n < 4; n++) {
     if (!divided_average(s, quarter_of(p, n), finest, q[n])) return false;
@@ -161,21 +161,32 @@ static bool divided_average(const sampler *s, part p, double finest, double *con
 static bool is_divided(const sampler *s, part cell) {
   const af_case *c = s->grid->c;
   return c->order == 4 && (s->source == AF_STATE_INITIAL || s->source == AF_STATE_EXACT) &&
-         may_jump(c, s->source, cell) && !may_jump(c, AF_STATE_BACKGROUND, cell);
+         may_jump(s, s->source, cell) && !may_jump(s, AF_STATE_BACKGROUND, cell);
 }
 
-static bool sample_average(const sampler *s, part cell, double *conserved, af_bad_state *bad) {
-  if (!gauss_average(s, cell, conserved, bad)) return false;
+static bool divide(const sampler *s, part cell, double *divided) {
+  return is_divided(s, cell) && divided_average(s, cell, finest_side(s, cell), divided);
+}
+
+/* The tracers' own jumps set only their fractions, so that they have no effect on the rest. */
+static bool sample_average(sampler s, part cell, double *conserved, af_bad_state *bad) {
+  const af_equation *equation = s.physics->equation;
+  const int components = s.grid->layout.components;
+  if (!gauss_average(&s, cell, conserved, bad)) return false;
   double divided[AF_MAX_COMPONENTS];
-  if (is_divided(s, cell) && divided_average(s, cell, finest_side(s, cell), divided))
-    memcpy(conserved, divided, sizeof *divided * s->grid->layout.components);
+  s.heeded = equation->components;
+  if (divide(&s, cell, divided)) memcpy(conserved, divided, sizeof *divided * components);
+  s.heeded = components;
+  if (components == equation->components || !divide(&s, cell, divided)) return true;
+  for (int k = equation->components; k < components; k++)
+    conserved[k] = divided[k] * (conserved[equation->carrier] / divided[equation->carrier]);
   return true;
 }
 
 bool af_sample(const af_grid *grid, const af_physics *physics, af_state_source source, af_kind kind,
                const af_place *place, double *conserved, af_bad_state *bad) {
   if (kind == AF_KIND_AVERAGE)
-    return sample_average(&(sampler){grid, physics, source}, (part){*place, 1}, conserved, bad);
+    return sample_average((sampler){grid, physics, source, 0}, (part){*place, 1}, conserved, bad);
   double primitive[AF_MAX_COMPONENTS];
   af_case_state(grid->c, source, place, primitive);
   return convert(physics, place, primitive, conserved, bad);

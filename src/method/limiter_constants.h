@@ -12,35 +12,32 @@
 #define SMOOTH_SECOND      0.04   /* the same for a gas's energy */
 #define RESOLVED_SHARE     0.4    /* of the curvature: more mismatch that a coarse grid is allowed */
 #define MOST_RESOLVED      2.4    /* times the smooth mismatch */
-#define ROUGHNESS_GAIN     1.1    /* more lets a point and its own roughness swing for ever */
 #define LARGEST_EXTREMUM   BY_ORDER(0.05, 0.1) /* of the value */
+#define FAINT_JUMP         3e-4   /* a smaller one counts as sound, so that round-off does not decide */
 #define WEAK_JUMP          0.2    /* a ratio of 1.5 */
 #define FULL_JUMP          0.5    /* a ratio of 3 */
 #define SOUND_GAIN         3
-#define FULL_COMPRESSION   0.05   /* a step in velocity over a wave speed */
+#define FULL_COMPRESSION   0.08   /* a step in velocity over a wave speed */
 #define STANDING_GAIN      6
 #define FAST_FLOW          0.7    /* |v| over |v| + c: Mach 2.3 */
 #define FASTER_FLOW        0.75   /* Mach 3 */
 #define JAMESON_DEAD_ZONE  0.02   /* order 3 */
 
 /* ---- Bounds on points, as shares of the value */
-#define POINT_TOLERANCE    0.0025 /* of a scalar law, and of order 3 */
-#define GAS_TOLERANCE      1e-4   /* enough that round-off does not decide */
-#define POINT_LEEWAY       0.003
+#define POINT_TOLERANCE    BY_ORDER(0.0025, 0.002) /* less lets a steady shock swing */
 #define CENTRE_FLOOR       0.5
 
 /* ---- Bounds on fluxes */
 #define SQUEEZE_ALLOWANCE  4      /* in steps of velocity over the wave speed */
 #define HEAT_KEPT          BY_ORDER(0.97, 0.99)
-#define TEMPERATURE_WEIGHT 0.65
 #define UPWIND_REACH       2.5    /* from 3 on, a steady shock swings from step to step */
 #define UPWIND_GAIN        4      /* a wave slower than an eighth of sound has two upwind sides */
 #define WAVE_TOLERANCE     0.005  /* of rho c^2: a step that counts for nothing */
 
 /* ---- First-order flux, in units of scheme.kappa */
-#define CROSSING_GAIN      3.5
+#define CROSSING_GAIN      4
 #define CROSSING_ONSET     0.05
-#define STANDING_DAMPING   0.15
+#define STANDING_DAMPING   0.25
 #define FAN_GAIN           200
 #define STAIR_DAMPING      3
 // clang-format on

@@ -109,9 +109,8 @@ INLINE unsigned keep_roughness(const sweep *s, ptrdiff_t i, bool walls) {
   const evidence e = evidence_at(s, i, walls, true);
   real excess = splat(0);
   UNROLLED for (int n = 0; n < JUDGED; n++) {
-    excess = larger(ORDER == 3 ? e.found[n] / e.allowed[n] - 1
-                               : ROUGHNESS_GAIN * (1 - e.allowed[n] / e.found[n]),
-                    excess);
+    excess =
+        larger(ORDER == 3 ? e.found[n] / e.allowed[n] - 1 : 1 - e.allowed[n] / e.found[n], excess);
   }
   const real unrest = s->balanced ? 1 - load(s->calm[2] + i) : splat(1);
   store(s->roughness[2] + i, choose(e.rough, unrest * smaller(excess, splat(1)), splat(0)));
@@ -131,6 +130,12 @@ INLINE real roughness_at(const sweep *s, af_kind kind, ptrdiff_t i, int row) {
       roughness = larger(roughness, cell_roughness(s, i, touched(at, n)));
   }
   return roughness;
+}
+
+/* At order 4 the roughness nears 1 only slowly, or a shock would not settle. A jump that does not
+ * steepen by itself needs its bounds in full. */
+INLINE real firmly(real roughness, real share) {
+  return ORDER == 3 ? roughness : smaller(roughness + share * roughness, splat(1));
 }
 
 INLINE mask is_rough(const sweep *s, af_kind kind, ptrdiff_t i, int row) {

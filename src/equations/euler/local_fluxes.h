@@ -7,8 +7,8 @@
 #include "equations/gas/mass_flux.h"
 
 /* The share of `change` with which the bar states stay nearly as warm as the four cells, less in an
- * expansion. That removes the dip ahead of a shock. A bound on the pressure alone would let cold,
- * dense gas collect there, so at order 4 it is mixed with one on the temperature. */
+ * expansion. That removes the dip ahead of a shock. Order 3 bounds the pressure, which lets
+ * cold, dense gas collect there; order 4 bounds the temperature. */
 INLINE real bound_heat(const af_physics *physics, real alpha, state bar, state change, crossing c,
                        real roughness) {
   const double to_heat = 6 / (physics->gamma - 1); /* from pressure, with alpha */
@@ -20,17 +20,13 @@ INLINE real bound_heat(const af_physics *physics, real alpha, state bar, state c
     return limit_pressure(bar, change, larger((HEAT_KEPT * roughness) * bound, floor));
   }
   const real sound = transect_range(c.sound).lowest;
-  real each_volume = ((1 - TEMPERATURE_WEIGHT) * to_heat) * alpha * c.pressures.lowest;
-  real each_mass = (TEMPERATURE_WEIGHT * to_heat / (6 * physics->gamma)) * (sound * sound);
-  const real whole = each_volume + each_mass * bar.of[AF_DENSITY];
-  const real kept =
-      (HEAT_KEPT * roughness) * larger(expanded, splat(0)) * smaller(heat, whole) / (alpha * whole);
-  each_volume *= kept;
-  each_mass *= kept;
+  const real coldest =
+      smaller((sound * sound) * (to_heat / (6 * physics->gamma)), heat / bar.of[AF_DENSITY]);
+  const real each_mass = (HEAT_KEPT * roughness) * larger(expanded / alpha, splat(0)) * coldest;
   const real lightest = bar.of[AF_DENSITY] - magnitude(change.of[AF_DENSITY]);
   bar.of[AF_ENERGY] -= each_mass * bar.of[AF_DENSITY];
   change.of[AF_ENERGY] -= each_mass * change.of[AF_DENSITY];
-  return limit_pressure(bar, change, larger(each_volume, floor - each_mass * lightest));
+  return limit_pressure(bar, change, larger(floor - each_mass * lightest, splat(0)));
 }
 
 /* Convex limiting with local bounds in place of the floors. */
@@ -50,7 +46,8 @@ INLINE limited bound_flux(surroundings at, int d, face f) {
     result.theta *= choose(clipped, granted / wanted, splat(1));
   }
 
-  const real theta = bound_heat(physics, f.alpha, bar, result.value, c, roughness);
+  const real theta =
+      bound_heat(physics, f.alpha, bar, result.value, c, firmly(roughness, splat(1)));
   return (limited){times(theta, result.value), theta * result.theta};
 }
 

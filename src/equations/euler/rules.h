@@ -16,7 +16,7 @@ INLINE limited limit_flux(surroundings at, int d, face f) {
 }
 
 INLINE limited bound_point(surroundings at, state u, real roughness) {
-  return bound_gas_point(at, u, roughness, BY_ORDER(POINT_TOLERANCE, GAS_TOLERANCE));
+  return bound_gas_point(at, u, roughness, POINT_TOLERANCE);
 }
 
 INLINE real sensor_damping(surroundings at, int d) {

@@ -24,7 +24,7 @@ INLINE real weakness(real a, real b) {
  * ratio of their jumps, with one division. */
 INLINE real acoustic_share(range pressures, range densities) {
   const real pressure = pressures.highest + pressures.lowest;
-  const real noise = 1e-6 * pressure; /* so that round-off does not decide in uniform gas */
+  const real noise = FAINT_JUMP * pressure;
   const real sound =
       (pressures.highest - pressures.lowest + noise) * (densities.highest + densities.lowest);
   const real whole = (densities.highest - densities.lowest) * pressure;

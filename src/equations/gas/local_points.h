@@ -50,12 +50,6 @@ INLINE state without_lag(surroundings at, state u, gas own, gas around, state me
   return choose_state(lanes, blend(mean, contact, caught_up), mean);
 }
 
-/* A point that is held exactly on a bound follows the averages too closely to let a shock settle.
- * So it keeps half of what it is `beyond` one, within a leeway. */
-INLINE real past_leeway(real beyond, real leeway) {
-  return beyond - clamp(0.5 * beyond, -leeway, leeway);
-}
-
 /* Scales an admissible point value towards the mean of the averages that it touches, until its
  * density is in range and its pressure, which is concave, is above the least allowed. */
 INLINE limited bound_gas_point(surroundings at, state u, real roughness, double tolerance) {
@@ -82,15 +76,14 @@ INLINE limited bound_gas_point(surroundings at, state u, real roughness, double 
   state mean = touched_mean(at);
   const gas own = gas_of(physics, u);
   const gas around = gas_of(physics, mean);
-  real beyond = density - clamp(density, densities.lowest, densities.highest);
-  real lacking = least_pressure - own.pressure;
   if (ORDER == 4) {
-    const real sound = acoustic_share(spanning((real[]){own.pressure, around.pressure}),
-                                      spanning((real[]){density, around.density}));
-    mean = without_lag(at, u, own, around, mean, zero_where(cold | others(stray), 1 - sound));
-    beyond = past_leeway(beyond, (POINT_LEEWAY * sound) * (density - beyond));
-    lacking = past_leeway(lacking, POINT_LEEWAY * least_pressure);
+    const real contact = 1 - acoustic_share(spanning((real[]){own.pressure, around.pressure}),
+                                            spanning((real[]){density, around.density}));
+    mean = without_lag(at, u, own, around, mean, zero_where(cold | others(stray), contact));
+    roughness = firmly(roughness, contact);
   }
+  const real beyond = density - clamp(density, densities.lowest, densities.highest);
+  const real lacking = least_pressure - own.pressure;
   real cut = choose(stray, beyond / (density - around.density), splat(0));
   if (any(cold)) cut = choose(cold, larger(lacking / (around.pressure - own.pressure), cut), cut);
   cut = roughness * smaller(cut, splat(1));

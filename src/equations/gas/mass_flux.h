@@ -36,6 +36,7 @@ INLINE range density_factors(face f, crossing c) {
 
 /* The mass antidiffusion that keeps both limited bar states in range. */
 INLINE real bound_mass_flux(const af_physics *physics, face f, crossing c, real roughness) {
+  roughness = firmly(roughness, splat(1));
   const real bar = 3 * f.bar.of[AF_DENSITY];
   const real unit = 6 * f.alpha;
   const range r = face_range(physics, c.density);

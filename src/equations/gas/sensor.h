@@ -144,7 +144,7 @@ INLINE real stair_strength(surroundings at, int d) {
     found = larger(found, choose(has_flag(at.s, at.i + cell.x, cell.y, AF_STAIR_FLAG),
                                  cell_roughness(at.s, at.i, cell), splat(0)));
   }
-  return STAIR_DAMPING * found;
+  return STAIR_DAMPING * firmly(found, splat(1));
 }
 
 /* A strong shock that lies along the grid lets neighbouring rows of cells drift apart, into a

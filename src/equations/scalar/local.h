@@ -18,7 +18,7 @@ INLINE limited bound_point(surroundings at, state u, real roughness) {
   const range global = including(global_range(&at.s->scheme.physics), wanted);
   const real target = clamp(clamp(wanted, r.lowest, r.highest), global.lowest, global.highest);
   const mask stray = below(splat(0), roughness) & others(within(r, wanted));
-  const real granted = wanted + roughness * (target - wanted);
+  const real granted = wanted + firmly(roughness, splat(1)) * (target - wanted);
   const real middle = 0.5 * (r.lowest + r.highest);
   return (limited){{{choose(stray, granted, wanted)}},
                    choose(stray, (granted - middle) / (wanted - middle), splat(1))};
@@ -92,7 +92,7 @@ INLINE real entropy_change(surroundings at, int d, face f, real change, real rou
 /* The part of the antidiffusion `change` that keeps both limited bar states in range. */
 INLINE real bound_change(surroundings at, int d, face f, real change) {
   const sweep *s = at.s;
-  const real roughness = roughness_at(s, at.kind, at.i, at.cell.y);
+  const real roughness = firmly(roughness_at(s, at.kind, at.i, at.cell.y), splat(1));
   if (!any(below(splat(0), roughness))) return change;
   if (s->scheme.physics.law == AF_TABULATED) change = entropy_change(at, d, f, change, roughness);
   const range r = face_range(&s->scheme.physics, transect_at(at, at.cell, d, 0, 1));
