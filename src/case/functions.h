@@ -19,5 +19,6 @@ double af_stir(double seed, double position);
 /* The operators && and ||. */
 double af_both(double a, double b);
 double af_either(double a, double b);
+double af_modulo(double a, double b);
 
 #endif

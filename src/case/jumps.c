@@ -24,22 +24,23 @@ struct af_jumps {
   value values[];                         /* of each instruction of one of them */
 };
 
-static bool is_modulo(const af_instruction *instruction) {
-  return instruction->of_two == af_find_function("mod")->of_two;
-}
-
 static bool is_test(const af_instruction *instruction) {
   const af_operation operation = instruction->operation;
   if (operation != AF_OP_CALL) return operation == AF_OP_LESS || operation == AF_OP_AT_MOST;
   double (*const function)(double) = instruction->of_one;
   return function ? function == floor || function == ceil || function == round
-                  : is_modulo(instruction);
+                  : instruction->of_two == af_modulo;
 }
 
-/* Cuts a program off after its last test. */
-static void keep_tests(af_program *program) {
-  while (program->length > 0 && !is_test(&program->instructions[program->length - 1]))
-    program->length--;
+/* Drops what no test needs. Returns false if memory ran out. */
+static bool keep_tests(af_program *program) {
+  int *needed = calloc(program->length + 1, sizeof *needed);
+  if (!needed) return false;
+  for (int n = 0; n < program->length; n++)
+    needed[n] = is_test(&program->instructions[n]);
+  af_prune(program, needed);
+  free(needed);
+  return true;
 }
 
 bool af_jumps_create(const af_case *c, af_state_source source, af_jumps **created) {
@@ -49,7 +50,7 @@ bool af_jumps_create(const af_case *c, af_state_source source, af_jumps **create
   for (int k = 0; complete && k < c->components; k++) {
     const af_formula *formula = c->formulas->slots[af_state_slot(source, k)];
     if (formula) complete = af_translate(c, formula, &found.programs[k]);
-    if (complete) keep_tests(&found.programs[k]);
+    complete = complete && keep_tests(&found.programs[k]);
     if (found.programs[k].length > longest) longest = found.programs[k].length;
   }
   *created = complete && longest > 0 ? malloc(sizeof found + longest * sizeof(value)) : NULL;

@@ -288,18 +288,15 @@ static int expression(translator *t) {
 }
 /* NOLINTEND(misc-no-recursion) */
 
-/* Drops the instructions that the result does not need, which leaves it last. */
-static bool prune(af_program *program, int result) {
+void af_prune(af_program *program, int *numbers) {
   af_instruction *all = program->instructions;
-  int *numbers = calloc(result + 1, sizeof *numbers); /* first 1 if needed, then the new one */
-  if (!numbers) return false;
-  numbers[result] = 1;
-  for (int n = result; n >= 0; n--) {
+  const int length = program->length;
+  for (int n = length - 1; n >= 0; n--) {
     for (int m = 0; numbers[n] && all[n].operation >= AF_OP_NEGATE && m < 3; m++)
       numbers[all[n].operands[m]] = 1;
   }
   program->length = 0;
-  for (int n = 0; n <= result; n++) {
+  for (int n = 0; n < length; n++) {
     if (!numbers[n]) continue;
     numbers[n] = program->length++;
     all[numbers[n]] = all[n];
@@ -307,7 +304,15 @@ static bool prune(af_program *program, int result) {
       all[numbers[n]].operands[m] =
           all[n].operation >= AF_OP_NEGATE ? numbers[all[n].operands[m]] : 0;
   }
-  free(numbers);
+}
+
+/* Leaves the result last. */
+static bool keep_result(af_program *program, int result) {
+  int *needed = calloc(program->length, sizeof *needed);
+  if (!needed) return false;
+  needed[result] = 1;
+  af_prune(program, needed);
+  free(needed);
   return true;
 }
 
@@ -316,5 +321,5 @@ bool af_translate(const af_case *c, const af_formula *formula, af_program *progr
   *program = (af_program){.instructions = calloc(t.room, sizeof(af_instruction))};
   if (!program->instructions) return false;
   const int result = whole_formula(&t, formula);
-  return !t.failed && prune(program, result);
+  return !t.failed && keep_result(program, result);
 }

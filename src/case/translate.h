@@ -10,4 +10,8 @@
 /* Returns false if memory ran out. Free the program's instructions either way. */
 bool af_translate(const af_case *c, const af_formula *formula, af_program *program);
 
+/* Keeps the instructions whose entries in `numbers` are 1, and those that they need. It overwrites
+ * those entries. */
+void af_prune(af_program *program, int *numbers);
+
 #endif

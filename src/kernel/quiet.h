@@ -94,17 +94,32 @@ INLINE vector_set disturbed(const sweep *s, int j) {
   return with_neighbours(awake_in(s, j) | (before ? just(-1) : 0) | (after ? just(s->cells) : 0));
 }
 
+INLINE bool is_first_stage(const sweep *s) {
+  return s->stage.input == s->stage.base;
+}
+
+/* Later stages only ask what must wake. The rest is awake, and so disturbed again in the next step.
+ */
+INLINE vector_set worth_asking(const sweep *s) {
+  if (is_first_stage(s)) return whole_row(s, AF_KIND_NODE);
+  vector_set near = 0;
+  UNROLLED for (int n = -AF_GHOSTS; n <= AF_GHOSTS; n++) near |= asleep_in(s, s->j + n);
+  return near;
+}
+
 INLINE void find_even(sweep *s, int from, int to) {
   const ptrdiff_t last = (COMPONENTS - 1) * s->block.layout.stride;
   vector_set below = disturbed(s, from - 1);
   for (s->j = from; s->j < to; s->j++) {
     const vector_set here = disturbed(s, s->j);
-    const vector_set unknown = (here | below) & whole_row(s, AF_KIND_NODE);
+    const vector_set unknown = (here | below) & worth_asking(s);
     const double *average = s->stage.input + index_of(s, AF_KIND_AVERAGE, 0, 0) + last;
     vector_set even = notes_of(s, s->j)->even & ~unknown;
     EACH_VECTOR(i, unknown) {
-      /* Two numbers rule most vectors out. */
-      if (RARELY(average[i] == average[i - AF_GHOSTS]) && is_even(s, i)) even |= just(i);
+      /* One component rules most vectors out. */
+      const mask same = equal(load(average + i - AF_GHOSTS), load(average + i + AF_GHOSTS));
+      if (RARELY(!any(others(same) & first_lanes(s->cells - (int)i))) && is_even(s, i))
+        even |= just(i);
     }
     notes_of(s, s->j)->even = even;
     below = here;
@@ -134,7 +149,7 @@ INLINE void find_asleep(sweep *s, int from, int to) {
   for (s->j = from; s->j < to; s->j++) {
     row_notes *notes = notes_of(s, s->j);
     const vector_set before = s->stage.skipping == AF_SKIP_AFRESH ? 0 : notes->asleep;
-    vector_set quiet = s->stage.input == s->stage.base ? whole_row(s, AF_KIND_NODE) : before;
+    vector_set quiet = is_first_stage(s) ? whole_row(s, AF_KIND_NODE) : before;
     for (int j = s->j - AF_GHOSTS; j <= s->j + AF_GHOSTS && j < end; j++)
       quiet &= notes_of(s, j)->even;
     if (heeds_walls && quiet) quiet &= ~with_neighbours(flagged_vectors(s, 0, false));

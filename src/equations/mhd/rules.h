@@ -11,7 +11,7 @@
 
 /* Scaling a point also smears its field, so it may stray further before that. Damping a face does
  * so too, which only a strong shock along the grid is worth. */
-#define MAGNETISED_TOLERANCE 0.05
+#define MAGNETISED_TOLERANCE 0.03
 #define MAGNETISED_ONSET 0.3
 
 INLINE limited bound_point(surroundings at, state u, real roughness) {

@@ -10,7 +10,7 @@ from aflux.benchmark.athena import check_programs
 from aflux.benchmark.bench import Bench, Lines
 from aflux.benchmark.errors import accuracy, blasts, orders
 from aflux.benchmark.magnetised import alfven_wave, orszag_tang
-from aflux.benchmark.rates import memory, ranks, shocks, speed, terms
+from aflux.benchmark.rates import memory, quiet, ranks, shocks, speed, terms
 from aflux.errors import exit_status, unknown_name
 
 MEASURES: dict[str, Callable[[Bench], Lines]] = {
@@ -24,6 +24,7 @@ MEASURES: dict[str, Callable[[Bench], Lines]] = {
         speed,
         terms,
         shocks,
+        quiet,
         ranks,
         memory,
     )

@@ -16,7 +16,8 @@ WIDE_BOX = ["define.period=16", "grid.xmin=-8", "grid.xmax=8", "grid.ymin=-8", "
 # The grids, and the mean errors of density to give the time for.
 VORTEX = ((32, 40, 48, 64, 80, 128, 160), (1e-4, 2e-5, 1e-6))
 BLASTS = {
-    "explosion": ((96, 128, 160, 192), (1.1e-3,)),
+    "explosion": ((128, 192, 256, 384, 512), (1e-3, 4e-4)),
+    "strong_blast": ((64, 96, 128, 192), (0.035, 0.02)),
     "rippled_blast": ((96, 128, 160, 192), (1.1e-2,)),
     "sedov": ((41, 51, 61, 101), (0.1,)),
 }

@@ -84,6 +84,17 @@ def shocks(bench: Bench) -> Lines:
         yield f"{case} against the vortex", f"{ours / median(vortex_rates):.0%}"
 
 
+def quiet(bench: Bench) -> Lines:
+    """The same cells in a box of 16 times the area."""
+    side = bench.side(160)
+    wide = [*grid(4 * side, 4 * side), "grid.xmax=4", "grid.ymax=4"]
+    for name, more in (("a blast", []), ("with a tracer", ["tracers.hot=hypot(x, y) < 0.1"])):
+        commands = [bench.command("strong_blast", box + more) for box in (wide, grid(side, side))]
+        pairs = zip(*bench.in_turns(commands), strict=True)
+        ratio = median(seconds(large) / seconds(snug) for large, snug in pairs)
+        yield f"{name}: time in 16 times the area", f"{ratio:.2f} times"
+
+
 def ranks(bench: Bench) -> Lines:
     """Two ranks wait for each other, so they are held against the slower of the two runs."""
     for side in (bench.side(512), bench.side(64)):

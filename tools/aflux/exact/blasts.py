@@ -17,11 +17,13 @@ SAMPLES = 16  # along each side of a cell
 
 
 def profile(case: str, shells: int = SHELLS) -> Profile:
-    """Against the radius, for explosion, rippled_blast or sedov."""
+    """Against the radius, for explosion, rippled_blast, strong_blast or sedov."""
     if case == "sedov":
         exact = Sedov(2, 0.979264)
         return lambda radius: exact.density(radius, 1)
     edges = np.linspace(0, REACH, shells + 1)
+    if case == "strong_blast":  # its hot gas expands thirtyfold, and gets a quarter of the shells
+        edges = np.interp(edges, [0, REACH / 4, REACH], [0, 0.1, REACH])
     r = (edges[:-1] + edges[1:]) / 2
     density, pressure, end = {
         "explosion": (np.where(r < 0.4, 1, 0.125), np.where(r < 0.4, 1, 0.1), 0.25),
@@ -30,11 +32,12 @@ def profile(case: str, shells: int = SHELLS) -> Profile:
             np.where(r < 0.25, 30, 1),
             0.16,
         ),
+        "strong_blast": (1 + 0 * r, np.where(r < 0.1, 1000, 0.1), 0.08),
     }[case]
     edges, density = lagrangian.solve(
         edges, np.array([density, 0 * r, pressure]), end, dimensions=2
     )
-    return lambda radius: density[np.searchsorted(edges, radius) - 1]
+    return lambda radius: density[np.searchsorted(edges[1:-1], radius)]
 
 
 def cell_means(known: Profile, x: Array, y: Array) -> Array:

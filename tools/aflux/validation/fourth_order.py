@@ -1,4 +1,4 @@
-"""The paper's cases and two blasts as they are shipped: with the default scheme."""
+"""The paper's cases and three blasts as they are shipped: with the default scheme."""
 
 from aflux.drawing import draw_map
 from aflux.exact import blasts
@@ -61,6 +61,7 @@ def default_blasts(runs: Runs) -> Findings:
     for case, sides in {
         "explosion": (96, 192),
         "rippled_blast": (96, 192),
+        "strong_blast": (80, 160),
         "sedov": (101, 201),
     }.items():
         known = blasts.profile(case)
@@ -71,8 +72,8 @@ def default_blasts(runs: Runs) -> Findings:
         for n, error in zip(sides, errors, strict=True):
             third = blasts.mean_error(runs(case, grid(n, n), THIRD, parallel=True).frame, known)
             yield below(f"{case}: mean error of density at {n}², against order 3", error, third)
-        if case != "sedov":  # its error does not fall steadily; docs/method.md says why
-            yield above(f"{case}: its order, up to {sides[1]}²", order(*errors), 0.7)
+        least = 0.6 if case == "sedov" else 0.7  # its shell is thinner than a cell for longest
+        yield above(f"{case}: its order, up to {sides[1]}²", order(*errors), least)
         frames[case] = fine.frame
     yield from radius_checks(
         rays_of(frames["sedov"], ("along x", "along y = x", "along y")), Sedov(2, 0.979264)
