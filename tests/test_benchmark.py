@@ -14,10 +14,11 @@ def bench(run, *words, status=0):
 
 @pytest.mark.long
 def test_the_chosen_measures_are_reported(run):
-    measures = ("accuracy", "blasts", "terms", "memory")
+    measures = ("accuracy", "blasts", "terms", "quiet", "memory")
     lines = bench(run, *measures, "--shrink", 16, "--rounds", 1).stdout.splitlines()
     assert lines[0].startswith("vortex error at 4²")
-    assert sum(line.endswith("outside these grids") for line in lines) == 6
+    assert sum(line.endswith("outside these grids") for line in lines) == 9
+    assert sum("in 16 times the area" in line for line in lines) == 2
     assert sum(line.startswith("more time with") and line.endswith("%") for line in lines) == 11
     assert lines[-2].startswith("peak memory at 128²")
 

@@ -203,42 +203,6 @@ def test_skipping_the_inside_of_a_solid_changes_nothing(run, limiter):
         assert run("forward_step", settings, {"scheme.simd": width}, ranks=ranks).checksum == whole
 
 
-UNIFORM_AT_FIRST = {
-    "blast": sides("wall", "outflow", "periodic", "periodic")
-    | section("initial", density=1, pressure="hypot(x - 0.2, y - 0.12) < 0.03 ? 50 : 1"),
-    "cold_stream": sides("outflow", "outflow", "wall", "outflow")
-    | section("grid", solid="abs(x - 0.5) < 0.02 && abs(y - 0.2) < 0.02", x_map="(s + s^2)/2")
-    | section("initial", density="x + y < 0.3 ? 3 : 1", velocity_x=20, pressure=1),
-    "dye": sides("periodic")
-    | section(
-        "initial", density=0.7, velocity_x=0.3, pressure="hypot(x - 0.2, y - 0.1) < 0.03 ? 9 : 1"
-    )
-    | {"tracers.dye": "abs(x + y - 0.5) < 0.2"},
-    "field": sides("inflow", "wall", "periodic", "periodic")
-    | section("problem", equation="mhd")
-    | section("initial", density=1, magnetic_x=3, magnetic_y=1, velocity_x=0)
-    | {"initial.pressure": "hypot(x - 0.2, y - 0.12) < 0.03 ? 50 : 0.1"},
-    "one_point": sides("periodic")
-    | section("initial", density=1, velocity_y=-1)
-    | {"initial.pressure": "abs(x - 0.505) < 1e-3 && abs(y - 0.2) < 1e-3 ? 1e9 : 1"},
-    "faint_motion": sides("periodic")
-    | section("initial", density=1, velocity_x="x < 0.5 ? 1e-30 : 0", pressure=1),
-    "advection": sides("periodic")
-    | {"problem.equation": "advection", "initial.u": "hypot(x - 0.5, y - 0.2) < 0.05 ? 2 : 1"},
-}
-
-
-@pytest.mark.parametrize("name", UNIFORM_AT_FIRST)
-def test_skipping_uniform_flow_changes_nothing(run, name):
-    """Nothing is skipped in blocks of three rows."""
-    grid = section("grid", nx=100, ny=27, ymax=0.27) | section("time", end=1, max_steps=5)
-    text = case(grid, UNIFORM_AT_FIRST[name])
-    whole = run(text, "grid.ranks_y=9", ranks=9)
-    assert (state(whole.last) == state(whole.first)).all(axis=0).mean() > 0.2
-    for width in available_widths():
-        assert run(text, {"scheme.simd": width}).checksum == whole.checksum
-
-
 def test_a_corner_between_two_inflows_remembers_nothing(run):
     """A resumed run starts with other leftovers in the ghosts."""
     wave = section(

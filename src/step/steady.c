@@ -38,8 +38,8 @@ static void include_cell(const af_stepper *stepper, const double *old, const dou
   }
 }
 
-/* Collective. The largest relative change in what the residual leaves out. Motion slower than the
- * tolerance counts as rest. */
+/* Collective. The largest relative change in what the residual leaves out. fmax drops the 0/0 of a
+ * vector or a tracer that is absent. */
 static double hidden_change(const af_stepper *stepper) {
   const af_grid *grid = stepper->grid;
   if (stepper->c->equation->is_bounded) return 0;
@@ -57,8 +57,7 @@ static double hidden_change(const af_stepper *stepper) {
   MPI_Allreduce(MPI_IN_PLACE, &found, sizeof found / sizeof(double), MPI_DOUBLE, MPI_MAX,
                 grid->comm);
   const double noise = ROUND_OFF * found.natural_size;
-  const double rest = stepper->c->steady_tolerance * found.natural_size;
-  const double motion = fmax(found.change[MOTION] - noise, 0) / fmax(found.size[MOTION], rest);
+  const double motion = fmax(found.change[MOTION] - noise, 0) / found.size[MOTION];
   return fmax(fmax(motion, found.change[FIELD] / found.size[FIELD]), found.fractions);
 }
 

@@ -15,6 +15,7 @@ SUBJECTS = {
     "Blasts": {
         "explosion": "map --log",
         "rippled_blast": "map",
+        "strong_blast": "map",
         "sedov": "map",
         "sedov_spherical": "map --mirror",
     },
