@@ -63,7 +63,9 @@ def test_a_tracers_jump_sets_only_its_own_fraction(run):
     gas = case(GAS, {"initial.density": "2 + sin(9*x)*cos(7*y)"})
     dyed = run(gas, "tracers.dye=x < 0.004").last
     assert state(dyed)[:4].tobytes() == state(run(gas).last).tobytes()
-    assert dyed.average["tracer_dye"][:, 10] / dyed.average["density"][:, 10] == pytest.approx(0.04, abs=0.015)
+    assert dyed.average["tracer_dye"][:, 10] / dyed.average["density"][:, 10] == pytest.approx(
+        0.04, abs=0.015
+    )
 
 
 def test_a_background_with_a_jump_stays_at_rest(run):

@@ -66,8 +66,13 @@ def test_a_frame_is_taken_up_whole_and_goes_where_release_2_went(run, name):
     if "order = 3" in half.case:
         assert state(result.last).tobytes() == state(end).tobytes()
     fluid = np.s_[:] if half.solid is None else ~half.solid
-    for key in half.node:
-        ours, theirs, before = (frame.average[key][fluid] for frame in (result.last, end, half))
+    # The limiter of order 4 is no longer that of release 2. Vectors are compared whole.
+    for key in dict.fromkeys(re.sub("_[xyz]$", "", name) for name in half.node):
+        parts = [name for name in half.node if re.fullmatch(f"{key}(_[xyz])?", name)]
+        ours, theirs, before = (
+            np.array([frame.average[name][fluid] for name in parts])
+            for frame in (result.last, end, half)
+        )
         assert np.abs(ours - theirs).mean() < 0.05 * np.abs(theirs - before).mean(), key
 
 

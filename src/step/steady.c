@@ -47,8 +47,8 @@ static double hidden_change(const af_stepper *stepper) {
   for (int j = 0; j < grid->axis[AF_Y].count; j++) {
     for (int i = 0; i < grid->axis[AF_X].count; i++) {
       if (af_is_frozen(&stepper->workspace->block.view, AF_KIND_AVERAGE, i, j)) continue;
-      double old[AF_MAX_COMPONENTS];
-      double new[AF_MAX_COMPONENTS];
+      double old[AF_MAX_COMPONENTS] = {0};
+      double new[AF_MAX_COMPONENTS] = {0};
       af_get(&grid->layout, stepper->scratch, AF_KIND_AVERAGE, i, j, old);
       af_get(&grid->layout, stepper->state, AF_KIND_AVERAGE, i, j, new);
       include_cell(stepper, old, new, &found);

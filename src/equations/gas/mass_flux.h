@@ -25,8 +25,8 @@ INLINE state with_mass_flux(state bar, state change, real mass_flux) {
 INLINE range density_factors(face f, crossing c) {
   const real unit = 6 * f.alpha;
   const real step = larger(c.steps.highest, -c.steps.lowest);
-  const real squeeze = (6 * SQUEEZE_ALLOWANCE) * step;
-  if (ORDER == 3) return (range){unit - squeeze, unit + squeeze};
+  if (ORDER == 3)
+    return (range){unit - (6 * SQUEEZE_ALLOWANCE) * step, unit + (6 * SQUEEZE_ALLOWANCE) * step};
   const real shifted = unit - 3 * (c.velocity.near[1] - c.velocity.near[0]); /* as the bar state */
   const real gain =
       (6 * SQUEEZE_ALLOWANCE) * acoustic_share(c.pressures, transect_range(c.density));
