@@ -12,10 +12,10 @@
 #define SMOOTH_SECOND      0.04   /* the same for a gas's energy */
 #define RESOLVED_SHARE     0.4    /* of the curvature: more mismatch that a coarse grid is allowed */
 #define MOST_RESOLVED      2.4    /* times the smooth mismatch */
-#define LARGEST_EXTREMUM   BY_ORDER(0.05, 0.15) /* of the value */
+#define LARGEST_EXTREMUM   BY_ORDER(0.05, 0.125) /* of the value */
 #define FAINT_JUMP         3e-4   /* a smaller one counts as sound, so that round-off does not decide */
 #define WEAK_JUMP          0.2    /* a ratio of 1.5 */
-#define FULL_JUMP          0.5    /* a ratio of 3 */
+#define FULL_JUMP          0.49   /* a ratio of about 3 */
 #define SOUND_GAIN         3
 #define FULL_COMPRESSION   0.08   /* a step in velocity over a wave speed */
 #define STANDING_GAIN      6
@@ -32,11 +32,11 @@
 #define HEAT_KEPT          BY_ORDER(0.97, 0.99)
 #define UPWIND_REACH       2.5    /* from 3 on, a steady shock swings from step to step */
 #define UPWIND_GAIN        4      /* a wave slower than an eighth of sound has two upwind sides */
-#define WAVE_TOLERANCE     0.002  /* of rho c^2: a step that counts for nothing */
+#define WAVE_TOLERANCE     0.004  /* of rho c^2: a step that counts for nothing */
 
 /* ---- First-order flux, in units of scheme.kappa */
 #define CROSSING_GAIN      4
-#define CROSSING_ONSET     0.04
+#define CROSSING_ONSET     0.05
 #define STANDING_DAMPING   0.25
 #define FAN_GAIN           200
 #define STAIR_DAMPING      3

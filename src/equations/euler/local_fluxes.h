@@ -23,10 +23,10 @@ INLINE real bound_heat(const af_physics *physics, real alpha, state bar, state c
   const real coldest =
       smaller((sound * sound) * (to_heat / (6 * physics->gamma)), heat / bar.of[AF_DENSITY]);
   const real each_mass = (HEAT_KEPT * roughness) * larger(expanded / alpha, splat(0)) * coldest;
-  const real lightest = bar.of[AF_DENSITY] - magnitude(change.of[AF_DENSITY]);
+  const real positive = limit_pressure(bar, change, floor);
   bar.of[AF_ENERGY] -= each_mass * bar.of[AF_DENSITY];
   change.of[AF_ENERGY] -= each_mass * change.of[AF_DENSITY];
-  return limit_pressure(bar, change, larger(floor - each_mass * lightest, splat(0)));
+  return smaller(limit_pressure(bar, change, splat(0)), positive);
 }
 
 /* Convex limiting with local bounds in place of the floors. */
