@@ -21,6 +21,8 @@
 #define STANDING_GAIN      6
 #define FAST_FLOW          0.7    /* |v| over |v| + c: Mach 2.3 */
 #define FASTER_FLOW        0.75   /* Mach 3 */
+#define STAIR_FLOW         0.37   /* the same beside a staircase: Mach 0.6 */
+#define STAIR_FULL_FLOW    0.47   /* Mach 0.9 */
 #define JAMESON_DEAD_ZONE  0.02   /* order 3 */
 
 /* ---- Bounds on points, as shares of the value */

@@ -135,7 +135,8 @@ INLINE real fan_strength(surroundings at, int d) {
                                      ramp(carried * slowness, FAST_FLOW, FASTER_FLOW));
 }
 
-/* Each step of a staircase would hold an eddy or a shock one cell wide, which never settles. */
+/* In a fast flow each step of a staircase would hold a shock one cell wide, which never settles. In
+ * a slow one the damping would only make the body thicker. */
 INLINE real stair_strength(surroundings at, int d) {
   real found = splat(0);
   if (!at.walls) return found;
@@ -144,7 +145,14 @@ INLINE real stair_strength(surroundings at, int d) {
     found = larger(found, choose(has_flag(at.s, at.i + cell.x, cell.y, AF_STAIR_FLAG),
                                  cell_roughness(at.s, at.i, cell), splat(0)));
   }
-  return STAIR_DAMPING * firmly(found, splat(1));
+  if (!any(below(splat(0), found))) return found;
+  real fast = splat(0);
+  UNROLLED for (int e = 0; e < 2; e++) {
+    const range v = transect_range(transect_at(at, at.cell, d, SLOT_VELOCITY + e, 1));
+    const range speeds = transect_range(transect_at(at, at.cell, d, SLOT_SPEED + e, 1));
+    fast = larger(fast, larger(v.highest, -v.lowest) / speeds.highest);
+  }
+  return STAIR_DAMPING * firmly(found, splat(1)) * ramp(fast, STAIR_FLOW, STAIR_FULL_FLOW);
 }
 
 /* A strong shock that lies along the grid lets neighbouring rows of cells drift apart, into a
