@@ -1,4 +1,4 @@
-"""The averages of formulas that jump inside a cell."""
+"""The averages and point values of formulas that jump inside a cell."""
 
 import math
 
@@ -19,10 +19,19 @@ GAS = BOX | section("initial", density=1, pressure=1)
         ("hypot(x - 0.031, y - 0.072) < 0.003", math.pi * 0.003**2),
         ("(x - 0.199)^2 + (y - 0.101)^2 < 1e-6", math.pi * 1e-6),
         ("x > 0.997", 2 * 0.003),
+        ("x < 0.05 && y < 0.025", 1.05 * 1.025),
         ("floor(3.3*x) == 1", 2 / 3.3),
         ("mod(x + 0.01, 0.5) < 0.123 && round(y/0.67) == 0", 4 * 0.123 * 0.67),
     ],
-    ids=["disc", "speck", "speck_at_a_node", "sliver", "floor", "mod_and_round"],
+    ids=[
+        "disc",
+        "speck",
+        "speck_at_a_node",
+        "sliver",
+        "on_edges_of_parts",
+        "floor",
+        "mod_and_round",
+    ],
 )
 def test_a_shape_gets_its_true_area(run, inside, area):
     result = run(case(GAS, {"initial.density": f"{inside} ? 2 : 1"}))
@@ -46,6 +55,25 @@ def test_they_keep_their_symmetry_on_any_ranks(run):
     np.testing.assert_array_equal(transposed(values), values)
     np.testing.assert_array_equal(values[3, ::-1], values[3])
     assert run(text, ranks=4).checksum == alone.checksum
+
+
+@pytest.mark.parametrize("kind", ["wall", "periodic"])
+def test_a_point_beside_a_jump_has_the_mean_of_a_cell_around_it(run, kind):
+    text = case(GAS, sides(kind), {"initial.density": "x < 0.025 ? 2 : 1"})
+    x, _, density = run(text).last.lattice("density")
+    expected = 1 + np.clip((0.025 - x) / 0.1 + 0.5, 0, 1)
+    np.testing.assert_allclose(density[::2, :-1], np.tile(expected[:-1], (21, 1)), atol=0.01)
+
+
+@pytest.mark.parametrize(
+    "density",
+    ["x < 1e-9 ? 2 : 1", "2 + sin(2*pi*mod(x + 0.03, 1))", "x < -1.01 ? 9 : 1"],
+    ids=["on_an_edge", "smooth", "outside"],
+)
+def test_other_points_are_evaluated(run, density):
+    text = case(GAS, {"initial.density": density})
+    fourth, third = (state(run(text, f"scheme.order={order}").last) for order in (4, 3))
+    np.testing.assert_array_equal(fourth[:, ::2], third[:, ::2])
 
 
 def test_a_test_in_cell_sizes_still_picks_whole_cells(run):

@@ -33,6 +33,12 @@ def test_a_round_blast_is_round(run):
     assert np.ptp(radii) < 0.25 / 96
 
 
+def test_a_round_contact_does_not_start_as_a_staircase(run):
+    """From evaluated point values the error is 1.26e-3."""
+    known = blasts.profile("explosion")
+    assert blasts.mean_error(run("explosion", square(128)).last, known) < 1.18e-3
+
+
 @pytest.mark.long
 def test_the_error_of_a_blast_from_one_cell_falls(run):
     known = blasts.profile("sedov")

@@ -8,8 +8,12 @@
 #define GAUSS_OUTER_WEIGHT (5.0 / 18)
 #define GAUSS_INNER_WEIGHT (8.0 / 18)
 
-/* A cell's parts are quartered until this many may hold a jump, or they are 2^-20 of its side. */
-enum { ENOUGH_PARTS = 64, MOST_LEVELS = 20 };
+/* A cell's parts are quartered until this many may hold a jump, or they are 2^-20 of its side. The
+ * quarters round a point need fewer, since nothing is conserved there. */
+enum { ENOUGH_PARTS = 64, ENOUGH_FOR_POINT = 8, MOST_LEVELS = 20 };
+
+/* A quarter is cut by a jump if dividing it changes a watched variable by this share. */
+#define LEAST_CUT 1e-3
 
 static bool convert(const af_physics *physics, const af_place *place, const double *primitive,
                     double *conserved, af_bad_state *bad) {
@@ -125,11 +129,11 @@ static part quarter_of(part p, int n) {
 }
 
 /* The side of the smallest parts. A small charge is thus followed as closely as a long front. */
-static double finest_side(const sampler *s, part cell) {
-  part cut[2][4 * ENOUGH_PARTS] = {{cell}};
+static double finest_side(const sampler *s, part whole, int enough) {
+  part cut[2][4 * ENOUGH_PARTS] = {{whole}};
   int count = 1;
   int level = 0;
-  for (; count > 0 && count < ENOUGH_PARTS && level < MOST_LEVELS; level++) {
+  for (; count > 0 && count < enough && level < MOST_LEVELS; level++) {
     int found = 0;
     for (int n = 0; n < 4 * count; n++) {
       const part p = quarter_of(cut[level % 2][n / 4], n % 4);
@@ -137,7 +141,7 @@ static double finest_side(const sampler *s, part cell) {
     }
     count = found;
   }
-  return count > 0 ? ldexp(1, -level) : 1;
+  return ldexp(whole.side, -level);
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): MOST_LEVELS bounds the depth */
@@ -165,7 +169,8 @@ static bool is_divided(const sampler *s, part cell) {
 }
 
 static bool divide(const sampler *s, part cell, double *divided) {
-  return is_divided(s, cell) && divided_average(s, cell, finest_side(s, cell), divided);
+  return is_divided(s, cell) &&
+         divided_average(s, cell, finest_side(s, cell, ENOUGH_PARTS), divided);
 }
 
 /* The tracers' own jumps set only their fractions, so that they have no effect on the rest. */
@@ -190,6 +195,32 @@ bool af_sample(const af_grid *grid, const af_physics *physics, af_state_source s
   double primitive[AF_MAX_COMPONENTS];
   af_case_state(grid->c, source, place, primitive);
   return convert(physics, place, primitive, conserved, bad);
+}
+
+bool af_initial_cell_is_divided(const af_grid *grid, const af_place *centre) {
+  const sampler s = {grid, NULL, AF_STATE_INITIAL, grid->c->equation->components};
+  return is_divided(&s, (part){*centre, 1});
+}
+
+af_quarter af_sample_quarter(const af_grid *grid, const af_physics *physics, const af_place *centre,
+                             int n, double *conserved) {
+  const af_equation *equation = physics->equation;
+  const sampler s = {grid, physics, AF_STATE_INITIAL, equation->components};
+  const part quarter = quarter_of((part){*centre, 1}, n);
+  af_bad_state bad;
+  if (!gauss_average(&s, quarter, conserved, &bad)) return AF_QUARTER_INADMISSIBLE;
+  if (!af_initial_cell_is_divided(grid, centre)) return AF_QUARTER_WHOLE;
+  double whole[AF_MAX_COMPONENTS];
+  double divided[AF_MAX_COMPONENTS];
+  af_to_primitive(physics, conserved, whole);
+  if (!divided_average(&s, quarter, finest_side(&s, quarter, ENOUGH_FOR_POINT), conserved))
+    return AF_QUARTER_INADMISSIBLE;
+  af_to_primitive(physics, conserved, divided);
+  for (int m = 0; m < equation->watched_count; m++) {
+    const int k = equation->watched[m];
+    if (fabs(divided[k] - whole[k]) > LEAST_CUT * fabs(divided[k])) return AF_QUARTER_CUT;
+  }
+  return AF_QUARTER_WHOLE;
 }
 
 static bool jumps_at_first(double values[3][AF_MAX_COMPONENTS], int k) {

@@ -23,6 +23,15 @@ bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_s
                             af_side side, const af_place *place, double *conserved,
                             af_bad_state *bad);
 
+/* Whether the initial average of this cell is taken on smaller parts, for a variable's sake. */
+bool af_initial_cell_is_divided(const af_grid *grid, const af_place *centre);
+
+/* The initial average over quarter n of a cell; bit d of n is set for its upper half along d. It is
+ * cut if a jump passes through it, and not merely along its edge. */
+typedef enum { AF_QUARTER_WHOLE, AF_QUARTER_CUT, AF_QUARTER_INADMISSIBLE } af_quarter;
+af_quarter af_sample_quarter(const af_grid *grid, const af_physics *physics, const af_place *centre,
+                             int n, double *conserved);
+
 /* The Gauss means of the primitive variables over a cell, admissible or not. */
 void af_sample_primitive_means(const af_grid *grid, af_state_source source, const af_place *centre,
                                double *means);

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "grid/ghosts.h"
 #include "grid/interpolation.h"
+#include "grid/jump_points.h"
 #include "step/workspace.h"
 
 af_status af_sample_block(const af_stepper *stepper, af_state_source source, double *state,
@@ -28,8 +29,11 @@ af_status af_sample_block(const af_stepper *stepper, af_state_source source, dou
 }
 
 af_status af_stepper_set_initial(af_stepper *stepper, af_error *error) {
-  return af_agree(stepper->grid->comm,
-                  af_sample_block(stepper, AF_STATE_INITIAL, stepper->state, error), error);
+  const af_grid *grid = stepper->grid;
+  AF_TRY(af_agree(grid->comm, af_sample_block(stepper, AF_STATE_INITIAL, stepper->state, error),
+                  error));
+  af_average_points_at_jumps(grid, &stepper->workspace->scheme.physics, stepper->state);
+  return AF_OK;
 }
 
 static af_status check_unknown(af_stepper *stepper, af_kind kind, int i, int j, const char *subject,

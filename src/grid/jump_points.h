@@ -1,0 +1,12 @@
+/* The initial point values beside a jump that cuts through cells. Evaluated, they would make a
+ * staircase of it, and a contact would keep and grow that roughness. */
+#ifndef AF_GRID_JUMP_POINTS_H
+#define AF_GRID_JUMP_POINTS_H
+
+#include "grid/grid.h"
+#include "physics/physics.h"
+
+/* Gives each such point of the block the mean over the quarters of fluid cells that it touches. */
+void af_average_points_at_jumps(const af_grid *grid, const af_physics *physics, double *state);
+
+#endif
