@@ -82,9 +82,12 @@ static void fit_edge(const line *edge, ptrdiff_t offset, const double values[3],
   double least = fabs(bend);
   for (int end = 0; end < 2; end++) {
     const double reach = edge->reach[end];
-    if (reach == 0) continue;
     const double at_end = end ? values[2] : values[0];
-    const double slope = (edge->beyond[end][offset] - at_end) / reach;
+    const double slope =
+        reach > 0 ? (edge->beyond[end][offset] - at_end) / reach : at_end - values[1];
+    /* The foot of a jump bends like an extremum, but does not turn back. */
+    if (agreed(bend, slope) == 0) least = 0;
+    if (reach == 0) continue;
     const double next = (slope - 2 * (at_end - values[1])) / (reach + 0.5);
     cubics[end] = (2 * end - 1) * (next - bend) / (reach + 1);
     least = fmin(least, fabs(agreed(bend, next)));
