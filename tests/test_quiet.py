@@ -95,7 +95,7 @@ def test_a_repeated_step_starts_from_the_old_state(run):
     text = case(
         section("grid", nx=60, ny=40),
         section("initial", density=1, pressure="hypot(x - 0.3, y - 0.3) < 0.03 ? 1e4 : 1e-3"),
-        section("time", end=1, max_steps=12, cfl=1.5),
+        section("time", end=1, max_steps=12, cfl=2.5),
         sides("wall"),
     )
     skipping = run(text)

@@ -104,6 +104,8 @@ def test_a_checkpoint_goes_on_by_itself_and_onto_a_finer_grid(run):
 
 STARTS = answers("starts.json")
 QUICK = {"atmosphere", "buckley_leverett", "jet_axisymmetric", "rotor", "shock_bubble", "wedge"}
+CUT = {"becker", "blast_waves", "double_mach", "explosion", "leblanc", "riemann", "rippled_blast"}
+CUT |= {"shock_bubble", "shu_osher"}
 
 
 @pytest.mark.parametrize("name", with_long(STARTS, STARTS.keys() - QUICK))
@@ -111,6 +113,9 @@ def test_a_case_file_runs_and_means_what_it_did(run, name):
     result = run(KEPT / f"configs/{name}.ini", "grid.nx=37", "grid.ny=23", "time.max_steps=2")
     assert result.summary["steps"] == 2
     frame = result.first
+    if name in CUT:  # order 4 gives the nodes beside such a jump a mean, and order 3 the formula
+        grid = ["grid.nx=37", "grid.ny=23", "time.end=0", "scheme.order=3"]
+        frame = run(KEPT / f"configs/{name}.ini", *grid).first
     found = {"edges": [frame.x.sum(), frame.y.sum()]}
     for variable in STARTS[name].keys() - found.keys():
         nodes = np.ma.filled(frame.lattice(variable)[2], np.nan)[::2, ::2]

@@ -47,7 +47,7 @@ def test_the_error_of_a_blast_from_one_cell_falls(run):
 
 
 def test_its_centre_is_not_dug_out(run):
-    result = run("sedov", square(61), "time.end=0.9")
+    result = run("sedov_spherical", square(32))
     assert result.history["min_density"].min() > 1e-4
 
 

@@ -1,10 +1,22 @@
 #include "grid/jump_points.h"
 
+#include <math.h>
+
 #include "grid/sampling.h"
 
 static bool is_fluid(const af_grid *grid, int i, int j) {
   return af_nearest_inside(&grid->axis[AF_X], false, i) == i &&
          af_nearest_inside(&grid->axis[AF_Y], false, j) == j && !af_grid_is_solid(grid, i, j);
+}
+
+/* A point on a side or a solid that has no flow through it gets none from the quarters, which lie
+ * on one side only. */
+static void keep_closed(const af_equation *equation, af_kind kind, const double *evaluated,
+                        double *mean) {
+  for (int d = 0; d < 2; d++) {
+    const int k = equation->normal[d];
+    if (af_on_edge(kind, d) && fabs(evaluated[k]) < 1e-9 * fabs(mean[k])) mean[k] = evaluated[k];
+  }
 }
 
 static void average_point(const af_grid *grid, const af_physics *physics, af_kind kind, int i,
@@ -24,9 +36,12 @@ static void average_point(const af_grid *grid, const af_physics *physics, af_kin
     count++;
   }
   if (!cut) return;
+  double evaluated[AF_MAX_COMPONENTS];
   double mean[AF_MAX_COMPONENTS];
+  af_get(&grid->layout, state, kind, i, j, evaluated);
   for (int k = 0; k < grid->layout.components; k++)
     mean[k] = ((q[0][k] + q[3][k]) + (q[1][k] + q[2][k])) / count;
+  if (count < 4) keep_closed(physics->equation, kind, evaluated, mean);
   af_put(&grid->layout, state, kind, i, j, mean);
 }
 
@@ -46,6 +61,8 @@ static void average_points_of(const af_grid *grid, const af_physics *physics, in
 }
 
 void af_average_points_at_jumps(const af_grid *grid, const af_physics *physics, double *state) {
+  /* A mean would give a field divergence, and a bounded variable gains nothing by it. */
+  if (physics->equation->field || physics->equation->is_bounded) return;
   for (int j = -1; j < grid->axis[AF_Y].count; j++) {
     for (int i = -1; i < grid->axis[AF_X].count; i++) {
       const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, i, j, 0);
