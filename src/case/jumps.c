@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "case/functions.h"
 #include "case/keys.h"
@@ -16,11 +17,11 @@ enum { SAMPLES = 9 };
 
 typedef struct {
   double at[SAMPLES];
-  bool is_noisy, sees_sizes;
+  bool varies, is_noisy, sees_sizes;
 } value;
 
 struct af_jumps {
-  af_program programs[AF_MAX_COMPONENTS]; /* empty for a formula with no test */
+  af_program programs[AF_MAX_COMPONENTS]; /* empty for a formula with no new test */
   value values[];                         /* of each instruction of one of them */
 };
 
@@ -43,6 +44,17 @@ static bool keep_tests(af_program *program) {
   return true;
 }
 
+static bool same_program(const af_program *one, const af_program *other) {
+  bool same = one->length == other->length;
+  for (int n = 0; same && n < one->length; n++) {
+    const af_instruction *a = &one->instructions[n];
+    const af_instruction *b = &other->instructions[n];
+    same = a->operation == b->operation && a->constant == b->constant && a->of_one == b->of_one &&
+           a->of_two == b->of_two && memcmp(a->operands, b->operands, sizeof a->operands) == 0;
+  }
+  return same;
+}
+
 bool af_jumps_create(const af_case *c, af_state_source source, af_jumps **created) {
   af_jumps found = {0};
   bool complete = true;
@@ -51,6 +63,9 @@ bool af_jumps_create(const af_case *c, af_state_source source, af_jumps **create
     const af_formula *formula = c->formulas->slots[af_state_slot(source, k)];
     if (formula) complete = af_translate(c, formula, &found.programs[k]);
     complete = complete && keep_tests(&found.programs[k]);
+    for (int earlier = 0; complete && earlier < k; earlier++) {
+      if (same_program(&found.programs[earlier], &found.programs[k])) found.programs[k].length = 0;
+    }
     if (found.programs[k].length > longest) longest = found.programs[k].length;
   }
   *created = complete && longest > 0 ? malloc(sizeof found + longest * sizeof(value)) : NULL;
@@ -118,21 +133,27 @@ static double result_of(const af_instruction *instruction, const af_place *place
   }
 }
 
-static value value_of(const af_instruction *instruction, const value *earlier,
-                      const af_place places[SAMPLES]) {
+/* Sets values[m] from the earlier ones. */
+static void evaluate(const af_instruction *instruction, value *values, int m,
+                     const af_place places[SAMPLES]) {
   static const value none;
   const af_operation operation = instruction->operation;
-  value v = {.is_noisy = instruction->of_two == af_stir,
-             .sees_sizes = operation == AF_OP_DX || operation == AF_OP_DY};
+  value *v = &values[m];
+  v->varies = operation == AF_OP_X || operation == AF_OP_Y;
+  v->is_noisy = instruction->of_two == af_stir;
+  v->sees_sizes = operation == AF_OP_DX || operation == AF_OP_DY;
   const value *of[3];
-  for (int m = 0; m < 3; m++) {
-    of[m] = operation >= AF_OP_NEGATE ? &earlier[instruction->operands[m]] : &none;
-    v.is_noisy |= of[m]->is_noisy;
-    v.sees_sizes |= of[m]->sees_sizes;
+  for (int n = 0; n < 3; n++) {
+    of[n] = operation >= AF_OP_NEGATE ? &values[instruction->operands[n]] : &none;
+    v->varies |= of[n]->varies;
+    v->is_noisy |= of[n]->is_noisy;
+    v->sees_sizes |= of[n]->sees_sizes;
   }
-  for (int n = 0; n < SAMPLES; n++)
-    v.at[n] = result_of(instruction, &places[n], of[0]->at[n], of[1]->at[n], of[2]->at[n]);
-  return v;
+  const int distinct = v->varies ? SAMPLES : 1;
+  for (int n = 0; n < distinct; n++)
+    v->at[n] = result_of(instruction, &places[n], of[0]->at[n], of[1]->at[n], of[2]->at[n]);
+  for (int n = distinct; n < SAMPLES; n++)
+    v->at[n] = v->at[0];
 }
 
 /* Those of a rounding are from the step nearest to the centre. */
@@ -169,8 +190,8 @@ static bool program_may_jump(const af_program *program, value *values,
                              const af_place places[SAMPLES], bool whole_cell) {
   for (int n = 0; n < program->length; n++) {
     const af_instruction *instruction = &program->instructions[n];
-    values[n] = value_of(instruction, values, places);
-    if (values[n].is_noisy || !is_test(instruction)) continue;
+    evaluate(instruction, values, n, places);
+    if (!values[n].varies || values[n].is_noisy || !is_test(instruction)) continue;
     double margins[SAMPLES];
     find_margins(instruction, values, margins);
     if (changes_sign(margins)) return true;
