@@ -39,7 +39,8 @@ INLINE limited bound_flux(surroundings at, int d, face f) {
       ORDER == 4 ? bound_sound_waves(at, d, f, c, roughness) : (limited){f.antidiffusion, splat(1)};
   f.antidiffusion = result.value;
   const real wanted = f.antidiffusion.of[AF_DENSITY];
-  const real granted = bound_mass_flux(physics, f, c, roughness);
+  const real weak = weakness(c.pressures.lowest, c.pressures.highest);
+  const real granted = bound_mass_flux(physics, f, c, weak, roughness);
   const mask clipped = below(magnitude(granted), magnitude(wanted));
   if (any(clipped)) {
     result.value = choose_state(clipped, with_mass_flux(bar, result.value, granted), result.value);

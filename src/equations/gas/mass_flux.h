@@ -20,9 +20,9 @@ INLINE state with_mass_flux(state bar, state change, real mass_flux) {
 
 /* What the ends of the range of densities are multiplied by, on the antidiffusion's scale. Only
  * compression and expansion make new extremes. A flow that merely strains has large steps in
- * velocity too, so at order 4 those count only in a sound wave. Ahead of a strong shock they give
- * no room for a dip. */
-INLINE range density_factors(face f, crossing c) {
+ * velocity too, so at order 4 those count only in a sound wave. Ahead of a shock that is not `weak`
+ * they give no room for a dip. */
+INLINE range density_factors(face f, crossing c, real weak) {
   const real unit = 6 * f.alpha;
   const real step = larger(c.steps.highest, -c.steps.lowest);
   if (ORDER == 3)
@@ -30,17 +30,17 @@ INLINE range density_factors(face f, crossing c) {
   const real shifted = unit - 3 * (c.velocity.near[1] - c.velocity.near[0]); /* as the bar state */
   const real gain =
       (6 * SQUEEZE_ALLOWANCE) * acoustic_share(c.pressures, transect_range(c.density));
-  const real weak = weakness(c.pressures.lowest, c.pressures.highest);
   return (range){shifted - gain * larger(c.steps.highest, weak * step), shifted + gain * step};
 }
 
 /* The mass antidiffusion that keeps both limited bar states in range. */
-INLINE real bound_mass_flux(const af_physics *physics, face f, crossing c, real roughness) {
+INLINE real bound_mass_flux(const af_physics *physics, face f, crossing c, real weak,
+                            real roughness) {
   roughness = firmly(roughness, splat(1));
   const real bar = 3 * f.bar.of[AF_DENSITY];
   const real unit = 6 * f.alpha;
   const range r = face_range(physics, c.density);
-  const range factors = density_factors(f, c);
+  const range factors = density_factors(f, c, weak);
   const range allowed = {factors.lowest * r.lowest, factors.highest * r.highest};
   const real clipped = clipped_change(bar, f.antidiffusion.of[AF_DENSITY], allowed, roughness);
   /* A floor under the bar state alone would make a strong contact at rest diffuse. */

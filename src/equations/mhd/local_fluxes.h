@@ -150,8 +150,9 @@ INLINE real without_holes(surroundings at, int d, face f, crossing c, real rough
   const real rim =
       larger(smaller(r.far[0], r.near[1]) / r.near[0], smaller(r.far[1], r.near[0]) / r.near[1]);
   const real room = 3 * f.bar.of[AF_DENSITY] * (1 - LEAST_MAGNETISED_DENSITY * dominance);
+  const real weak = splat(1); /* closer bounds at the feet of shocks would smear the density */
   return (1 - dominance * clamp(rim - 1, splat(0), splat(1))) *
-         clamp(bound_mass_flux(&at.s->scheme.physics, f, c, roughness), -room, room);
+         clamp(bound_mass_flux(&at.s->scheme.physics, f, c, weak, roughness), -room, room);
 }
 
 #endif
