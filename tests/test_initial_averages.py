@@ -65,6 +65,16 @@ def test_a_point_beside_a_jump_has_the_mean_of_a_cell_around_it(run, kind):
     np.testing.assert_allclose(density[::2, :-1], np.tile(expected[:-1], (21, 1)), atol=0.01)
 
 
+def test_such_points_are_the_same_on_any_ranks_at_a_seam_and_a_solid(run):
+    text = case(
+        GAS,
+        sides("periodic", bottom="wall", top="outflow"),
+        section("grid", solid="hypot(x, y - 0.4) < 0.25", x_map="s + 0.05*sin(2*pi*s)"),
+        {"initial.density": "y < 0.3 + 0.9*x + 0.3*sin(7*x) ? 5 : 1", "tracers.dye": "x < y"},
+    )
+    assert run(text, ranks=6).checksum == run(text).checksum
+
+
 @pytest.mark.parametrize(
     "density",
     ["x < 1e-9 ? 2 : 1", "2 + sin(2*pi*mod(x + 0.03, 1))", "x < -1.01 ? 9 : 1"],

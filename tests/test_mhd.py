@@ -211,3 +211,11 @@ def test_units_change_nothing(run, powers):
     units = np.array([density, *[density * speed] * 3, *[field] * 3, field**2])
     np.testing.assert_array_equal(state(scaled.last) / units[:, None, None], state(plain.last))
     np.testing.assert_allclose(scaled.history["div_b"], plain.history["div_b"], rtol=1e-12)
+
+
+@pytest.mark.long
+def test_the_density_of_the_orszag_tang_vortex_is_not_smeared(run):
+    coarse, fine = (
+        run("orszag_tang", section("grid", nx=n, ny=n)).last.average["density"] for n in (64, 192)
+    )
+    assert abs(coarse - fine.reshape(64, 3, 64, 3).mean(axis=(1, 3))).mean() < 0.0043
