@@ -29,4 +29,11 @@ static inline bool af_is_frozen(const af_block *block, af_kind kind, int i, int 
   return block->flags[j * block->layout.stride + i] & af_frozen_flag(kind);
 }
 
+/* Whether a cell, which may be a ghost, lies in the domain and in no solid. */
+static inline bool af_is_fluid(const af_grid *grid, const af_block *block, int i, int j) {
+  return af_nearest_inside(&grid->axis[AF_X], false, i) == i &&
+         af_nearest_inside(&grid->axis[AF_Y], false, j) == j &&
+         !af_is_frozen(block, AF_KIND_AVERAGE, i, j);
+}
+
 #endif

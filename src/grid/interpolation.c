@@ -13,16 +13,6 @@ typedef struct {
   const double *state;
 } source;
 
-static bool is_fluid(const source *from, int i, int j) {
-  const int index[2] = {i, j};
-  for (int d = 0; d < 2; d++) {
-    const af_axis *axis = &from->grid->axis[d];
-    const int global = axis->first + index[d];
-    if (!axis->periodic && (global < 0 || global >= axis->cells)) return false;
-  }
-  return !af_is_frozen(from->block, AF_KIND_AVERAGE, i, j);
-}
-
 static double average_at(const source *from, int k, int i, int j) {
   return from->state[af_index(&from->grid->layout, AF_KIND_AVERAGE, k, i, j)];
 }
@@ -31,7 +21,9 @@ static double average_at(const source *from, int k, int i, int j) {
 static double curvature(const source *from, int k, int i, int j, int d) {
   const int di = d == AF_X;
   const int dj = d == AF_Y;
-  if (!is_fluid(from, i - di, j - dj) || !is_fluid(from, i + di, j + dj)) return NAN;
+  if (!af_is_fluid(from->grid, from->block, i - di, j - dj) ||
+      !af_is_fluid(from->grid, from->block, i + di, j + dj))
+    return NAN;
   const double *sizes = from->block->sizes[d] + (d == AF_X ? i : j);
   const double here = average_at(from, k, i, j);
   const double before = (average_at(from, k, i - di, j - dj) - here) / (sizes[-1] + sizes[0]);
@@ -71,7 +63,7 @@ static estimate estimate_point(const source *from, af_kind kind, int k, int i, i
   for (int n = 0; n < 4; n++) {
     const int ci = i - touched[n][AF_X] * af_on_edge(kind, AF_X);
     const int cj = j - touched[n][AF_Y] * af_on_edge(kind, AF_Y);
-    const bool fluid = is_fluid(from, ci, cj);
+    const bool fluid = af_is_fluid(from->grid, from->block, ci, cj);
     const double value = fluid ? average_at(from, k, ci, cj) : NAN;
     weights[n] =
         fluid ? from->block->inverse_sizes[AF_X][ci] * from->block->inverse_sizes[AF_Y][cj] : 0;

@@ -4,11 +4,6 @@
 
 #include "grid/sampling.h"
 
-static bool is_fluid(const af_grid *grid, int i, int j) {
-  return af_nearest_inside(&grid->axis[AF_X], false, i) == i &&
-         af_nearest_inside(&grid->axis[AF_Y], false, j) == j && !af_grid_is_solid(grid, i, j);
-}
-
 /* A point on a side or a solid that has no flow through it gets none from the quarters, which lie
  * on one side only. */
 static void keep_closed(const af_equation *equation, af_kind kind, const double *evaluated,
@@ -19,8 +14,8 @@ static void keep_closed(const af_equation *equation, af_kind kind, const double 
   }
 }
 
-static void average_point(const af_grid *grid, const af_physics *physics, af_kind kind, int i,
-                          int j, double *state) {
+static void average_point(const af_grid *grid, const af_block *block, const af_physics *physics,
+                          af_kind kind, int i, int j, double *state) {
   double q[4][AF_MAX_COMPONENTS] = {{0}};
   int count = 0;
   bool cut = false;
@@ -28,7 +23,7 @@ static void average_point(const af_grid *grid, const af_physics *physics, af_kin
     /* Across an edge, the lower quarter is the upper one of the cell before. */
     const int before = (int)kind & ~n;
     const int cell[2] = {i - before % 2, j - before / 2};
-    if (!is_fluid(grid, cell[AF_X], cell[AF_Y])) continue;
+    if (!af_is_fluid(grid, block, cell[AF_X], cell[AF_Y])) continue;
     const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, cell[AF_X], cell[AF_Y], 0);
     const af_quarter found = af_sample_quarter(grid, physics, &centre, n ^ (int)kind, q[n]);
     if (found == AF_QUARTER_INADMISSIBLE) return;
@@ -50,23 +45,25 @@ static bool is_owned(const af_grid *grid, af_kind kind, int i, int j) {
          j < af_grid_owned(grid, kind, AF_Y);
 }
 
-static void average_points_of(const af_grid *grid, const af_physics *physics, int i, int j,
-                              double *state) {
+static void average_points_of(const af_grid *grid, const af_block *block, const af_physics *physics,
+                              int i, int j, double *state) {
   for (af_kind kind = AF_KIND_FACE_X; kind < AF_KINDS; kind++) {
     for (int n = 0; n < 4; n++) {
       if ((n & (int)kind) == n && is_owned(grid, kind, i + n % 2, j + n / 2))
-        average_point(grid, physics, kind, i + n % 2, j + n / 2, state);
+        average_point(grid, block, physics, kind, i + n % 2, j + n / 2, state);
     }
   }
 }
 
-void af_average_points_at_jumps(const af_grid *grid, const af_physics *physics, double *state) {
+void af_average_points_at_jumps(const af_grid *grid, const af_block *block,
+                                const af_physics *physics, double *state) {
   /* A mean would give a field divergence, and a bounded variable gains nothing by it. */
   if (physics->equation->field || physics->equation->is_bounded) return;
   for (int j = -1; j < grid->axis[AF_Y].count; j++) {
     for (int i = -1; i < grid->axis[AF_X].count; i++) {
       const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, i, j, 0);
-      if (af_initial_cell_is_divided(grid, &centre)) average_points_of(grid, physics, i, j, state);
+      if (af_initial_cell_is_divided(grid, &centre))
+        average_points_of(grid, block, physics, i, j, state);
     }
   }
 }

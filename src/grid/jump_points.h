@@ -3,10 +3,10 @@
 #ifndef AF_GRID_JUMP_POINTS_H
 #define AF_GRID_JUMP_POINTS_H
 
-#include "grid/grid.h"
-#include "physics/physics.h"
+#include "grid/block.h"
 
 /* Gives each such point of the block the mean over the quarters of fluid cells that it touches. */
-void af_average_points_at_jumps(const af_grid *grid, const af_physics *physics, double *state);
+void af_average_points_at_jumps(const af_grid *grid, const af_block *block,
+                                const af_physics *physics, double *state);
 
 #endif

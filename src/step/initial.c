@@ -32,7 +32,8 @@ af_status af_stepper_set_initial(af_stepper *stepper, af_error *error) {
   const af_grid *grid = stepper->grid;
   AF_TRY(af_agree(grid->comm, af_sample_block(stepper, AF_STATE_INITIAL, stepper->state, error),
                   error));
-  af_average_points_at_jumps(grid, &stepper->workspace->scheme.physics, stepper->state);
+  const af_workspace *w = stepper->workspace;
+  af_average_points_at_jumps(grid, &w->block.view, &w->scheme.physics, stepper->state);
   return AF_OK;
 }
 
