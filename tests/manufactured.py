@@ -121,35 +121,75 @@ def gas(density, *flow, mu=0, kappa=0, gravity=(0, 0, 0), ring=False, gamma=1.4)
     return settings(formulas | section("source", **pushes), ring) | problem
 
 
-def plasma(density, velocity, potential, field_z, pressure, gravity=(0, 0), gamma=1.4):
-    """The same for ideal magnetohydrodynamics, with the field of a vector potential."""
-    field = [slope(potential, Y), -slope(potential, X), field_z]
-    momentum = [density * v for v in velocity]
-    total = pressure + 0.5 * sum(b * b for b in field)
-    work = sum(v * b for v, b in zip(velocity, field, strict=True))
-    motion = sum(v * m for v, m in zip(velocity, momentum, strict=True))
-    energy = pressure * (1 / (gamma - 1) - 1) + total + 0.5 * motion
+def plasma(
+    density, velocity, potential, pressure, gravity=(0, 0, 0), rates=(0, 0, 0), shape="flat"
+):
+    """The same for magnetohydrodynamics, with the field of a vector potential.
 
-    def rate(amount, flux):
-        return slope(amount, T) + slope(flux(0), X) + slope(flux(1), Y)
+    The rates are the viscosity, conductivity and resistivity. The shape is flat, ring or box.
+    """
+    gamma, (mu, kappa, eta), three = 1.4, rates, range(3)
+    bend = part("/", 1, Y) if shape == "ring" else 0
 
+    def gradient(f):
+        return [slope(f, axis) for axis in (X, Y, Z)]
+
+    def dot(first, second):
+        return sum(a * b for a, b in zip(first, second, strict=True))
+
+    def cross(a, b):
+        return [a[n - 2] * b[n - 1] - a[n - 1] * b[n - 2] for n in three]
+
+    def slopes(vector):
+        """[component][direction]; in a ring the unit vectors turn along z."""
+        rows = [gradient(v) for v in vector]
+        rows[1][2] -= bend * vector[2]
+        rows[2][2] += bend * vector[1]
+        return rows
+
+    def divergence(vector):
+        return sum(slopes(vector)[n][n] for n in three)
+
+    def curl(vector):
+        rows = slopes(vector)
+        return [rows[n - 1][n - 2] - rows[n - 2][n - 1] for n in three]
+
+    field, momentum = curl(potential), [density * v for v in velocity]
+    electric = [a + eta * j for a, j in zip(cross(field, velocity), curl(field), strict=True)]
+    strain, squeeze = slopes(velocity), pressure + 2 / 3 * mu * divergence(velocity)
+    stress = [
+        [mu * (strain[m][n] + strain[n][m]) - squeeze * int(m == n) for n in three] for m in three
+    ]
+    flux = [[momentum[m] * velocity[n] - stress[m][n] for n in three] for m in three]
+    own = pressure * (1 / (gamma - 1)) + 0.5 * dot(momentum, velocity)
+    heat = [
+        own * v - dot(velocity, row) - kappa * rise + light
+        for v, row, rise, light in zip(
+            velocity, stress, gradient(pressure / density), cross(electric, field), strict=True
+        )
+    ]
     pushes = {
-        "mass": rate(density, lambda d: momentum[d]),
-        "energy": rate(energy, lambda d: (energy + total) * velocity[d] - field[d] * work),
+        "mass": slope(density, T) + divergence(momentum),
+        "energy": slope(own + 0.5 * dot(field, field), T)
+        + divergence(heat)
+        - dot(momentum, gravity),
     }
-    state = {"density": density, "pressure": pressure, "magnetic_z": field_z}
+    hoop = [0, bend * flux[2][2] * -1, bend * flux[1][2]]
+    force = cross(curl(field), field)
+    state = {"density": density, "pressure": pressure}
     for n, axis in enumerate("xyz"):
         state[f"velocity_{axis}"] = velocity[n]
-        pushes[f"momentum_{axis}"] = rate(
-            momentum[n],
-            lambda d, n=n: momentum[n] * velocity[d] - field[n] * field[d] + total * int(n == d),
-        )
-        pushes[f"magnetic_{axis}"] = rate(
-            field[n], lambda d, n=n: field[n] * velocity[d] - velocity[n] * field[d]
-        )
-    for n, axis in enumerate("xy"):
-        pushes[f"momentum_{axis}"] -= density * gravity[n]
-        pushes["energy"] -= momentum[n] * gravity[n]
-    formulas = solution(**state, vector_potential=potential) | section("source", **pushes)
-    formulas |= section("problem", gravity_x=gravity[0], gravity_y=gravity[1])
-    return settings(formulas, False) | section("problem", equation="mhd", gamma=gamma)
+        push = slope(momentum[n], T) + divergence(flux[n]) + hoop[n]
+        pushes[f"momentum_{axis}"] = push - force[n] - density * gravity[n]
+        pushes[f"magnetic_{axis}"] = slope(field[n], T) + curl(electric)[n]
+    if shape == "box":
+        state |= {f"vector_potential_{axis}": a for axis, a in zip("xyz", potential, strict=True)}
+    elif shape == "ring":  # a potential would have the kink that Y has on the axis
+        state |= {f"magnetic_{axis}": b for axis, b in zip("xyz", field, strict=True)}
+    else:
+        state |= {"vector_potential": potential[2], "magnetic_z": field[2]}
+    formulas = solution(**state) | section("source", **pushes)
+    formulas |= {f"problem.gravity_{axis}": g for axis, g in zip("xyz", gravity, strict=True) if g}
+    problem = section("problem", equation="mhd", viscosity=mu, conductivity=kappa, resistivity=eta)
+    problem |= {"problem.geometry": "axisymmetric"} if shape == "ring" else {}
+    return settings(formulas, shape == "ring") | problem

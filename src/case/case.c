@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "case/columns.h"
 #include "case/jumps.h"
+#include "case/potential.h"
 #include "case/rules.h"
 #include "case/tracers.h"
 #include "case/values.h"
@@ -82,23 +83,17 @@ static af_status refuse_foreign_keys(const af_case *c, af_entries *entries, af_e
   return AF_OK;
 }
 
-static af_status take_dimensions(af_case *c, af_entries *entries, af_error *error) {
-  if (af_entries_find(entries, "grid", "nz")) {
-    if (!c->equation->in_3d) {
-      return af_refuse(entries, "grid", "nz", error,
-                       "does not apply to equation = %s, which is 2D only", c->equation->name);
-    }
-    c->equation = c->equation->in_3d;
-  }
+static void take_dimensions(af_case *c, af_entries *entries) {
+  if (af_entries_find(entries, "grid", "nz")) c->equation = c->equation->in_3d;
   c->dimensions = c->equation->dimensions;
   af_scope_start(&c->formulas->scope, c->dimensions);
-  return AF_OK;
 }
 
 /* The equation decides which keys apply, and any value may use a defined name. */
 static af_status take_keys(af_case *c, af_entries *entries, af_error *error) {
   AF_TRY(take_key(c, entries, af_keys(), error));
-  AF_TRY(take_dimensions(c, entries, error));
+  take_dimensions(c, entries);
+  af_prefer_tracers(entries);
   AF_TRY(refuse_foreign_keys(c, entries, error));
   AF_TRY(af_name_state(c, entries, error));
   for (const af_key *key = af_keys(); key->section; key++) {
@@ -116,7 +111,7 @@ static void derive(af_case *c) {
     c->has_exact |= af_case_has_state(c, AF_STATE_EXACT, k);
     c->has_background |= af_case_has_state(c, AF_STATE_BACKGROUND, k);
   }
-  c->has_exact |= slots[AF_SLOT_POTENTIAL + AF_STATE_EXACT] != NULL;
+  c->has_exact |= af_has_any_potential(c, AF_STATE_EXACT);
   for (int d = 0; d < c->dimensions; d++) {
     c->stretched[d] = slots[AF_SLOT_MAP + d] != NULL;
     c->has_kappa_formula[d] = slots[AF_SLOT_PLACE + AF_FORMULA_KAPPA_X + d] != NULL;

@@ -70,7 +70,7 @@ typedef struct {
   bool has_gravity[AF_AXES]; /* as a constant or as a formula */
   bool has_gravity_field;    /* a formula, in any direction */
   bool has_source;
-  double viscosity, conductivity, diffusivity;
+  double viscosity, conductivity, resistivity, diffusivity;
   af_program sources[AF_MAX_VARIABLES];
   af_geometry geometry;
 
@@ -127,7 +127,14 @@ void af_case_destroy(af_case *c);
 af_physics af_case_physics(const af_case *c);
 
 static inline bool af_case_diffuses(const af_case *c) {
-  return c->viscosity > 0 || c->conductivity > 0 || c->diffusivity > 0;
+  return c->viscosity > 0 || c->conductivity > 0 || c->resistivity > 0 || c->diffusivity > 0;
+}
+
+static inline bool af_case_has_field_source(const af_case *c) {
+  bool found = false;
+  for (int d = 0; c->equation->field && d < c->dimensions; d++)
+    found |= c->sources[c->equation->field->first + d].length > 0;
+  return found;
 }
 
 static inline af_side af_side_count(const af_case *c) {
@@ -162,6 +169,15 @@ static inline bool af_case_has_norms(const af_case *c, int component) {
   return component < c->equation->components || af_case_has_state(c, AF_STATE_EXACT, component);
 }
 bool af_case_state_varies_in_time(const af_case *c, af_state_source source);
+
+/* One of those variables as its own formula gives it, without any potential. */
+double af_case_formula(const af_case *c, af_state_source source, int component,
+                       const af_place *place);
+bool af_case_formula_varies_in_space(const af_case *c, af_state_source source, int component);
+
+/* The component along d of the potential that a section gives. */
+bool af_case_has_potential(const af_case *c, af_state_source source, int d);
+double af_case_potential(const af_case *c, af_state_source source, int d, const af_place *place);
 
 /* The condition at a place on a side, or -1 if the side's formula yields none there. */
 int af_case_boundary(const af_case *c, af_side side, const af_place *place);

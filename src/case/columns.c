@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* Scripts may count the columns, so new ones go last. */
-af_header_line af_history_header(const af_case *c) {
+static af_header_line header_of(const af_case *c, bool with_added) {
   const af_equation *equation = c->equation;
   af_header_line header;
   char *end = header.text + sprintf(header.text, "step,time,dt");
@@ -22,12 +22,21 @@ af_header_line af_history_header(const af_case *c) {
     end += sprintf(end, ",force_%c", 'x' + d);
   for (int n = 0; n < c->integral_count; n++)
     end += sprintf(end, ",%s", c->integral_names[n]);
+  if (with_added) end += sprintf(end, ",%s", equation->field->added);
   (void)sprintf(end, "\n");
   return header;
 }
 
+bool af_history_has_added(const af_case *c) {
+  return c->equation->field && !af_history_has(c, c->equation->field->added);
+}
+
+af_header_line af_history_header(const af_case *c) {
+  return header_of(c, af_history_has_added(c));
+}
+
 bool af_history_has(const af_case *c, const char *name) {
-  af_header_line header = af_history_header(c);
+  af_header_line header = header_of(c, false);
   for (char *rest = header.text; rest;) {
     if (strcmp(strsep(&rest, ",\n"), name) == 0) return true;
   }

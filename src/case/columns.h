@@ -13,7 +13,9 @@ typedef struct {
 } af_header_line;
 
 af_header_line af_history_header(const af_case *c);
+/* All columns count but that of what positivity has added, which an integral of its name hides. */
 bool af_history_has(const af_case *c, const char *name);
+bool af_history_has_added(const af_case *c);
 
 /* Two names, and an underscore between them. */
 typedef struct {

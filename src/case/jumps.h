@@ -17,6 +17,8 @@ static inline af_part af_whole_cell(const af_place *centre) {
 
 /* A part has three Gauss points along each axis, this share of its side apart, with x fastest. */
 #define AF_GAUSS_OFFSET 0.3872983346207417 /* sqrt(3 / 5) / 2 */
+#define AF_GAUSS_OUTER_WEIGHT (5.0 / 18)
+#define AF_GAUSS_INNER_WEIGHT (8.0 / 18)
 enum { AF_MAX_GAUSS_POINTS = 27 };
 
 static inline int af_gauss_count(int dimensions) {

@@ -1,5 +1,6 @@
 #include "case/keys.h"
 
+#include <fnmatch.h>
 #include <string.h>
 
 #include "equations/list.h"
@@ -43,7 +44,7 @@ static const af_choice flags[] = {{"true", 1}, {"false", 0}, {"yes", 1}, {"no", 
 #define PLACE(name) FORMULA(AF_SLOT_PLACE + AF_FORMULA_##name, AF_SEES_PLACE)
 #define MAP(d) FORMULA(AF_SLOT_MAP + (d), AF_SEES(S) | AF_SEES(GAMMA))
 #define FLUX(d) FORMULA(AF_SLOT_FLUX + (d), AF_SEES(U) | AF_SEES(GAMMA))
-#define POTENTIAL(source) FORMULA(AF_SLOT_POTENTIAL + AF_STATE_##source, AF_SEES_EVENT)
+#define POTENTIAL(source, d) FORMULA(AF_POTENTIAL_SLOT(AF_STATE_##source, AF_##d), AF_SEES_EVENT)
 #define SIDE(side) AF_KEY_SIDE, AF_SLOT_SIDE + (side), AF_SEES_SIDE, NULL
 
 #define REQUIRED NULL, NULL
@@ -72,10 +73,12 @@ static const af_key table[] = {
      "Dynamic viscosity, with no bulk viscosity"},
     {"problem", "conductivity", SOME, FIELD(NOT_NEGATIVE, conductivity), ELSE("0"),
      "Heat flux over the gradient of temperature, with the sign reversed"},
+    {"problem", "resistivity", SOME, FIELD(NOT_NEGATIVE, resistivity), ELSE("0"),
+     "Diffusivity of the magnetic field, which heats the gas"},
     {"problem", "diffusivity", ALL, FIELD(NOT_NEGATIVE, diffusivity), ELSE("0"),
      "Of a scalar law's state, or of the tracers"},
     {"problem", "geometry", SOME, CHOICE(geometry, geometries), PRESET("planar"),
-     "planar, or for euler in 2D axisymmetric with y as the radius"},
+     "planar, or in 2D axisymmetric with y as the radius"},
 
     {"grid", "nx", ALL, FIELD(COUNT, cells[0]), REQUIRED, "Cells in x"},
     {"grid", "ny", ALL, FIELD(COUNT, cells[1]), REQUIRED, "Cells in y"},
@@ -105,8 +108,14 @@ static const af_key table[] = {
     {"initial", "file", ALL, FIELD(PATH, initial_file), ELSE("none"),
      "An HDF5 file of cell averages, which takes the place of the formulas"},
     {"initial", NULL, ALL, STATE(INITIAL, EVENT), REQUIRED, "A formula of place"},
-    {"initial", "vector_potential", SOME, POTENTIAL(INITIAL), ELSE("none"),
-     "A formula A, which adds (dA/dy, -dA/dx) to the magnetic field"},
+    {"initial", "vector_potential", SOME, POTENTIAL(INITIAL, PLAIN_POTENTIAL), ELSE("none"),
+     "A formula A along z, whose curl adds to the magnetic field: (dA/dy, -dA/dx) if planar"},
+    {"initial", "vector_potential_x", SOME_3D, POTENTIAL(INITIAL, X), ELSE("none"),
+     "The component along x of a potential in 3D"},
+    {"initial", "vector_potential_y", SOME_3D, POTENTIAL(INITIAL, Y), ELSE("none"),
+     "The same along y"},
+    {"initial", "vector_potential_z", SOME_3D, POTENTIAL(INITIAL, Z), ELSE("none"),
+     "The same along z"},
 
     {"tracers", "NAME", SOME, TRACER(INITIAL), ELSE("none"),
      "The initial mass fraction of a passive tracer, a formula of place"},
@@ -128,16 +137,29 @@ static const af_key table[] = {
     {"boundary", "front", ALL_3D, SIDE(AF_FRONT), REQUIRED, "As left, at zmax"},
 
     {"inflow", NULL, ALL, STATE(INFLOW, EVENT), ELSE("as initial"), "A formula of place and time"},
-    {"inflow", "vector_potential", SOME, POTENTIAL(INFLOW), ELSE("as initial"), "The same for A"},
+    {"inflow", "vector_potential", SOME, POTENTIAL(INFLOW, PLAIN_POTENTIAL), ELSE("as initial"),
+     "The same for A"},
+    {"inflow", "vector_potential_x", SOME_3D, POTENTIAL(INFLOW, X), ELSE("as initial"),
+     "The same for its component along x"},
+    {"inflow", "vector_potential_y", SOME_3D, POTENTIAL(INFLOW, Y), ELSE("as initial"),
+     "The same along y"},
+    {"inflow", "vector_potential_z", SOME_3D, POTENTIAL(INFLOW, Z), ELSE("as initial"),
+     "The same along z"},
     {"inflow", "NAME", ALL, TRACER(INFLOW), ELSE("as initial"), "The same for a tracer"},
 
     {"exact", NULL, ALL, STATE(EXACT, EVENT), ELSE("none"),
      "The solution at any place and time, for error norms"},
-    {"exact", "vector_potential", SOME, POTENTIAL(EXACT), ELSE("none"), "The same for A"},
+    {"exact", "vector_potential", SOME, POTENTIAL(EXACT, PLAIN_POTENTIAL), ELSE("none"),
+     "The same for A"},
+    {"exact", "vector_potential_x", SOME_3D, POTENTIAL(EXACT, X), ELSE("none"),
+     "The same for its component along x"},
+    {"exact", "vector_potential_y", SOME_3D, POTENTIAL(EXACT, Y), ELSE("none"), "The same along y"},
+    {"exact", "vector_potential_z", SOME_3D, POTENTIAL(EXACT, Z), ELSE("none"), "The same along z"},
     {"exact", "NAME", ALL, TRACER(EXACT), ELSE("none"), "The same for a tracer"},
 
     {"scheme", "splitting", ALL, CHOICE(splitting, splittings), PRESET("llf"),
-     "Point update: llf, upwind (also steger-warming), van-leer-hanel (Euler) or jacobian"},
+     "Point update: llf, or except for mhd upwind (also steger-warming), van-leer-hanel (Euler) or "
+     "jacobian"},
     {"scheme", "average_limiter", ALL, CHOICE(average_limiter, limiters), PRESET("bounds"),
      "bounds, local (scalar laws) or none"},
     {"scheme", "point_limiter", ALL, CHOICE(point_limiter, limiters), PRESET("local"),
@@ -201,7 +223,7 @@ static bool is_listed(const af_key *key, const af_equation *equation) {
   for (const char *const *listed = equation->keys; *listed; listed++) {
     if (strncmp(*listed, key->section, length) != 0) continue;
     const char *rest = *listed + length;
-    if (!*rest || strcmp(rest + 1, key->name) == 0) return true;
+    if (!*rest || fnmatch(rest + 1, key->name, 0) == 0) return true;
   }
   return false;
 }

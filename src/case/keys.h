@@ -3,6 +3,7 @@
 #define AF_CASE_KEYS_H
 
 #include <stddef.h>
+#include <string.h>
 
 #include "case/case.h"
 #include "case/formula.h"
@@ -14,9 +15,13 @@ enum {
   AF_SLOT_PLACE = AF_SLOT_SIDE + AF_MAX_SIDES,
   AF_SLOT_MAP = AF_SLOT_PLACE + AF_PLACE_FORMULAS,
   AF_SLOT_FLUX = AF_SLOT_MAP + AF_AXES,
-  AF_SLOT_POTENTIAL = AF_SLOT_FLUX + AF_AXES, /* one for each af_state_source */
-  AF_SLOTS = AF_SLOT_POTENTIAL + AF_STATE_SOURCES
+  AF_SLOT_POTENTIAL = AF_SLOT_FLUX + AF_AXES,
+  AF_SLOTS = AF_SLOT_POTENTIAL + AF_STATE_SOURCES * (AF_AXES + 1)
 };
+
+/* A section's potential has its components, and after them the one that adds to that along z. */
+enum { AF_PLAIN_POTENTIAL = AF_AXES };
+#define AF_POTENTIAL_SLOT(source, d) (AF_SLOT_POTENTIAL + (size_t)(source) * (AF_AXES + 1) + (d))
 
 static inline size_t af_state_slot(af_state_source source, int component) {
   return AF_SLOT_STATE + (size_t)source * AF_MAX_COMPONENTS + component;
@@ -29,6 +34,13 @@ struct af_formulas {
   struct af_jumps *jumps[AF_STATE_SOURCES];
   af_boundary_kind sides[AF_MAX_SIDES]; /* where the side's slot is empty */
 };
+
+static inline void af_move_to(const af_case *c, const af_place *place) {
+  double *variables = c->formulas->scope.variables;
+  memcpy(variables + AF_SEES_X, place->at, sizeof place->at);
+  memcpy(variables + AF_SEES_DX, place->size, sizeof place->size);
+  variables[AF_SEES_T] = place->t;
+}
 
 /* Once the slots are filled. Returns false if memory ran out. */
 bool af_bundle_states(af_case *c);

@@ -14,6 +14,7 @@ af_physics af_case_physics(const af_case *c) {
                       .tracers = c->tracers,
                       .viscosity = c->viscosity,
                       .conductivity = c->conductivity,
+                      .resistivity = c->resistivity,
                       .diffusivity = c->diffusivity,
                       .floor_kind = c->floor_kind,
                       .floor = c->floor,

@@ -52,6 +52,17 @@ static af_status add_tracer(af_case *c, af_entries *entries, const char *name, a
   return AF_OK;
 }
 
+void af_prefer_tracers(af_entries *entries) {
+  for (af_entry *entry = entries->list; entry < entries->list + entries->count; entry++) {
+    if (entry->key->type != AF_KEY_FORMULA || !af_entries_find(entries, "tracers", entry->name))
+      continue;
+    for (const af_key *key = entry->key;
+         key->section && strcmp(key->section, entry->key->section) == 0; key++) {
+      if (key->type == AF_KEY_TRACER) entry->key = key;
+    }
+  }
+}
+
 af_status af_name_state(af_case *c, af_entries *entries, af_error *error) {
   af_scope *scope = &c->formulas->scope;
   c->components = c->equation->components;

@@ -11,4 +11,7 @@ af_status af_name_state(af_case *c, af_entries *entries, af_error *error);
 /* -1 if there is no such tracer. */
 int af_tracer_component(const af_case *c, const char *name);
 
+/* In [inflow] and [exact], a tracer hides the component of a potential that has its name. */
+void af_prefer_tracers(af_entries *entries);
+
 #endif

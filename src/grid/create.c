@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "grid/exchange.h"
+#include "grid/halo.h"
 #include "grid/memory.h"
 
 static af_status describe(af_grid *grid, MPI_Comm comm, const af_case *c, const af_plan *plan,
@@ -29,7 +30,8 @@ static af_status cut_up(af_grid *grid, af_error *error) {
   int neighbours[AF_MAX_NEIGHBOURS];
   AF_TRY(af_place_blocks(grid, neighbours, error));
   grid->layout = af_layout_of(grid->dimensions, grid->c->components, af_cell_box(grid, 0).to);
-  return af_exchange_create(grid, neighbours, error);
+  AF_TRY(af_exchange_create(grid, neighbours, error));
+  return grid->c->equation->field ? af_halo_create(grid, neighbours, error) : AF_OK;
 }
 
 af_status af_grid_create(MPI_Comm comm, const af_case *c, af_grid **created, af_error *error) {
@@ -52,6 +54,7 @@ af_status af_grid_create(MPI_Comm comm, const af_case *c, af_grid **created, af_
 void af_grid_destroy(af_grid *grid) {
   if (!grid) return;
   af_exchange_destroy(grid->exchange);
+  af_halo_destroy(grid->halo);
   for (int d = 0; d < AF_AXES; d++) {
     if (grid->axis[d].edges) free(grid->axis[d].edges - AF_GHOSTS);
   }

@@ -4,147 +4,129 @@
 #include <math.h>
 
 #include "base/error.h"
+#include "grid/geometry.h"
+#include "grid/projection.h"
 
 /* A divergence counts above both of these shares: of the field's derivatives in the cell, and of
  * its largest value over the length of the domain. */
 #define SHARE_OF_SLOPES 0.1
-#define SHARE_OF_SLOPES_IN_FILE 0.4 /* whose points are interpolated, also across jumps */
+#define SHARE_OF_INTERPOLATED_SLOPES 0.4
 #define SHARE_OF_FIELD 0.01
 
-enum { FINE_SAMPLES = 64 };
+enum { PIECE = 256 }; /* of a row */
 
-/* One component of a cell's average, and the distances to its points. */
-typedef struct {
-  const double *average;
-  ptrdiff_t kind, row;
-} component;
-
-static component component_at(const af_grid *grid, const double *state, int n, af_cell cell) {
-  const af_layout *layout = &grid->layout;
-  return (component){
-      state + af_index(layout, AF_KIND_AVERAGE, grid->c->equation->field->first + n, cell),
-      layout->components * layout->stride, layout->row_stride};
-}
-
-/* Its mean over the far face normal to d, less that over the near one. */
-static inline double rise_of(component b, int d) {
-  const ptrdiff_t across = d == AF_X ? 1 : b.row;
-  const ptrdiff_t along = d == AF_X ? b.row : 1;
-  const double *face = b.average + af_face_kind(d) * b.kind;
-  const double *node = b.average + af_node_kind(2) * b.kind;
-  const double ends = (node[across] - node[0]) + (node[along + across] - node[along]);
-  return (1.0 / 6) * (ends + 4 * (face[across] - face[0]));
-}
-
-static inline double squared_at(const af_grid *grid, component x) {
-  const double *b = x.average;
+/* Each times the cell's width. The means are found anew from the points, as a frame's reader would.
+ */
+static af_field_sums sum_piece(const af_grid *grid, const double *state, af_cell first, int count) {
+  const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, first, 0);
+  const double *widths = grid->axis[AF_X].sizes + grid->axis[AF_X].first + first.at[AF_X];
+  double near[PIECE + 1];
+  double far[PIECE];
+  double across[PIECE] = {0};
+  double shortest = INFINITY;
+  for (int d = AF_Y; d < grid->dimensions; d++) {
+    af_row_of_means(grid, state, d, first, count, near);
+    af_row_of_means(grid, state, d, af_moved(first, d, 1), count, far);
+    const double tilt = 0.5 * af_widening(grid, &centre, d);
+    const double inverse = 1 / centre.size[d];
+    for (int i = 0; i < count; i++)
+      across[i] += inverse * ((far[i] - near[i]) + tilt * (far[i] + near[i]));
+    shortest = fmin(shortest, centre.size[d]);
+  }
+  af_row_of_means(grid, state, AF_X, first, count + 1, near);
   const ptrdiff_t stride = grid->layout.stride;
-  return (b[0] * b[0] + b[stride] * b[stride]) + b[2 * stride] * b[2 * stride];
-}
-
-af_field_sums af_sum_field(const af_grid *grid, const double *state) {
-  const double *widths = grid->axis[AF_X].sizes + grid->axis[AF_X].first;
+  const double *b = state + af_index(&grid->layout, 0, grid->c->equation->field->first, first);
   af_field_sums sums = {0};
-  for (int j = 0; j < grid->axis[AF_Y].count; j++) {
-    const double height = grid->axis[AF_Y].sizes[grid->axis[AF_Y].first + j];
-    component x = component_at(grid, state, AF_X, (af_cell){{0, j, 0}});
-    component y = component_at(grid, state, AF_Y, (af_cell){{0, j, 0}});
-    af_field_sums row = {0};
-    for (int i = 0; i < grid->axis[AF_X].count; i++, x.average++, y.average++) {
-      const double square = squared_at(grid, x);
-      row.half_square += widths[i] * square;
-      row.strength += widths[i] * sqrt(square);
-      row.error += (widths[i] < height ? widths[i] : height) *
-                   fabs(height * rise_of(x, AF_X) + widths[i] * rise_of(y, AF_Y));
-    }
-    sums.half_square += 0.5 * height * row.half_square;
-    sums.strength += height * row.strength;
-    sums.error += row.error;
+  for (int i = 0; i < count; i++, b++) {
+    const double square = (b[0] * b[0] + b[stride] * b[stride]) + b[2 * stride] * b[2 * stride];
+    sums.half_square += 0.5 * widths[i] * square;
+    sums.strength += widths[i] * sqrt(square);
+    sums.error += (widths[i] < shortest ? widths[i] : shortest) *
+                  fabs((near[i + 1] - near[i]) + widths[i] * across[i]);
   }
   return sums;
 }
 
-/* From the formulas, at many points of each face. Simpson's rule would find a divergence wherever a
- * jump crosses the grid at an angle. */
-static double fine_divergence(const af_grid *grid, af_cell cell) {
-  const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, cell, 0);
-  double divergence = 0;
-  for (af_side side = 0; side < af_side_count(grid->c); side++) {
-    const int d = (int)side / 2;
-    const af_place face = af_grid_place(grid, af_face_kind(d), af_moved(cell, d, (int)side % 2), 0);
-    for (int n = 0; n < FINE_SAMPLES; n++) {
-      const double shift = (n + 0.5) / FINE_SAMPLES - 0.5;
-      af_place place = face;
-      place.at[af_tangent(d, 0)] += shift * centre.size[af_tangent(d, 0)];
-      double primitive[AF_MAX_COMPONENTS];
-      af_case_state(grid->c, AF_STATE_INITIAL, &place, primitive);
-      const double normal = primitive[grid->c->equation->field->first + d];
-      divergence += (side % 2 ? normal : -normal) / centre.size[d];
+af_field_sums af_sum_field(const af_grid *grid, const double *state) {
+  af_field_sums sums = {0};
+  af_box rows = af_cell_box(grid, 0);
+  const int length = rows.to[AF_X];
+  rows.to[AF_X] = 1;
+  AF_EACH_CELL(row, rows) {
+    const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, row, 0);
+    const double section = af_face_area(grid, &centre, AF_X) * af_whole_turn(grid);
+    for (int i = 0; i < length; i += PIECE) {
+      const af_field_sums piece =
+          sum_piece(grid, state, af_moved(row, AF_X, i), length - i < PIECE ? length - i : PIECE);
+      sums.half_square += section * piece.half_square;
+      sums.strength += section * piece.strength;
+      sums.error += section * piece.error;
     }
   }
-  return divergence / FINE_SAMPLES;
+  return sums;
 }
 
-static double strongest(const af_grid *grid, const double *state) {
+static double strongest(const af_grid *grid, const af_face_means *means) {
   double most = 0;
-  const af_box cells = af_cell_box(grid, 0);
-  AF_EACH_CELL(cell, cells) {
-    most = fmax(most, squared_at(grid, component_at(grid, state, AF_X, cell)));
+  for (int d = 0; d < grid->dimensions; d++) {
+    const af_box faces = af_owned_box(grid, af_face_kind(d));
+    AF_EACH_CELL(cell, faces) {
+      most = fmax(most, fabs(*af_in_sheet(&means->of[d], cell)));
+    }
   }
   MPI_Allreduce(MPI_IN_PLACE, &most, 1, MPI_DOUBLE, MPI_MAX, grid->comm);
-  return sqrt(most);
+  return most;
 }
 
-/* There the points of a file are only of first order. */
-static bool is_at_end(const af_axis *axis, int n) {
-  return !axis->periodic && (axis->first + n == 0 || axis->first + n == axis->cells - 1);
-}
-
-/* The divergence in a cell if it counts and is above `least`, else 0. */
-static double marked_divergence(const af_grid *grid, const double *state, af_cell cell,
-                                double least) {
+/* The sum of the sizes of all derivatives in a cell. */
+static double slopes_in(const af_grid *grid, const af_face_means *means, af_cell cell) {
   const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, cell, 0);
-
-  double divergence = 0;
-  double slopes = 0;
-  for (int n = 0; n < 4; n++) {
-    const double slope =
-        rise_of(component_at(grid, state, n / 2, cell), n % 2) / centre.size[n % 2];
-    slopes += fabs(slope);
-    if (n / 2 == n % 2) divergence += slope;
+  double sum = 0;
+  for (int d = 0; d < grid->dimensions; d++) {
+    const double *near = af_in_sheet(&means->of[d], cell);
+    const double *far = af_in_sheet(&means->of[d], af_moved(cell, d, 1));
+    for (int e = 0; e < grid->dimensions; e++) {
+      const ptrdiff_t step = af_step(means->of[d].layout, e);
+      const double rise =
+          e == d ? *far - *near : 0.25 * ((near[step] - near[-step]) + (far[step] - far[-step]));
+      sum += fabs(rise) / centre.size[e];
+    }
   }
-  const bool from_file = grid->c->initial_file != NULL;
-  const double allowed = (from_file ? SHARE_OF_SLOPES_IN_FILE : SHARE_OF_SLOPES) * slopes;
-  if (!(fabs(divergence) > fmax(least, allowed))) return 0;
-  if (from_file)
-    return is_at_end(&grid->axis[AF_X], cell.at[AF_X]) ||
-                   is_at_end(&grid->axis[AF_Y], cell.at[AF_Y])
-               ? 0
-               : divergence;
-  return fabs(fine_divergence(grid, cell)) > fmax(allowed, 0.5 * fabs(divergence)) ? divergence : 0;
+  return sum;
 }
 
-void af_find_divergence(const af_grid *grid, const double *state, af_warnings *warnings) {
+static long long number_of(const af_grid *grid, af_cell cell) {
+  long long number = 0;
+  for (int d = AF_Z; d >= AF_X; d--)
+    number = number * grid->axis[d].cells + grid->axis[d].first + cell.at[d];
+  return number;
+}
+
+void af_find_divergence(const af_grid *grid, const af_face_means *means, bool interpolated,
+                        const char *subject, const char *advice, af_warnings *warnings) {
   af_error warning;
   const af_case *c = grid->c;
-  const double field = strongest(grid, state);
-  const double length = fmax(c->upper[AF_X] - c->lower[AF_X], c->upper[AF_Y] - c->lower[AF_Y]);
+  const double field = strongest(grid, means);
+  const double share = interpolated ? SHARE_OF_INTERPOLATED_SLOPES : SHARE_OF_SLOPES;
+  double length = 0;
+  for (int d = 0; d < grid->dimensions; d++)
+    length = fmax(length, c->upper[d] - c->lower[d]);
   double worst = SHARE_OF_FIELD * field / length;
   long long found = LLONG_MAX; /* the first of equals, so that the ranks do not matter */
   const af_box cells = af_cell_box(grid, 0);
   AF_EACH_CELL(cell, cells) {
-    const double divergence = marked_divergence(grid, state, cell, worst);
-    if (divergence == 0) continue;
+    const double divergence = af_divergence_of(grid, means, cell);
+    if (!(fabs(divergence) > worst && fabs(divergence) > share * slopes_in(grid, means, cell)))
+      continue;
     worst = fabs(divergence);
-    found = (long long)(grid->axis[AF_Y].first + cell.at[AF_Y]) * c->cells[AF_X] +
-            grid->axis[AF_X].first + cell.at[AF_X];
+    found = number_of(grid, cell);
     const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, cell, 0);
-    af_describe(
-        &warning,
-        "%s: the initial %s is far from free of divergence, most of all at %s: "
-        "there that is %.3g, and the field is at most %.3g; %s",
-        c->source, c->equation->field->name, af_place_in_words(c, &centre).text, divergence, field,
-        c->initial_file ? "check initial.file" : "a field from initial.vector_potential has none");
+    af_describe(&warning,
+                "%s: the %s %s is far from free of divergence, most of all at %s: there that is "
+                "%.3g, and the field is at most %.3g. The nearest field without any takes its "
+                "place; %s",
+                c->source, subject, c->equation->field->name, af_place_in_words(c, &centre).text,
+                divergence, field, advice);
   }
   double overall = worst;
   MPI_Allreduce(MPI_IN_PLACE, &overall, 1, MPI_DOUBLE, MPI_MAX, grid->comm);

@@ -69,6 +69,14 @@ static af_box worth_copying(const af_grid *grid, const af_conditions *conditions
   return box;
 }
 
+/* An axis reverses all components but those along it. */
+static unsigned reversed_by(const af_grid *grid, af_side side) {
+  const af_equation *equation = grid->c->equation;
+  const unsigned mirrored = equation->mirrored[side / 2];
+  if (!equation->field || !af_case_side_may_be(grid->c, side, AF_AXIS)) return mirrored;
+  return mirrored | equation->swirling | 1U << (unsigned)(equation->field->first + AF_Y);
+}
+
 static ghost_layer layer_of(const af_grid *grid, const af_conditions *conditions, af_side side,
                             af_kind kind, int layer, af_box box) {
   const int d = (int)side / 2;
@@ -77,7 +85,7 @@ static ghost_layer layer_of(const af_grid *grid, const af_conditions *conditions
   ghost_layer found = {.boundaries = conditions->kinds[side][af_side_kind(kind, d)],
                        .is_uniform = !af_case_boundary_varies_in_space(grid->c, side),
                        .near = side % 2 == 0,
-                       .mirrored = grid->c->equation->mirrored[d],
+                       .mirrored = reversed_by(grid, side),
                        .normal = grid->c->equation->normal[d],
                        .start = af_index(&grid->layout, kind, 0, (af_cell){{0}}) + ghost * step};
   const af_box wanted = af_box_within(box, worth_copying(grid, conditions, d, kind));
@@ -204,7 +212,9 @@ void af_write_inflow(const af_grid *grid, const af_conditions *conditions, doubl
 
 bool af_prepare_row_ends(const af_grid *grid, const af_conditions *conditions, double *state,
                          af_row_ends *ends) {
-  if (grid->dimensions == 2 || af_boundary_kinds_vary(grid->c)) return false;
+  /* With a field, no row is final until the whole sweep is. */
+  if (grid->dimensions == 2 || grid->c->equation->field || af_boundary_kinds_vary(grid->c))
+    return false;
   for (af_side side = AF_LEFT; side <= AF_RIGHT; side++) {
     if (af_side_is_open(grid, side)) return false;
   }

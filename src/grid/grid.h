@@ -19,6 +19,7 @@ typedef struct {
 } af_axis;
 
 typedef struct af_exchange af_exchange;
+typedef struct af_halo af_halo;
 
 typedef struct {
   MPI_Comm comm;
@@ -28,6 +29,7 @@ typedef struct {
   bool axisymmetric;
   af_layout layout; /* of a state */
   af_exchange *exchange;
+  af_halo *halo;             /* NULL, unless the equation has a field */
   int messages_per_exchange; /* sent by this rank */
   double bytes_per_exchange;
   const af_case *c;

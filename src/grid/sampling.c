@@ -7,9 +7,6 @@
 #include "case/jumps.h"
 #include "grid/geometry.h"
 
-#define GAUSS_OUTER_WEIGHT (5.0 / 18)
-#define GAUSS_INNER_WEIGHT (8.0 / 18)
-
 /* A cell's parts are halved until enough of them may hold a jump, or they are 2^-20 of its side.
  * The corners round a point need fewer, since nothing is conserved there. In 3D a part has 27
  * samples, and far more cells are cut. */
@@ -45,10 +42,10 @@ static double plane_mean(const double f[9], double tilt) {
     e[n / 3][n % 3] = f[n] - centre;
   const double sides = (e[1][0] + e[1][2]) + (e[0][1] + e[2][1]);
   const double corners = (e[0][0] + e[2][2]) + (e[0][2] + e[2][0]);
-  const double rise = GAUSS_OUTER_WEIGHT * ((e[2][0] - e[0][0]) + (e[2][2] - e[0][2])) +
-                      GAUSS_INNER_WEIGHT * (e[2][1] - e[0][1]);
-  return centre + GAUSS_OUTER_WEIGHT *
-                      (GAUSS_INNER_WEIGHT * sides + GAUSS_OUTER_WEIGHT * corners + tilt * rise);
+  const double rise = AF_GAUSS_OUTER_WEIGHT * ((e[2][0] - e[0][0]) + (e[2][2] - e[0][2])) +
+                      AF_GAUSS_INNER_WEIGHT * (e[2][1] - e[0][1]);
+  return centre + AF_GAUSS_OUTER_WEIGHT * (AF_GAUSS_INNER_WEIGHT * sides +
+                                           AF_GAUSS_OUTER_WEIGHT * corners + tilt * rise);
 }
 // NOLINTEND(clang-analyzer-core.uninitialized.Assign)
 
@@ -71,7 +68,7 @@ static double gauss_mean(const af_grid *grid, const af_part *p,
   const double first = plane_mean(f, tilt);
   if (grid->dimensions == 2) return first;
   const double middle = plane_mean(f + 9, tilt);
-  return middle + GAUSS_OUTER_WEIGHT * ((first - middle) + (plane_mean(f + 18, tilt) - middle));
+  return middle + AF_GAUSS_OUTER_WEIGHT * ((first - middle) + (plane_mean(f + 18, tilt) - middle));
 }
 
 void af_sample_primitive_means(const af_grid *grid, af_state_source source, const af_place *centre,
@@ -95,9 +92,35 @@ typedef struct {
   int heeded; /* how many components may have a cell divided for their jumps */
 } sampler;
 
+/* A part that is flat along an axis lies on a face. There only the normal field is wanted. */
+static int normal_of(const af_grid *grid, const af_part *p) {
+  for (int d = 0; d < grid->dimensions; d++) {
+    if (p->sides[d] == 0) return d;
+  }
+  return -1;
+}
+
+static void gauss_normal_field(const sampler *s, const af_part *p, int d, double *conserved) {
+  const af_grid *grid = s->grid;
+  const int k = grid->c->equation->field->first + d;
+  double values[AF_MAX_GAUSS_POINTS] = {0};
+  for (int n = 0; n < af_gauss_count(grid->dimensions); n++) {
+    const af_place place = af_gauss_point(grid->dimensions, p, n);
+    const bool is_new = n / af_gauss_step(d) % 3 == 0;
+    values[n] =
+        is_new ? af_case_formula(grid->c, s->source, k, &place) : values[n - af_gauss_step(d)];
+  }
+  memset(conserved, 0, sizeof *conserved * grid->layout.components);
+  conserved[k] = gauss_mean(grid, p, values);
+}
+
 static bool gauss_average(const sampler *s, const af_part *p, double *conserved,
                           af_bad_state *bad) {
   const af_grid *grid = s->grid;
+  if (normal_of(grid, p) >= 0) {
+    gauss_normal_field(s, p, normal_of(grid, p), conserved);
+    return true;
+  }
   int twins[AF_MAX_GAUSS_POINTS];
   af_place places[AF_MAX_GAUSS_POINTS];
   double primitives[AF_MAX_GAUSS_POINTS][AF_MAX_COMPONENTS];
@@ -227,6 +250,22 @@ bool af_sample(const af_grid *grid, const af_physics *physics, af_state_source s
   double primitive[AF_MAX_COMPONENTS];
   af_case_state(grid->c, source, place, primitive);
   return convert(physics, place, primitive, conserved, bad);
+}
+
+double af_sample_normal_field(const af_grid *grid, af_state_source source, int d,
+                              const af_place *middle) {
+  const int k = grid->c->equation->field->first + d;
+  if (!af_case_formula_varies_in_space(grid->c, source, k))
+    return af_case_formula(grid->c, source, k, middle);
+  const sampler s = {grid, NULL, source, k + 1};
+  af_part face = af_whole_cell(middle);
+  face.sides[d] = 0;
+  const unsigned axes =
+      af_case_jump_axes(grid->c, source, s.heeded, &face) & ~(unsigned)af_face_kind(d);
+  const int levels = axes ? count_levels(&s, &face, axes, for_cells[grid->dimensions]) : 0;
+  double values[AF_MAX_COMPONENTS];
+  (void)halved_average(&s, &face, axes, levels, values);
+  return values[k];
 }
 
 bool af_initial_cell_is_divided(const af_grid *grid, const af_place *centre) {

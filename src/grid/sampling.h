@@ -23,6 +23,10 @@ bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_s
                             af_side side, const af_place *place, double *conserved,
                             af_bad_state *bad);
 
+/* The mean over a face normal to d of the field's own formula along d, without any potential. */
+double af_sample_normal_field(const af_grid *grid, af_state_source source, int d,
+                              const af_place *middle);
+
 /* Whether the initial average of this cell is taken on smaller parts, for a variable's sake. */
 bool af_initial_cell_is_divided(const af_grid *grid, const af_place *centre);
 

@@ -67,6 +67,26 @@ static bool get_tracers(hid_t file, af_frame_header *header) {
   return done;
 }
 
+/* Only a frame with a constrained field has these two. Readers from before those would find the
+ * main checksum wrong, if it covered them. */
+static bool put_added(hid_t file, const af_frame_header *header) {
+  const uint64_t checksum = af_checksum_term(0, af_bits(header->added));
+  return !header->is_constrained ||
+         (af_hdf5_put(file, "added", H5T_NATIVE_DOUBLE, &header->added) &&
+          af_hdf5_put(file, "added_checksum", H5T_NATIVE_UINT64, &checksum));
+}
+
+static bool get_added(hid_t file, af_frame_header *header) {
+  const htri_t present = H5Aexists(file, "added");
+  header->is_constrained = present > 0;
+  header->added = 0;
+  if (present <= 0) return present == 0;
+  uint64_t checksum = 0;
+  return af_hdf5_get(file, "added", H5T_NATIVE_DOUBLE, &header->added) &&
+         af_hdf5_get(file, "added_checksum", H5T_NATIVE_UINT64, &checksum) &&
+         checksum == af_checksum_term(0, af_bits(header->added));
+}
+
 bool af_header_write(hid_t file, int64_t format, const af_frame_header *header) {
   const uint64_t checksum = checksum_of(header);
   bool done = af_hdf5_put(file, "format_version", H5T_NATIVE_INT64, &format) &&
@@ -74,7 +94,8 @@ bool af_header_write(hid_t file, int64_t format, const af_frame_header *header) 
               af_hdf5_put(file, "checksum", H5T_NATIVE_UINT64, &checksum);
   for (int n = 0; done && n < NUMBERS; n++)
     done = af_hdf5_put(file, numbers[n].name, type_of(n), (const char *)header + numbers[n].offset);
-  return done && put_tracers(file, header) && af_hdf5_put_text(file, "case", header->case_text);
+  return done && put_tracers(file, header) && put_added(file, header) &&
+         af_hdf5_put_text(file, "case", header->case_text);
 }
 
 af_status af_header_read(hid_t file, const char *path, af_frame_header *header, af_error *error) {
@@ -94,7 +115,9 @@ af_status af_header_read(hid_t file, const char *path, af_frame_header *header, 
   bool done = header->case_text && af_hdf5_get(file, "checksum", H5T_NATIVE_UINT64, &checksum);
   for (int n = 0; done && n < NUMBERS; n++)
     done = af_hdf5_get(file, numbers[n].name, type_of(n), (char *)header + numbers[n].offset);
-  if (done && get_tracers(file, header) && checksum == checksum_of(header)) return AF_OK;
+  if (done && get_tracers(file, header) && get_added(file, header) &&
+      checksum == checksum_of(header))
+    return AF_OK;
   free(header->case_text);
   header->case_text = NULL;
   return af_fail(error, AF_FAILED, "%s: is damaged: its attributes do not match their checksum",

@@ -13,6 +13,8 @@ typedef struct {
   int64_t tracers;
   double tracer_bounds[AF_MAX_TRACERS][2];
   double dt, residual, limited_share; /* of the step that led here */
+  bool is_constrained;                /* it has a field, and that has no divergence */
+  double added;                       /* as the clock has it */
   char *case_text;
 } af_frame_header;
 

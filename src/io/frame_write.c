@@ -46,7 +46,7 @@ static bool is_compressed(const writer *w, const af_dataset *dataset) {
 
 /* The oldest whose readers cannot misread the frame. */
 static int format_of(const af_case *c) {
-  return c->dimensions == 2 ? 1 : 2;
+  return c->dimensions == 3 || (c->equation->field && c->geometry == AF_AXISYMMETRIC) ? 2 : 1;
 }
 
 /* Chunks are as alike as they can be, so that none at the far edge is nearly empty. */

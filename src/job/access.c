@@ -129,6 +129,8 @@ af_status af_solver_save(const af_solver *solver, const char *path, const af_loc
                             .dt = stepper->diagnostics.step_size,
                             .residual = stepper->diagnostics.residual,
                             .limited_share = stepper->diagnostics.limited_share,
+                            .is_constrained = solver->c->equation->field != NULL,
+                            .added = stepper->clock.added,
                             .case_text = solver->c->text};
   if (header.tracers == 0) memcpy(header.bounds, ranges->of[0], sizeof header.bounds);
   memcpy(header.tracer_bounds, ranges->of, sizeof header.tracer_bounds);

@@ -44,7 +44,7 @@ static af_status measure(const af_case *c, af_simd simd, double *rate, af_error 
   at_width.simd = simd;
   af_stepper *stepper = NULL;
   double seconds = NAN;
-  af_status status = af_start_case(MPI_COMM_WORLD, &at_width, &stepper, error);
+  af_status status = af_start_case(MPI_COMM_WORLD, &at_width, false, &stepper, error);
   if (status == AF_OK) status = time_batches(stepper, &seconds, error);
   af_stepper_destroy(stepper);
   *rate = af_cell_count(c->cells) / seconds;

@@ -40,7 +40,7 @@ static af_status try_to_start(const af_case *c, const af_case *trial, af_warning
     return af_agree(MPI_COMM_WORLD, af_initial_file_check(c, warnings, error), error);
   }
   af_stepper *stepper = NULL;
-  const af_status status = af_start_case(MPI_COMM_WORLD, trial, &stepper, error);
+  const af_status status = af_start_case(MPI_COMM_WORLD, trial, true, &stepper, error);
   if (status == AF_OK) *warnings = stepper->warnings;
   af_stepper_destroy(stepper);
   return status;

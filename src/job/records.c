@@ -36,6 +36,7 @@ static void add_history(af_table *table, const af_stepper *stepper) {
     row[count++] = found->force[d];
   for (int n = 0; n < stepper->c->integral_count; n++)
     row[count++] = found->integrals[n];
+  if (af_history_has_added(stepper->c)) row[count++] = stepper->clock.added;
   af_table_add(table, stepper->clock.step, row);
 }
 

@@ -46,7 +46,8 @@ static af_clock clock_of(const af_frame_header *header) {
   af_clock clock = {.time = header->time,
                     .step = header->step,
                     .repeated_steps = header->repeated_steps,
-                    .ranges = af_empty_ranges()};
+                    .ranges = af_empty_ranges(),
+                    .added = header->added};
   memcpy(clock.ranges.of[0], header->bounds, sizeof header->bounds);
   memcpy(clock.ranges.of, header->tracer_bounds, sizeof *clock.ranges.of * header->tracers);
   return clock;
@@ -72,6 +73,20 @@ static af_status regrid(af_stepper *stepper, const af_frame *frame, const af_cas
   return af_reader_close(&reader, status, error);
 }
 
+static af_status fit_field(af_stepper *stepper, const af_frame *frame, af_error *error) {
+  af_fitting changes;
+  AF_TRY(af_stepper_fit_field(stepper, &changes, error));
+  if (frame->header.is_constrained) return AF_OK;
+  const af_equation *equation = stepper->c->equation;
+  af_warn(&stepper->warnings,
+          "%s: is from before constrained transport, so its %s has now been made free of "
+          "divergence. That changed no average of it by more than %.2g of the largest, and the %s "
+          "of each by a share of %.2g, which keeps the totals. The file itself is unchanged",
+          frame->path, equation->field->name, changes.of_field,
+          af_primitive_name(stepper->c, equation->support), changes.of_support);
+  return AF_OK;
+}
+
 static af_status load(af_solver *solver, const af_frame *frame, const af_case *stored,
                       bool *damaged, af_error *error) {
   AF_TRY(af_stepper_create(solver->comm, solver->c, &solver->stepper, error));
@@ -82,6 +97,8 @@ static af_status load(af_solver *solver, const af_frame *frame, const af_case *s
   AF_TRY(note_damage(regrids ? regrid(stepper, frame, stored, error)
                              : af_frame_load(frame, &arrays, error),
                      damaged));
+  if (solver->c->equation->field && (regrids || !frame->header.is_constrained))
+    AF_TRY(fit_field(stepper, frame, error));
   AF_TRY(af_stepper_start(stepper, error));
   af_stepper_find_warnings(stepper);
   stepper->diagnostics.step_size = frame->header.dt;

@@ -14,6 +14,7 @@
 
 #define FLUSH_SECONDS 1.0
 #define REMEMBERED_STEPS 16.0
+#define MOST_DIVERGENCE 1e-10 /* far above round-off */
 
 /* What one rank asks of all, through the step's reduction. The largest wins. */
 typedef enum { GO_ON, NEWS, CHECKPOINT, WALL_LIMIT, JOB_LIMIT, INTERRUPTED, ROWS_LOST } request;
@@ -28,7 +29,7 @@ typedef struct {
   af_deadline deadline;
   af_output output;
   af_outcome outcome;
-  bool interrupted;
+  bool interrupted, told_of_divergence;
   af_stall_watch watch;
   struct {
     double step, seconds, usual_seconds;
@@ -158,6 +159,17 @@ static void time_step(run *r, double seconds) {
   r->outcome.step_seconds += seconds;
 }
 
+static void watch_divergence(run *r) {
+  const af_field *field = r->solver->c->equation->field;
+  const double error = r->stepper->diagnostics.field_error;
+  if (!field || r->told_of_divergence || error <= MOST_DIVERGENCE) return;
+  r->told_of_divergence = true;
+  tell(r,
+       "warning: the %s has gained divergence: %s is %.2g at t = %g. A [source] of it must be the "
+       "curl of something, and even then keeps it free of divergence only to the scheme's error",
+       field->name, field->divergence, error, r->stepper->clock.time);
+}
+
 static af_status take_step(run *r, double target, af_error *error) {
   af_stall_watch_expect(&r->watch, AF_WORK_STEP, r->stepper->clock.step + 1, r->usual_step_seconds);
   call_monitor(r, NULL);
@@ -169,6 +181,7 @@ static af_status take_step(run *r, double target, af_error *error) {
   if (status != AF_OK) return save_last_good_state(r, error);
   af_records_add(&r->output.records, r->stepper);
   r->outcome.output_seconds += MPI_Wtime() - end;
+  watch_divergence(r);
   return AF_OK;
 }
 
@@ -252,11 +265,26 @@ static af_status begin(run *r, af_error *error) {
   return AF_OK;
 }
 
+/* Collective. */
+static void tell_of_field(run *r) {
+  const af_stepper *stepper = r->stepper;
+  const af_field *field = stepper->c->equation->field;
+  if (!field || stepper->clock.step == r->outcome.first_step) return;
+  af_warnings warnings = {0};
+  af_stepper_find_field_warnings(stepper, &warnings);
+  warn(r, &warnings);
+  if (stepper->clock.added == 0) return;
+  tell(r, "warning: to keep the %s positive, %s is %.3g, which is %.2g of the total",
+       af_primitive_name(stepper->c, stepper->c->equation->support), field->added,
+       stepper->clock.added, stepper->clock.added / stepper->diagnostics.totals[field->partner]);
+}
+
 static void tell_outcome(run *r, const af_summary *summary) {
   const af_case *c = r->solver->c;
   tell(r, "%s at t = %g, step %lld: %s; %.3g million cell-steps a second", r->outcome.status,
        r->stepper->clock.time, (long long)r->stepper->clock.step, r->outcome.reason,
        1e-6 * summary->cell_steps_per_second);
+  tell_of_field(r);
   if (c->steady_tolerance > 0 && strcmp(r->outcome.status, "finished") == 0) {
     tell(r,
          "warning: the flow is not steady: its residual is %.2g, against time.steady_tolerance = "

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "grid/divergence.h"
 #include "io/initial_file.h"
 #include "job/commands.h"
 
@@ -92,8 +91,10 @@ int af_dimensions_after(int dimensions, const char *const *overrides) {
   return dimensions;
 }
 
-af_status af_start_case(MPI_Comm comm, const af_case *c, af_stepper **stepper, af_error *error) {
+af_status af_start_case(MPI_Comm comm, const af_case *c, bool is_trial, af_stepper **stepper,
+                        af_error *error) {
   AF_TRY(af_stepper_create(comm, c, stepper, error));
+  (*stepper)->is_trial = is_trial;
   if (c->initial_file) {
     const af_arrays arrays = af_arrays_of(*stepper);
     unsigned given_tracers = 0;
@@ -104,8 +105,6 @@ af_status af_start_case(MPI_Comm comm, const af_case *c, af_stepper **stepper, a
   }
   AF_TRY(af_stepper_start(*stepper, error));
   af_stepper_find_warnings(*stepper);
-  if (c->equation->field)
-    af_find_divergence((*stepper)->grid, (*stepper)->state, &(*stepper)->warnings);
   return AF_OK;
 }
 
@@ -118,7 +117,7 @@ static af_status build_from_case(af_solver *solver, const void *request, af_erro
   const case_request *r = request;
   if (!r->path) return af_fail(error, AF_BAD_INPUT, "the case's path is NULL");
   AF_TRY(af_share_case(solver->comm, r->path, r->text, r->overrides, &solver->c, error));
-  return af_start_case(solver->comm, solver->c, &solver->stepper, error);
+  return af_start_case(solver->comm, solver->c, false, &solver->stepper, error);
 }
 
 af_status af_solver_create(MPI_Comm comm, const char *path, const char *text,

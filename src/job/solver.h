@@ -59,7 +59,8 @@ af_status af_share_case(MPI_Comm comm, const char *path, const char *text,
                         const char *const *overrides, af_case **c, af_error *error);
 
 /* Collective. Makes a stepper that holds the case's initial state; destroy it even on failure. */
-af_status af_start_case(MPI_Comm comm, const af_case *c, af_stepper **stepper, af_error *error);
+af_status af_start_case(MPI_Comm comm, const af_case *c, bool is_trial, af_stepper **stepper,
+                        af_error *error);
 
 static inline int af_count_overrides(const char *const *overrides) {
   int count = 0;

@@ -9,7 +9,6 @@
 #include "case/words.h"
 #include "io/json.h"
 #include "job/commands.h"
-#include "step/runge_kutta.h"
 #include "sweep/simd.h"
 
 /* getrusage also counts the program that this process was before exec, so Linux's figure wins. */
@@ -29,7 +28,7 @@ af_summary af_summary_gather(const af_solver *solver, const af_outcome *outcome)
   const af_stepper *stepper = solver->stepper;
   const af_grid *grid = stepper->grid;
   const af_timers *timers = &stepper->timers;
-  const double exchanges = af_runge_kutta_for(solver->c->order).stages;
+  const af_traffic sent = af_stepper_traffic(stepper);
   const double share = 1.0 / grid->size;
   af_summary s = {.solver = solver,
                   .outcome = *outcome,
@@ -37,9 +36,7 @@ af_summary af_summary_gather(const af_solver *solver, const af_outcome *outcome)
                   .mean_seconds = {share * solver->setup_seconds, share * timers->kernel,
                                    share * timers->exchange, share * timers->boundary,
                                    share * timers->reduction, share * outcome->output_seconds},
-                  .largest = {outcome->step_seconds, peak_memory(),
-                              exchanges * grid->messages_per_exchange,
-                              exchanges * grid->bytes_per_exchange}};
+                  .largest = {outcome->step_seconds, peak_memory(), sent.messages, sent.bytes}};
   if (solver->c->has_exact) s.norms = af_stepper_error_norms(stepper);
   MPI_Allreduce(MPI_IN_PLACE, &s.mean_seconds.setup, sizeof s.mean_seconds / sizeof(double),
                 MPI_DOUBLE, MPI_SUM, solver->comm);

@@ -34,6 +34,12 @@ OUT_OF_LINE void check_row(sweep *restrict s, af_kind kind, vector_set doubtful)
   }
 }
 
+/* A constrained field must first be final. */
+INLINE void diagnose_result(sweep *s, af_kind kind) {
+  diagnose_row(s, kind, s->output[kind], written_in(s, kind));
+  if (kind == AF_KIND_AVERAGE) measure_residual(s);
+}
+
 /* Completes a row of forward Euler updates. All but the doubtful ones are known to be admissible.
  */
 INLINE void finish_row(sweep *s, af_kind kind, vector_set doubtful) {
@@ -44,9 +50,7 @@ INLINE void finish_row(sweep *s, af_kind kind, vector_set doubtful) {
   settle_row(s, kind);
   if (doubtful) check_row(s, kind, doubtful);
   RUN_TERMS(s, finish, s, kind);
-  if (!s->stage.diagnosed) return;
-  diagnose_row(s, kind, s->output[kind], written_in(s, kind));
-  if (kind == AF_KIND_AVERAGE) measure_residual(s);
+  if (s->stage.diagnosed && !AF_CONSTRAINED) diagnose_result(s, kind);
 }
 
 #endif

@@ -12,6 +12,10 @@
 #include "method/openings.h"
 #include "sweep/subnormals.h"
 
+#if AF_CONSTRAINED
+#include "kernel/constraint.h"
+#endif
+
 OUT_OF_LINE void choose_paths(sweep *s) {
   const af_scheme *scheme = &s->scheme;
   EACH_AXIS(d) {
@@ -75,12 +79,34 @@ static af_findings run_stage(const af_scheme *scheme, const af_block *block, con
   EACH_BAND(&s) {
     EACH_STRIP(&s) {
       sweep_tile(&s);
-      if (skips && stage->diagnosed) diagnose_sleepers(&s);
+      if (skips && stage->diagnosed && !AF_CONSTRAINED) diagnose_sleepers(&s);
     }
   }
   restore_float_mode(callers_mode);
   return findings_of(&s);
 }
+
+#if AF_CONSTRAINED
+static af_findings constrain_stage(const af_scheme *scheme, const af_block *block,
+                                   const af_stage *stage, const af_findings *so_far,
+                                   double *workspace) {
+  const float_mode callers_mode = flush_subnormals();
+  sweep s = {.scheme = *scheme,
+             .block = *block,
+             .stage = *stage,
+             .tally = empty_tally(),
+             .findings = *so_far};
+  choose_paths(&s);
+  choose_floors(&s);
+  (void)divide_workspace(&s, workspace);
+  constrain_block(&s);
+  restore_float_mode(callers_mode);
+  return findings_of(&s);
+}
+#define CONSTRAIN_STAGE constrain_stage
+#else
+#define CONSTRAIN_STAGE NULL
+#endif
 
 static af_findings diagnose_state(const af_scheme *scheme, const af_block *block,
                                   const double *diagnosed) {
@@ -128,8 +154,8 @@ static void integrate_state(const af_scheme *scheme, const af_block *block, cons
   restore_float_mode(callers_mode);
 }
 
-#define AF_DEFINE_KERNEL(name)                                                                     \
-  const af_kernel AF_AT_THIS_WIDTH(name) = {run_stage, diagnose_state, open_side, integrate_state, \
-                                            workspace_bytes}
+#define AF_DEFINE_KERNEL(name)                                                          \
+  const af_kernel AF_AT_THIS_WIDTH(name) = {run_stage, CONSTRAIN_STAGE, diagnose_state, \
+                                            open_side, integrate_state, workspace_bytes}
 
 #endif

@@ -52,7 +52,7 @@ INLINE void prefetch_far_faces(const sweep *s, ptrdiff_t i) {
 OUT_OF_LINE void judge_cells(sweep *restrict s) {
   const vector_set asleep = s->judged & asleep_in(s, ahead(1));
   const vector_set judged = s->judged & ~asleep;
-  const bool knows_walls = s->block.has_solids || s->has_gravity;
+  const bool knows_walls = s->block.has_solids || s->has_gravity || AF_CONSTRAINED;
   const vector_set near_walls = knows_walls ? judged & walls_of(s, ahead(1)) : 0;
   vector_set suspect = near_walls;
   marks rough = {0};
@@ -101,10 +101,11 @@ INLINE void update_averages(sweep *s) {
   vector_set doubtful = advance_averages(s);
   RUN_TERMS(s, change, s, AF_KIND_AVERAGE);
   if (s->has_forces) doubtful |= add_average_forces(s);
+  if (s->stage.measures_drift) return;
+  finish_row(s, AF_KIND_AVERAGE, doubtful);
 #if AF_CONSTRAINED
-  if (!s->stage.measures_drift) restore_conservation(s);
+  restore_conservation(s);
 #endif
-  if (!s->stage.measures_drift) finish_row(s, AF_KIND_AVERAGE, doubtful);
 }
 
 /* Those on the border between two layers, or the others. */
@@ -119,6 +120,11 @@ INLINE void find_fluxes(sweep *s, int d) {
   keep_fluxes(s, d);
   impose_open_sides(s, d);
   RUN_TERMS(s, add_fluxes, s, d);
+#if AF_CONSTRAINED
+  if (s->stage.measures_drift) return;
+  const vector_set owned = owns_faces(s, d) ? whole_row(s, af_face_kind(d)) : 0;
+  note_fluxes(s, d, owned & awake_in(s, face_owner(d)));
+#endif
 }
 
 /* The rows before the tile only fill the rolling layers, and its far borders have no cells. */
@@ -136,7 +142,7 @@ INLINE void sweep_row(sweep *s) {
   if (depth < -1) return;
   keep_centres(s);
 #if AF_CONSTRAINED
-  keep_divergences(s);
+  note_faces_and_edges(s);
 #endif
   RUN_TERMS(s, complete, s);
   update_kinds(s, true);

@@ -8,6 +8,9 @@
 
 #include "kernel/diagnostics.h"
 #include "kernel/held.h"
+#if AF_CONSTRAINED
+#include "method/transport.h"
+#endif
 
 /* Whether the kernel reads any unknown of a kind in the row at hand, which may be one of ghosts. */
 INLINE bool has_kind(const sweep *s, af_kind kind) {
@@ -191,6 +194,10 @@ INLINE void find_asleep(sweep *s, af_box rows) {
     notes->asleep = quiet;
     const ptrdiff_t row = index_of(s, AF_KIND_AVERAGE, 0, HERE);
     copy_vectors(s, s->stage.input + row, s->stage.output + row, KINDS, quiet & ~before);
+#if AF_CONSTRAINED
+    EACH_VECTOR(i, quiet & ~before)
+      note_uniform(s, i, spread(s, s->stage.input + row + i));
+#endif
     note_written(s, whole_row(s, NODE) & ~(quiet & before));
   }
 }

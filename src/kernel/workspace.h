@@ -27,7 +27,7 @@ OUT_OF_LINE size_t divide_workspace(sweep *s, double *memory) {
   s->lattice = take_circle(room, LATTICE_REACH, s->band_height + 1, KINDS * LATTICE_SLOTS);
   s->averages = take_circle(room, AVERAGE_REACH, s->band_height, SLOTS);
   take_layers(room, s->sensors, 2, SENSOR_SLOTS);
-  s->fluxes = take_faces(room, FLUXES);
+  s->fluxes = take_faces(room, FACE_SLOTS);
   take_layers(room, s->roughness, ROUGHNESS_LAYERS, 1);
   take_layers(room, s->calm, ROUGHNESS_LAYERS, 1);
   take_layers(room, s->falling, ROUGHNESS_LAYERS, 1);

@@ -4,6 +4,10 @@
 
 #include "method/faces.h"
 
+#if AF_CONSTRAINED
+#include "method/transport.h"
+#endif
+
 OUT_OF_LINE void limit_face_near_walls(sweep *restrict s, ptrdiff_t i, int d) {
   FOR_RARE_AXIS(d, limit_face(s, i, AXIS, true));
 }
@@ -53,6 +57,9 @@ INLINE void keep_simpson_fluxes(const sweep *s, int d, bool tilted) {
     real high[FLUXES];
     UNROLLED for (int k = 0; k < FLUXES; k++) high[k] = simpson_flux(s, i, d, k, tilted);
     UNROLLED for (int k = 0; k < FLUXES; k++) set_slot(kept, k, high[k]);
+#if AF_CONSTRAINED
+    EACH_TANGENT(n) set_slot(kept, UNLIMITED + n, high[FIELD + af_tangent(d, n)]);
+#endif
   }
 }
 

@@ -13,6 +13,8 @@
 
 /* Of a second difference relative to the state: the flux is of first order from twice this. */
 #define SMOOTH_OPENING 0.05
+/* With this, a stray middle of a face is damped as if the centre behind it followed it exactly. */
+#define STRAY_GAIN 6.75
 
 typedef struct {
   af_physics physics;
@@ -89,13 +91,39 @@ OUT_OF_LINE void scale_tracers(const opening *o, double *first, mask lanes, real
   }
 }
 
+/* Six times how far the middle of each face departs from the given state, beyond its mean. */
+INLINE state stray_of_middle(const opening *o, stretch along, state departure) {
+  real excess[COMPONENTS][FACE_POINTS];
+  for (int n = 0; n < FACE_POINTS; n++) {
+    const stretch rim = around_faces(o->block, o->d, along, n);
+    state found = {0};
+    if (rim.side_kind) {
+      const outside out = outside_of(o, rim);
+      const state on_rim = listed(o->block, o->block->side_states[o->side][rim.side_kind], rim);
+      found = choose_state(out.inflow, minus(departure, minus(on_rim, out.given)), found);
+    }
+    EACH_COMPONENT(k) excess[k][n] = found.of[k];
+  }
+  state stray;
+  EACH_COMPONENT(k) stray.of[k] = face_sum(excess[k], false, splat(0));
+  return stray;
+}
+
 /* The ghosts keep their difference from the given state on the side, so an inflow that is itself
- * the solution costs no order. */
+ * the solution costs no order.
+ *
+ * A ghost average follows the middle of its face, since the outer ones have no whole rim. So the
+ * centre that it implies overshoots if that middle strays, in 3D by enough to feed it. The point
+ * beyond the centre makes up for that in the middle's damping. */
 INLINE void amend_ghosts(const opening *o, stretch along, const outside *out, state on_side) {
   const mask amended = out->inflow & others(same_states(on_side, out->given));
   for (int depth = along.side_kind ? -2 : -3; any(amended) && depth < 0; depth++) {
     const state given = state_at_depth(o, depth, along);
-    const candidates ghost = {plus(on_side, minus(given, out->given)), on_side};
+    candidates ghost = {plus(on_side, minus(given, out->given)), on_side};
+    if (DIMENSIONS == 3 && !along.side_kind && depth == -2) {
+      const state stray = stray_of_middle(o, along, minus(on_side, out->given));
+      ghost.high = plus(ghost.high, times(splat(STRAY_GAIN / 6), stray));
+    }
     const state value = limit_point(&o->physics, ghost).value;
     double *place = place_at_depth(o, depth, along);
     scatter(place, step_along(o), o->block->layout.stride, amended, value);
@@ -179,8 +207,9 @@ INLINE void keep_side_fluxes(const opening *o, stretch along, const outside *out
   for (int n = 0; n < FACE_POINTS / 2; n++)
     bend = larger(bend_of(o, on_side[n], middle, on_side[FACE_POINTS - 1 - n]), bend);
   smooth &= below(bend, splat(2 * SMOOTH_OPENING));
-  const real theta =
-      smaller(2 - bend * (1 / SMOOTH_OPENING), safe_share(o, sides, minus(high, low)));
+  /* With a field the plain bar state says nothing, and limit_open_face takes its place. */
+  const real theta = smaller(2 - bend * (1 / SMOOTH_OPENING),
+                             AF_CONSTRAINED ? splat(1) : safe_share(o, sides, minus(high, low)));
   state flux = choose_state(below(theta, splat(1)), blend(low, theta, high), high);
   flux = choose_state(smooth, flux, low);
   flux.of[0] = choose(out->inflow | out->diode, flux.of[0], splat(NAN));

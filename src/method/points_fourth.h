@@ -101,8 +101,7 @@ INLINE state point_change(const sweep *s, af_kind kind, ptrdiff_t i, unsigned va
   state change;
   EACH_COMPONENT(k) change.of[k] = sum.of[k];
 #if AF_CONSTRAINED
-  const real speed = speed_around(s, kind, i, kind == AF_KIND_FACE_Y, images);
-  change = with_divergence(s, kind, i, sum.of[COMPONENTS], speed, change);
+  change = with_divergence(lattice_at(s, i, position_of(kind)), sum.of[COMPONENTS], change);
 #endif
   return change;
 }

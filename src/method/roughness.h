@@ -5,11 +5,12 @@
 #include "method/limiter_constants.h"
 #include "method/surroundings.h"
 
-/* Of the density or u, of the energy, and of a field out of the plane. */
+/* Of the density or u, of the energy, and of a field. */
 static const double smooth_mismatch[] = {SMOOTH_MISMATCH, SMOOTH_SECOND, 2 * SMOOTH_MISMATCH};
 
-/* A field can turn with no trace in the watched variables. */
-enum { JUDGED = WATCHED + AF_CONSTRAINED };
+/* A field can turn with no trace in the watched variables. In 2D it must leave the plane for that.
+ */
+enum { JUDGED = WATCHED + AF_CONSTRAINED * (DIMENSIONS == 2 ? 1 : 3) };
 
 /* The sum of the averages before and after a cell along d. */
 INLINE real sum_beside(surroundings at, int d, int slot) {
@@ -38,9 +39,9 @@ INLINE real mismatch(surroundings at, int d, int k) {
   const real faces[2] = {face_ahead(at.s, at.i, d, 0, k), face_ahead(at.s, at.i, d, 1, k)};
   const real own = mean_at(at, at.cell, k);
   real found = magnitude((6 * (faces[0] + faces[1]) - 10 * own) - sum_beside(at, d, k));
-  if (!at.walls || !at.s->scheme.pulls[d]) return found;
-  /* A stratified gas has a kink where it meets its mirror image. Beside a wall it is enough that
-   * the parabola foretells the next average. */
+  if (!at.walls || !(at.s->scheme.pulls[d] || AF_CONSTRAINED)) return found;
+  /* A stratified gas, or a field, has a kink where it meets its mirror image. Beside a wall it is
+   * enough that the parabola foretells the next average. */
   const mask walls[2] = {blocked(at.s, at.i, at.cell, AF_KIND_AVERAGE, d, 0),
                          blocked(at.s, at.i, at.cell, AF_KIND_AVERAGE, d, 1)};
   UNROLLED for (int side = 0; side < 2; side++) {
@@ -93,7 +94,8 @@ INLINE real mismatch_by_tangents(surroundings at, int k) {
 /* Of judged variable n, by any measure that it may pass by. The energy of cold gas curves sharply
  * wherever its velocity passes zero. */
 INLINE real least_mismatch(surroundings at, int n, real found) {
-  if (n == 1) return smaller(found, mean_mismatch(at, watched_component(n)));
+  if (n == 1 || (n > 1 && DIMENSIONS == 3))
+    return smaller(found, mean_mismatch(at, watched_component(n)));
   return n == 0 && DIMENSIONS == 3 ? smaller(found, mismatch_by_tangents(at, watched_component(n)))
                                    : found;
 }
@@ -121,7 +123,7 @@ INLINE evidence evidence_at(const sweep *s, ptrdiff_t i, bool walls, bool closel
     } else {
       EACH_AXIS(d) parts[d] = mismatch(at, d, slot);
       e.found[n] = largest_of(parts, DIMENSIONS);
-      e.allowed[n] = smooth_mismatch[n] * unit;
+      e.allowed[n] = smooth_mismatch[n < WATCHED ? n : 2] * unit;
       /* A mismatch that is small beside the curvature comes from a smooth feature. */
       if (closely) e.allowed[n] += smaller(MOST_RESOLVED * e.allowed[n], RESOLVED_SHARE * curved);
       if (closely && any(below(e.allowed[n], e.found[n])))

@@ -45,18 +45,26 @@ INLINE sample wall_image(surroundings at, int d, int side, const double *wall, c
                          int n);
 
 #if AF_CONSTRAINED
-/* ---- A field that should have no divergence */
+/* ---- A field with no divergence */
 
-/* For the cells of the row at hand, once their centres are known. */
-static void keep_divergences(const sweep *restrict s);
-/* Adds to what a point loses in a stage. `divergence` is times flux_dt, and `speed` is the largest
- * across the point's border. */
-INLINE state with_divergence(const sweep *s, af_kind kind, ptrdiff_t i, real divergence, real speed,
-                             state loss);
+/* Adds to what the point at a place loses in a stage. `divergence` is times flux_dt. */
+INLINE state with_divergence(const double *place, real divergence, state loss);
 /* What an average of the row at hand loses to the divergence, once its faces are limited. */
 INLINE state average_loss(const sweep *s, ptrdiff_t i);
-/* Gives that back where the row can do without it. */
+/* Gives that back to the finished row, and the work of its faces. The first
+ * component of the field, which the constraint will replace, gets the average's reserve. */
 static void restore_conservation(const sweep *restrict s);
+/* In a ring, that has also added moments to the average. This takes out those of the new points,
+ * from a state array. */
+INLINE state without_moments(const sweep *s, const double *average, state u);
+/* What a rate of component k adds to them, from its values at the places of the cell. */
+INLINE real moment_over_cell(const sweep *s, int k, const real f[CELL_POINTS]);
+/* What an average must gain in FIELD_PARTNER to keep its reserve. It is mostly 0. */
+INLINE real shortfall(state u, real reserve);
+/* What it must gain there if only its field is to change. */
+INLINE real cost_of_field(state before, state after);
+/* A point with another component along d, and the same pressure. */
+INLINE state with_field(state u, int d, real value);
 /* Keeps the cell inside admissible, under the fluxes that a side has imposed in those lanes. */
 static void limit_open_face(const sweep *restrict s, ptrdiff_t i, af_side side, mask lanes);
 #else

@@ -23,9 +23,11 @@ typedef struct {
 /* Three components of the state that form a vector without divergence. */
 typedef struct {
   int first;
-  const char *name; /* in messages */
-  const char *content,
-      *divergence; /* in the history: the integral of half its square, and its error */
+  int partner; /* the component that changes with it, if the pressure is to stay */
+  void (*set)(double *conserved, int d, double value); /* changes both */
+  const char *name;                                    /* in messages */
+  /* In the history: the integral of half its square, its error, and what positivity has added. */
+  const char *content, *divergence, *added;
 } af_field;
 
 /* A flux that a case gives as a formula of the state. */
@@ -36,8 +38,8 @@ typedef struct af_equation {
   const char *family; /* what `aflux keys` calls the equations of its folder together */
   int law;            /* which of those it is */
   int dimensions;
-  const struct af_equation *in_3d; /* of one in 2D: the same in 3D, or NULL */
-  /* Of the keys that apply to some equations only, those that it takes. Ends with NULL. */
+  const struct af_equation *in_3d; /* of one in 2D: the same in 3D */
+  /* Of the keys that apply to some equations only, patterns for those that it takes, and NULL. */
   const char *const *keys;
   unsigned splittings; /* a bit for each af_splitting that it has */
   bool doubles_speeds; /* its upwind splitting does */
@@ -61,6 +63,7 @@ typedef struct af_equation {
    * outwards. */
   unsigned mirrored[AF_AXES];
   int normal[AF_AXES];
+  unsigned swirling;                     /* a bit for each azimuthal component of a ring */
   double placeholder[AF_MAX_COMPONENTS]; /* an admissible state, for unknowns inside solids */
 
   void (*to_conserved)(const af_physics *physics, const double *primitive, double *conserved);

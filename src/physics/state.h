@@ -11,6 +11,14 @@
 /* A constrained field's normal component counts as one more flux, number COMPONENTS. */
 enum { FLUXES = COMPONENTS + AF_CONSTRAINED };
 
+/* Beside those a face keeps the unlimited fluxes of that field along its tangents, and what
+ * method/transport.h calls its work. */
+enum {
+  UNLIMITED = FLUXES,
+  WORK = UNLIMITED + TANGENTS,
+  FACE_SLOTS = AF_CONSTRAINED ? WORK + 1 : FLUXES
+};
+
 /* The slot of a flux that is not kept. flux_from gives it. */
 enum { NO_SLOT = -1 };
 

@@ -14,9 +14,8 @@
 #error "an equation has an AF_FAMILY"
 #endif
 
-/* 1 if its state has a field that should have no divergence, else 0. The field's normal component
- * then counts as one more flux, and the equation has the further rules that method/rules.h lists.
- */
+/* 1 if its state has a field with no divergence, else 0. The field's normal component then counts
+ * as one more flux, and the equation has the further rules that method/rules.h lists. */
 #ifndef AF_CONSTRAINED
 #error "an equation says whether it is AF_CONSTRAINED"
 #endif
@@ -36,6 +35,10 @@ _Static_assert(WATCHED > 0, "the variables whose extremes a run reports");
 _Static_assert(DIFFUSED > 0, "the variables whose gradients drive diffusion");
 _Static_assert(CARRIER < COMPONENTS, "the component that carries the tracers");
 _Static_assert(HAS_TRACERS + IS_BOUNDED == 1, "it has tracers, or keeps to the range of its data");
+#if AF_CONSTRAINED
+_Static_assert(FIELD + 3 <= +COMPONENTS, "the first component of the field");
+_Static_assert(+FIELD_PARTNER < COMPONENTS, "the component that changes with the field");
+#endif
 _Static_assert(SPARED_DAMPING_PERCENT < 100,
                "of the isotropic speed, which points are not damped by");
 

@@ -43,6 +43,10 @@ static stress stress_beside(const af_case *c, const af_place *place, int d, int 
       found.size += (fabs(b[along]) + fabs(b[n])) * fabs(slope);
     }
   }
+  if (c->geometry == AF_AXISYMMETRIC && d == AF_Y) {
+    const double hoop = b[AF_Z] * b[AF_Z] / place->at[AF_Y];
+    found = (stress){found.force - hoop, found.size + hoop};
+  }
   return found;
 }
 
@@ -119,6 +123,7 @@ af_status af_start_background(af_stepper *stepper, af_error *error) {
     status = AF_BAD_INPUT;
   }
   AF_TRY(af_agree(grid->comm, status, error));
+  AF_TRY(af_fit_formulas(stepper, AF_STATE_BACKGROUND, w->background, error));
   af_grid_exchange(grid, w->background);
   w->block.view.background = w->background;
   w->block.view.drift = w->drift;

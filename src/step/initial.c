@@ -13,7 +13,8 @@ af_status af_stepper_set_initial(af_stepper *stepper, af_error *error) {
   const af_workspace *w = stepper->workspace;
   const bool done =
       af_average_points_at_jumps(grid, &w->block.view, &w->scheme.physics, stepper->state);
-  return af_agree(grid->comm, done ? AF_OK : af_fail(error, AF_FAILED, "out of memory"), error);
+  AF_TRY(af_agree(grid->comm, done ? AF_OK : af_fail(error, AF_FAILED, "out of memory"), error));
+  return af_fit_formulas(stepper, AF_STATE_INITIAL, stepper->state, error);
 }
 
 static af_status check_unknown(af_stepper *stepper, af_kind kind, af_cell cell, const char *subject,
@@ -76,5 +77,6 @@ af_status af_stepper_derive_points(af_stepper *stepper, unsigned given_tracers, 
   af_grid_exchange(grid, stepper->state);
   af_copy_ghosts(grid, conditions, stepper->state);
   af_interpolate_points(grid, &w->block.view, &w->scheme.physics, stepper->state);
-  return w->background ? af_correct_points(stepper, error) : AF_OK;
+  if (w->background) AF_TRY(af_correct_points(stepper, error));
+  return af_fit_averages(stepper, error);
 }

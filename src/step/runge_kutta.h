@@ -26,6 +26,14 @@ static inline double af_later_base_share(const af_runge_kutta *method, int stage
   return 0;
 }
 
+/* What a stage's output counts for in the whole step. */
+static inline double af_later_weight(const af_runge_kutta *method, int stage) {
+  double weight = 1;
+  for (int n = stage + 1; n < method->stages; n++)
+    weight *= method->weights[n];
+  return weight;
+}
+
 /* What a stage's rate of change counts for in the whole step. */
 static inline double af_share_of_stage(const af_runge_kutta *method, int stage) {
   double share = method->stage_length;

@@ -7,6 +7,7 @@
 #include "grid/memory.h"
 #include "step/workspace.h"
 #include "sweep/simd.h"
+#include "sweep/transport.h"
 
 /* Diffusion is stable up to a step of 0.93 over its rate at order 4, and 0.45 at order 3. */
 static double diffusive_weight(const af_case *c) {
@@ -40,11 +41,14 @@ static af_scheme scheme_of(const af_case *c) {
                      .gravity = {c->gravity[AF_X], c->gravity[AF_Y], c->gravity[AF_Z]},
                      .pulls = {c->has_gravity[AF_X], c->has_gravity[AF_Y], c->has_gravity[AF_Z]},
                      .sources = c->has_source ? c->sources : NULL,
+                     .has_field_source = af_case_has_field_source(c),
                      .integrals = c->integrals,
                      .integral_count = c->integral_count,
                      .diffusive_weight = diffusive_weight(c),
                      .axisymmetric = c->geometry == AF_AXISYMMETRIC,
                      .has_curved_wall = has_curved_wall(c),
+                     .has_walls = af_case_has_side(c, AF_WALL) || af_case_has_side(c, AF_NOSLIP) ||
+                                  af_case_has_side(c, AF_AXIS),
                      .has_plain_sides = has_plain_sides(c),
                      .stretched = {c->stretched[AF_X], c->stretched[AF_Y], c->stretched[AF_Z]}};
 }
@@ -69,6 +73,13 @@ static bool allocate_arrays(af_stepper *stepper) {
   bool complete = stepper->state && stepper->scratch && w->kernel_rows;
   for (int n = 0; n < (w->moving ? AF_STEP_TIMES : 1); n++) {
     complete = complete && af_conditions_create(stepper->grid, &w->conditions[n]);
+  }
+  if (stepper->c->equation->field) {
+    af_block *view = &w->block.view;
+    view->transport_layout = af_transport_layout(stepper->c->dimensions, view->cells);
+    view->transport =
+        af_allocate(sizeof(double) * (size_t)(view->transport_layout.length + 2L * AF_MAX_LANES));
+    complete = complete && view->transport;
   }
   if (stepper->c->has_background) {
     w->background = af_allocate(sizeof(double) * length);
@@ -161,6 +172,7 @@ void af_stepper_destroy(af_stepper *stepper) {
     for (int n = 0; n < AF_STEP_TIMES; n++)
       af_conditions_destroy(&w->conditions[n]);
     af_conditions_destroy(&w->background_sides);
+    free(w->block.view.transport);
     af_block_destroy(&w->block);
     free(w->unwritten);
     free(w->background);

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "base/error.h"
+#include "grid/geometry.h"
 #include "grid/ghosts.h"
 #include "step/workspace.h"
 
@@ -23,7 +24,7 @@ typedef struct {
   bool repeated, upwinds_tracers;
   const af_conditions *conditions[AF_STEP_TIMES];
   af_ranges ranges;
-  af_exact_sum solid_forces[AF_AXES];
+  af_exact_sum solid_forces[AF_AXES], added;
   af_tally tally;
   int trouble; /* on this rank, as `error` says */
   af_error error;
@@ -154,6 +155,18 @@ static af_status look_ahead(af_stepper *stepper, double end_time, attempt *a, af
   return AF_OK;
 }
 
+static void constrain(af_stepper *stepper, const af_stage *stage, bool in_trouble,
+                      af_findings *found) {
+  const af_workspace *w = stepper->workspace;
+  if (!w->kernel->constrain) return;
+  double since = MPI_Wtime();
+  af_share_transport(stepper, stage->output);
+  charge(&stepper->timers.exchange, &since);
+  if (!in_trouble)
+    *found = w->kernel->constrain(&w->scheme, &w->block.view, stage, found, w->kernel_rows);
+  charge(&stepper->timers.kernel, &since);
+}
+
 /* Leaves the new state in the scratch array, and the old one untouched. A rank in trouble goes on
  * exchanging, so that nobody waits for it. */
 static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_error *error) {
@@ -191,12 +204,15 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
                             .blend_layout = stepper->blend_layout,
                             .solid_forces = stepper->c->has_solid ? a->solid_forces : NULL,
                             .force_share = af_share_of_stage(method, n),
+                            .added = &a->added,
+                            .later_weight = af_later_weight(method, n),
                             .on_final_rows = has_row_ends ? af_copy_row_ends : NULL,
                             .context = &ends};
     double since = MPI_Wtime();
     if (w->walls_move) af_mark_walls(stepper->grid, a->conditions[method->times[n]], &w->block);
     if (!a->trouble) found = w->kernel->run(&w->scheme, &w->block.view, &stage, w->kernel_rows);
     charge(&stepper->timers.kernel, &since);
+    constrain(stepper, &stage, a->trouble, &found);
     note_changes(stepper, &found);
     if (found.tracer_strays) a->tally.largest.tracer_strays = 1;
     if (found.faulty && !a->trouble) {
@@ -217,6 +233,8 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
   a->tally.largest.trouble = a->trouble;
   double since = MPI_Wtime();
   af_tally_sums(stepper, stepper->scratch, end_time, a->solid_forces, &a->tally);
+  if (w->kernel->constrain)
+    a->tally.summed.exact[af_added_sum(stepper->c)] = af_sum_pack(&a->added);
   charge(&stepper->timers.kernel, &since);
   af_tally_reduce(&w->reduction, stepper->grid->comm, &a->tally);
   charge(&stepper->timers.reduction, &since);
@@ -247,6 +265,9 @@ static void accept(af_stepper *stepper, const attempt *a, double end_time, doubl
   stepper->clock.time = end_time;
   stepper->clock.step++;
   stepper->clock.ranges = a->ranges;
+  if (w->kernel->constrain)
+    stepper->clock.added += af_whole_turn(stepper->grid) *
+                            af_packed_value(&a->tally.summed.exact[af_added_sum(stepper->c)]);
   af_publish_tally(stepper, &a->tally);
   stepper->diagnostics.step_size = a->dt;
   stepper->diagnostics.residual =

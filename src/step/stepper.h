@@ -3,6 +3,7 @@
 #ifndef AF_STEP_STEPPER_H
 #define AF_STEP_STEPPER_H
 
+#include "grid/halo.h"
 #include "grid/ranges.h"
 
 /* Of the whole grid without its solids, after a step or af_stepper_start. */
@@ -30,6 +31,7 @@ typedef struct {
   double time;
   int64_t step, repeated_steps;
   af_ranges ranges; /* of the initial data and of all inflow so far */
+  double added;     /* by positivity, to the total of a field's partner */
 } af_clock;
 
 typedef struct {
@@ -44,6 +46,7 @@ typedef struct {
   af_diagnostics diagnostics;
   af_timers timers;
   af_warnings warnings; /* the same on all ranks */
+  bool is_trial;        /* it will take no step, so its field need not lose its divergence */
   struct af_workspace *workspace;
 } af_stepper;
 
@@ -65,8 +68,21 @@ af_status af_stepper_set_initial(af_stepper *stepper, af_error *error);
 af_status af_stepper_derive_points(af_stepper *stepper, unsigned given_tracers, af_error *error);
 af_status af_stepper_start(af_stepper *stepper, af_error *error);
 
+/* For a whole state whose field has some divergence, before af_stepper_start. Takes that out, and
+ * keeps the totals. */
+typedef struct {
+  double of_field;   /* the largest change in an average, over the largest value */
+  double of_support; /* the relative change in each average's pressure */
+} af_fitting;
+af_status af_stepper_fit_field(af_stepper *stepper, af_fitting *changes, af_error *error);
+
+/* What this rank sends in a step. */
+af_traffic af_stepper_traffic(const af_stepper *stepper);
+
 /* Collective. Adds to the warnings what is doubtful in how the case has come out on this grid. */
 void af_stepper_find_warnings(af_stepper *stepper);
+/* Collective. The part of those that is about a field, which is worth asking again at the end. */
+void af_stepper_find_field_warnings(const af_stepper *stepper, af_warnings *warnings);
 
 /* Lets the caller change the state's unknowns of a kind, between steps. */
 af_status af_stepper_open_state(af_stepper *stepper, af_kind kind, af_error *error);

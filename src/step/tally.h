@@ -7,11 +7,15 @@
 #include "base/exact_sum.h"
 #include "grid/divergence.h"
 
-/* The integrals, and then the force on the solids along each axis. */
-enum { AF_MAX_SUMS = AF_MAX_INTEGRALS + AF_AXES };
+/* The integrals, the force on the solids along each axis, and what positivity has added. */
+enum { AF_MAX_SUMS = AF_MAX_INTEGRALS + AF_AXES + 1 };
+
+static inline int af_added_sum(const af_case *c) {
+  return c->integral_count + c->dimensions * c->has_solid;
+}
 
 static inline int af_sum_count(const af_case *c) {
-  return c->integral_count + c->dimensions * c->has_solid;
+  return af_added_sum(c) + (c->equation->field != NULL);
 }
 
 /* Decisions rest on the maxima alone, which are exact whatever the order of the ranks. */

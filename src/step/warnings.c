@@ -48,4 +48,5 @@ void af_stepper_find_warnings(af_stepper *stepper) {
     if (!isnan(stepper->diagnostics.probes[n][0])) continue;
     af_warn(warnings, "probes.%s lies in a solid cell, and will give nan", c->probes[n].name);
   }
+  af_stepper_find_field_warnings(stepper, warnings);
 }

@@ -62,6 +62,18 @@ af_status af_correct_points(af_stepper *stepper, af_error *error);
  * that transfer makes of the background. */
 af_status af_correct_transfer(af_stepper *stepper, af_error *error);
 
+/* Collective. Between the halves of a stage with a field, whose output is given. */
+void af_share_transport(const af_stepper *stepper, double *state);
+
+/* Collective. These make a field free of divergence, if there is one: in a state that was sampled
+ * from a section, in one that was interpolated from its averages and their ghosts, and in one that
+ * was written up to that kind. */
+af_status af_fit_formulas(af_stepper *stepper, af_state_source source, double *state,
+                          af_error *error);
+af_status af_fit_averages(af_stepper *stepper, af_error *error);
+af_status af_fit_written(af_stepper *stepper, double *before, af_kind last_written,
+                         af_error *error);
+
 /* Measures the drift anew, if the sides have changed their kinds since. */
 void af_follow_sides(af_stepper *stepper);
 

@@ -90,6 +90,7 @@ static af_status take_up(af_stepper *stepper, af_error *error) {
   AF_TRY(af_agree(stepper->grid->comm, af_check_unknowns(stepper, last, subject, error), error));
   widen_ranges(stepper);
   if (!w->points_written) follow_averages(stepper);
+  AF_TRY(af_fit_written(stepper, w->unwritten, last, error));
   return af_review_state(stepper, subject, error);
 }
 

@@ -14,6 +14,13 @@ INLINE state read_state(const sweep *s, const double *from) {
   return u;
 }
 
+/* Component k of a state array, at a place of the cell whose average is at `average`. */
+INLINE real in_array(const af_layout *layout, const double *average, int k, offset place) {
+  const offset cell = owner_of(place);
+  return load(average + ((int)kind_at(place) * layout->components + k) * layout->stride +
+              cell.z * layout->plane_stride + cell.y * layout->row_stride + cell.x);
+}
+
 /* What the stage has made of an unknown of the row at hand so far. */
 INLINE state result_at(const sweep *s, af_kind kind, ptrdiff_t i) {
   return read_state(s, column(s->output[kind], i));

@@ -22,8 +22,10 @@ typedef struct {
   double fractions[AF_MAX_TRACERS][2]; /* the range of each tracer */
   double sideways_damping;             /* of their points, by the flow along an edge */
   const af_program *sources;           /* one for each variable, or NULL */
+  bool has_field_source;               /* along the grid, of a field that is constrained */
   const af_program *integrals;
   int integral_count;
+  bool has_walls;       /* some side may be a mirror */
   bool has_plain_sides; /* each is all mirror, all outflow, or periodic */
   /* 0 without diffusion. Else the rate has this times a diffusivity over each squared cell size. */
   double diffusive_weight;
@@ -104,6 +106,8 @@ typedef struct {
   /* NULL, or two states: a hydrostatic one with its ghosts, and the rate at which the scheme would
    * change it without gravity. */
   const double *background, *drift;
+  double *transport; /* NULL, or what sweep/transport.h describes */
+  af_layout transport_layout;
 
   /* The rest is for each side that may be open, and else NULL. It is indexed as in af_open_side. */
   ptrdiff_t side_stride;             /* at least one more than the components */
@@ -176,6 +180,11 @@ typedef struct {
   /* NULL, or for each direction a sum that gains `force_share` times the force on the solids. */
   af_exact_sum *solid_forces;
   double force_share;
+  /* With a field: a sum that gains what is added to the averages, times what the output counts for
+   * in the whole step. */
+  af_exact_sum *added;
+  double later_weight;
+  bool is_fitting; /* there is no stage: the state is only given the noted means, at its pressure */
   /* NULL, or in 3D is given rows of the output once they are final and no tile will read them
    * again, while they are still in cache. It may write their ghosts along x. */
   void (*on_final_rows)(const void *context, af_box written);
@@ -186,6 +195,10 @@ typedef struct af_kernel {
   /* `workspace` has workspace_bytes, aligned to a cache line and zeroed at least once. */
   af_findings (*run)(const af_scheme *scheme, const af_block *block, const af_stage *stage,
                      double *workspace);
+  /* NULL, unless the equation has a field. This then completes each stage, and what it has found,
+   * once the block's transport array and the edges of the output have a layer of ghosts. */
+  af_findings (*constrain)(const af_scheme *scheme, const af_block *block, const af_stage *stage,
+                           const af_findings *so_far, double *workspace);
   /* What a diagnosed stage would find, had it written `state`. */
   af_findings (*diagnose)(const af_scheme *scheme, const af_block *block, const double *state);
   /* Solves the Riemann problems on a side. That gives the block's side_fluxes for a stage that

@@ -30,6 +30,11 @@ INLINE offset incoming_owner(af_kind kind) {
   return cell;
 }
 
+/* Slot d * COMPONENTS + k holds the flux of component k along d. */
+INLINE double *shared_flux_at(const sweep *s, ptrdiff_t i, offset place) {
+  return rolling_at(s, s->diffusion->shared_fluxes[kind_at(place)], i, owner_of(place));
+}
+
 /* What a point's fraction is held to when it is read. It keeps to the range itself only at the end
  * of a step, since a forward Euler stage overshoots a smooth extremum. */
 INLINE range range_of_points(const sweep *s, int tracer) {

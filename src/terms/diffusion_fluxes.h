@@ -21,11 +21,6 @@ INLINE void find_gradients(spot at, const field *values, derivatives *found) {
   }
 }
 
-/* Slot d * COMPONENTS + k holds the flux of component k along d. */
-INLINE double *shared_flux_at(const sweep *s, ptrdiff_t i, offset place) {
-  return rolling_at(s, s->diffusion->shared_fluxes[kind_at(place)], i, owner_of(place));
-}
-
 INLINE void keep_shared_flux(spot at, const field *values) {
   derivatives gradients;
   find_gradients(at, values, &gradients);
@@ -97,8 +92,13 @@ INLINE state two_point_flux(spot at, int d, derivatives *middle) {
 INLINE state through_walls(spot at, int d, state flux) {
   const mask wall = wall_on_either_side(at, d);
   const mask slippery = wall & others(is_stuck(at.s, at.kind, at.i, at.cell));
+  /* An axis is no conductor: a current may run along it. */
+  const unsigned swirling = AF_CONSTRAINED && d == AF_Y && whereabouts_of(at).on_axis
+                                ? at.s->scheme.physics.equation->swirling
+                                : 0;
   EACH_COMPONENT(k) {
-    if (!is_reflected(k, d)) flux.of[k] = zero_where(is_stopped(k) ? slippery : wall, flux.of[k]);
+    if (!is_reflected(k, d) && !(swirling >> (unsigned)k & 1U))
+      flux.of[k] = zero_where(is_stopped(k) ? slippery : wall, flux.of[k]);
   }
   return flux;
 }
@@ -114,7 +114,7 @@ OUT_OF_LINE mask on_inflow(const sweep *s, ptrdiff_t i, int d) {
   return is_finite(given);
 }
 
-/* Six times the flux. */
+/* Six times the flux. A constrained field also learns what that was before any limiter. */
 INLINE state diffusion_through(spot at, int d, const field *values, bool rough) {
   const sweep *s = at.s;
   derivatives middle;
@@ -130,6 +130,11 @@ INLINE state diffusion_through(spot at, int d, const field *values, bool rough) 
     }
     flux.of[k] = sum_over_face(at, d, f);
   }
+#if AF_CONSTRAINED
+  double *kept = flux_place(s, at.i, d);
+  EACH_TANGENT(n)
+  set_slot(kept, UNLIMITED + n, slot_at(kept, UNLIMITED + n) + flux.of[FIELD + af_tangent(d, n)]);
+#endif
   if (rough) {
     const real roughness = roughness_at(s, at.kind, at.i, at.cell);
     mask blended = below(splat(0), roughness);

@@ -33,8 +33,7 @@ INLINE void load_diffused_points(const sweep *s, af_kind kind) {
 INLINE real rim_of_input(const af_layout *layout, const double *average, int k, bool round,
                          double tilt) {
   real f[CELL_POINTS];
-  UNROLLED for (int n = 0; n < CELL_POINTS; n++) f[n] =
-      input_in_cell(layout, average, k, cell_point(n));
+  UNROLLED for (int n = 0; n < CELL_POINTS; n++) f[n] = in_array(layout, average, k, cell_point(n));
   return rim_sum(f, round, tilt);
 }
 

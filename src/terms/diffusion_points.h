@@ -105,12 +105,27 @@ OUT_OF_LINE void diffuse_general_row(const sweep *restrict s, af_kind kind, vect
   FOR_RARE_POINT(kind, diffuse_row(s, KIND, vectors, true));
 }
 
+#if AF_CONSTRAINED
+INLINE void add_to_edges(const sweep *s, int a, int b) {
+  double *edges = transport_at(s, af_edge_slot(DIMENSIONS, a, b), 0, HERE);
+  EACH_VECTOR(i, active_in(s, edge_between(a, b)))
+    store(edges + i, load(edges + i) + EDGE_MEAN(position_of(edge_between(a, b)), a, b,
+                                                 slot_at(shared_flux_at(s, i, PLACE),
+                                                         a * COMPONENTS + FIELD + b)));
+}
+#endif
+
 OUT_OF_LINE void add_diffusive_rates(const sweep *restrict s, af_kind kind) {
   if (!state_diffuses(&s->scheme.physics)) return;
   if (kind == AF_KIND_AVERAGE) {
     if (is_axisymmetric(s)) add_ring_diffusion(s, &s->diffusion->values);
     return;
   }
+#if AF_CONSTRAINED
+  EACH_EDGE(a, b) {
+    if (kind == edge_between(a, b)) add_to_edges(s, a, b);
+  }
+#endif
   const vector_set general = active_in(s, kind) & general_vectors(s, HERE);
   FOR_POINT(kind, diffuse_row(s, KIND, active_in(s, KIND) & ~general, false));
   if (general) diffuse_general_row(s, kind, general);
@@ -134,7 +149,7 @@ INLINE real tracer_spreading(spot at, const field *fractions) {
   real parts[DIMENSIONS];
   EACH_AXIS(d) {
     const closeness c = closeness_of(at, d);
-    const trace t = trace_of(at, fractions, 0, d, (wall_rule){1, false});
+    const trace t = trace_of(at, fractions, 0, d, (wall_rule){1, false, false});
     real weights_of_sides[2];
     UNROLLED for (int side = 0; side < 2; side++) {
       real next = slot_at(lattice_at(at.s, at.i, moved(place, d, 2 * side - 1)), CARRIER);

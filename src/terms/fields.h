@@ -55,18 +55,22 @@ INLINE void prefetch_fields(const sweep *s, const field *f, int count, ptrdiff_t
   }
 }
 
-/* Component k of a state array, at a place of the cell whose average is at `average`. */
-INLINE real input_in_cell(const af_layout *layout, const double *average, int k, offset place) {
-  const offset cell = owner_of(place);
-  return load(average + ((int)kind_at(place) * layout->components + k) * layout->stride +
-              cell.z * layout->plane_stride + cell.y * layout->row_stride + cell.x);
-}
-
 /* How a variable goes on beyond a wall normal to a line. */
 typedef struct {
   double parity; /* in a mirror */
   bool sticks;   /* it is zero on a noslip wall, and has no mirror image there */
+  bool leans;    /* its image is what leaning_image makes of that */
 } wall_rule;
+
+typedef struct {
+  int d;
+  offset wall;   /* where the line meets it */
+  real distance; /* along d, from the original to its image */
+  real value;    /* in a mirror */
+} reflection;
+
+/* The equation defines this, for its variable n. */
+INLINE real leaning_image(spot at, const field *values, int n, reflection image);
 
 /* The value n half cells beyond a side, on the parabola through those on it and inside it. */
 #define EXTRAPOLATED(n, on_side, first, second)    \
@@ -79,7 +83,8 @@ typedef struct {
 } trace;
 
 /* The wall lies at the point if the line runs `across` a border, and else half a cell away. */
-INLINE trace within_walls(spot at, int d, trace t, wall_rule rule, bool across) {
+INLINE trace within_walls(spot at, const field *f, int variable, int d, trace t, wall_rule rule,
+                          bool across) {
   const trace seen = t;
   UNROLLED for (int side = 0; side < 2; side++) {
     const mask wall = wall_beside(at, d, side);
@@ -91,7 +96,14 @@ INLINE trace within_walls(spot at, int d, trace t, wall_rule rule, bool across) 
     UNROLLED for (int n = 1; n <= 1 + across; n++) {
       const real sheared =
           EXTRAPOLATED(n, splat(0), seen.at[on_wall + inwards], seen.at[on_wall + 2 * inwards]);
-      const real beyond = choose(stuck, sheared, rule.parity * seen.at[on_wall + n * inwards]);
+      real image = rule.parity * seen.at[on_wall + n * inwards];
+      if (rule.leans && any(wall)) {
+        const real size = size_at(at.s, d, at.i, moved(at.cell, d, across ? -side : 0));
+        image = leaning_image(at, f, variable,
+                              (reflection){d, moved(place_of(at), d, on_wall - MIDDLE),
+                                           (double)(-inwards * n) * size, image});
+      }
+      const real beyond = choose(stuck, sheared, image);
       t.at[on_wall - n * inwards] = choose(wall, beyond, t.at[on_wall - n * inwards]);
     }
   }
@@ -109,8 +121,8 @@ INLINE trace straight_trace(spot at, const field *f, int n, offset place, int d)
 INLINE trace trace_of(spot at, const field *f, int n, int d, wall_rule rule) {
   const trace t = straight_trace(at, f, n, place_of(at), d);
   if (!is_walled(at) || !any(wall_on_either_side(at, d))) return t;
-  return af_on_border(at.kind, d) ? within_walls(at, d, t, rule, true)
-                                  : within_walls(at, d, t, rule, false);
+  return af_on_border(at.kind, d) ? within_walls(at, f, n, d, t, rule, true)
+                                  : within_walls(at, f, n, d, t, rule, false);
 }
 
 /* The derivative at the point, to fourth order. */

@@ -68,7 +68,7 @@ INLINE void find_gauss_values(const sweep *s, const double *average, int k,
   const real mean = load(average + k * s->block.layout.stride);
   real excess[CELL_POINTS];
   UNROLLED for (int n = 0; n < CELL_POINTS; n++) excess[n] =
-      input_in_cell(&s->block.layout, average, k, cell_point(n)) - mean;
+      in_array(&s->block.layout, average, k, cell_point(n)) - mean;
   const real centre = (-1.0 / CELL_WEIGHT) * rim_sum(excess, is_axisymmetric(s), s->ring.tilt);
   UNROLLED for (int n = 0; n < GAUSS_POINTS; n++) values[n] =
       mean + (rim_at_gauss_point(excess, n) + centre);

@@ -55,6 +55,30 @@ OUT_OF_LINE void add_to_tracers(const sweep *s, af_kind kind, ptrdiff_t i, real 
   }
 }
 
+#if AF_CONSTRAINED
+/* A face's mean field gains what its middle has, and what the source differs by over the rest. */
+OUT_OF_LINE void add_to_mean(const sweep *s, int d, ptrdiff_t i, real gain, real explicit) {
+  real f[FACE_POINTS];
+  for (int n = 0; n < FACE_POINTS; n++)
+    f[n] = field_at(s, &s->source->rates, FIELD + d, i, near_face_point(d, n));
+  const real middle = f[FACE_POINTS / 2];
+  const real rest = (explicit * s->stage.dt) * (face_mean(s, d, f) - middle);
+  double *mean = transport_at(s, af_mean_slot(d), i, HERE);
+  store(mean, load(mean) + s->stage.weight * (gain + rest));
+}
+
+OUT_OF_LINE state with_moments_of_source(const sweep *s, ptrdiff_t i, real explicit, state u) {
+  EACH_COMPONENT(k) {
+    if (!has_formula(s, k) || !(s->scheme.physics.equation->swirling >> (unsigned)k & 1U)) continue;
+    real f[CELL_POINTS];
+    for (int n = 0; n < CELL_POINTS; n++)
+      f[n] = field_at(s, &s->source->rates, k, i, cell_point(n));
+    u.of[k] += (explicit * s->stage.dt) * moment_over_cell(s, k, f);
+  }
+  return u;
+}
+#endif
+
 INLINE void take_sourced(const sweep *s, af_kind kind, ptrdiff_t i, state before, state after,
                          real implicit) {
   if (kind != AF_KIND_AVERAGE) {
@@ -62,6 +86,14 @@ INLINE void take_sourced(const sweep *s, af_kind kind, ptrdiff_t i, state before
     after = held_by_walls((spot){s, i, kind, HERE, true}, before, after);
     after = choose_state(admissible(after), after, before);
   }
+#if AF_CONSTRAINED
+  EACH_AXIS(d) {
+    if (kind == af_face_kind(d) && has_formula(s, FIELD + d))
+      add_to_mean(s, d, i, after.of[FIELD + d] - before.of[FIELD + d], 1 - implicit);
+  }
+  if (kind == AF_KIND_AVERAGE && is_axisymmetric(s))
+    after = with_moments_of_source(s, i, 1 - implicit, after);
+#endif
   if (s->tracers && has_formula(s, CARRIER))
     add_to_tracers(s, kind, i, before.of[CARRIER], after.of[CARRIER], implicit);
   set_result(s, kind, i, after);

@@ -27,7 +27,7 @@ INLINE real least_spare(const sweep *s, real size, real carrier) {
 INLINE real carrier_flux_at(const sweep *s, ptrdiff_t i, int d, offset place) {
   if (place.y < 4 && place.z < 4) return flux_at(lattice_at(s, i, place), d, CARRIER);
   const double *average = s->stage.input + index_of(s, AF_KIND_AVERAGE, i, HERE);
-  return input_in_cell(&s->block.layout, average, flux_slot(d, CARRIER), place);
+  return in_array(&s->block.layout, average, flux_slot(d, CARRIER), place);
 }
 
 INLINE double *spare_at(const sweep *s, ptrdiff_t i, offset cell) {

@@ -32,7 +32,7 @@ INLINE real tracer_advection(spot at, const field *fractions) {
   const double *carrier_place = lattice_at(at.s, at.i, place_of(at));
   real parts[DIMENSIONS];
   EACH_AXIS(d) {
-    const trace t = trace_of(at, fractions, 0, d, (wall_rule){1, false});
+    const trace t = trace_of(at, fractions, 0, d, (wall_rule){1, false, false});
     const ruler r = ruler_of(at, d);
     const real flux = flux_at(carrier_place, d, CARRIER);
     parts[d] = slope_of(t, scaled_ruler(r, at.s->stage.dt, flux));

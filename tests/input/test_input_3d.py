@@ -18,7 +18,6 @@ REFUSALS = [
     (FLAT, "initial.density=1+z", "unknown name z; only a case with grid.nz"),
     (FLAT, "probes.a=0,0,0", "probes.a: must be x, y: two numbers"),
     (FLAT, "grid.nz=4", "boundary.back: is missing"),
-    (BOX, "problem.equation=mhd", "grid.nz: does not apply to equation = mhd, which is 2D only"),
     (BOX, "scheme.order=3", "scheme.order: 3 does not apply in 3D"),
     (BOX, "scheme.splitting=upwind", "scheme.splitting: upwind does not apply .* in 3D"),
     (BOX, "problem.geometry=axisymmetric", "problem.geometry: axisymmetric does not apply in 3D"),

@@ -53,10 +53,11 @@ def test_a_frame_is_taken_up_whole_and_goes_where_release_2_went(run, name):
     half, end = (aflux.read_frame(KEPT / f"runs/{name}/frame_0000{n}.h5") for n in (1, 2))
     result = run.resume(half.path, "output.directory=out", ranks=2)
     assert (result.first.time, result.first.step) == (half.time, half.step)
+    migrated = {"magnetic_x", "magnetic_y", "energy"} if half.has_field else set()
     for kind in KINDS:
         assert_includes(
             {key: values.tobytes() for key, values in getattr(result.first, kind).items()},
-            {key: getattr(half, kind)[key].tobytes() for key in half.node},
+            {key: getattr(half, kind)[key].tobytes() for key in half.node.keys() - migrated},
         )
     np.testing.assert_equal(result.first.solid, half.solid)
     assert_includes(

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from aflux.validation.magnetised import HARSH, jump_errors
+from aflux.validation.magnetised import HARSH, TURBULENCE, TURBULENCE_3D, drift, jump_errors
+from aflux.validation.runs import grid
 from manufactured import T, X, Y, cos, plasma, sin
 from problems import case, order, section, sides, state, totals
 from support import CASES, with_long
@@ -27,10 +28,9 @@ def test_a_manufactured_flow_with_gravity_sources_and_stretching(run, kind, leas
     flow = plasma(
         density=1 + 0.2 * a * b,
         velocity=[0.4 + 0.2 * b, 0.3 * a - 0.5, 0.2 * a * b],
-        potential=0.7 * Y - 0.4 * X + 0.03 * a * b,
-        field_z=0.5 + 0.2 * a,
+        potential=[0, 0.5 * X + 0.03 * a, 0.7 * Y - 0.4 * X + 0.03 * a * b],
         pressure=1 + 0.2 * (a + b),
-        gravity=(0.3 * cos(2 * np.pi * Y), -1),
+        gravity=(0.3 * cos(2 * np.pi * Y), -1, 0),
     )
     bent = section("grid", x_map="s + 0.03*sin(2*pi*s)", y_map="s - 0.02*sin(2*pi*s)")
     text = case(flow, bent, sides(kind), section("time", end=0.1, cfl=0.2))
@@ -66,11 +66,36 @@ def test_a_field_that_turns_in_a_jump_hardly_rings(run):
     assert frame.average["magnetic_y"].min() > -0.06
 
 
+def test_nor_is_it_smeared_where_it_reverses_beside_a_guide_field(run):
+    turning = section("initial", density=1, pressure=1, magnetic_x=1, magnetic_z=1)
+    turning |= section("initial", magnetic_y="2*driver - 1", velocity_y="1 - 2*driver")
+    frame = run("brio_wu", turning, "grid.nx=200", "time.end=0.3").last
+    assert (abs(frame.average["magnetic_y"]) < 0.9).sum() < 9
+
+
+def test_a_fast_shock_hardly_overshoots(run):
+    assert run("sod", MHD, grid(200, 1)).last.average["velocity_x"].max() < 1.03
+
+
+def test_the_gas_ahead_of_a_strong_shock_is_not_cooled(run):
+    streams = section("initial", density=1, pressure=1, velocity_x="driver ? 30 : -30")
+    streams |= section("initial", magnetic_x=1, magnetic_y=1) | {"problem.gamma": 1.4}
+    frames = run(
+        "brio_wu", streams, "grid.nx=100", "time.end=0.027", "output.interval=0.003"
+    ).frames
+    assert min((f.average["pressure"] / f.average["density"] ** 1.4).min() for f in frames) > 0.9
+
+
+def test_an_arcade_at_low_beta_is_left_alone(run):
+    frame = run(CASES / "arcade_inflow.ini").last
+    assert abs(frame.average["velocity_y"]).max() < 5e-4
+
+
 @pytest.mark.parametrize("angle", [np.arctan(2), np.pi / 4, 0.25])
 def test_a_shock_at_an_angle_keeps_the_normal_field(run, angle):
     turned = section("define", cosine=np.cos(angle), sine=np.sin(angle))
     result = run("oblique_tube", turned, section("grid", nx=80, ny=80))
-    assert max(jump_errors(result.last, angle)) < 0.01
+    assert max(jump_errors(result.last, angle)) < 0.004
     assert result.stderr == ""
 
 
@@ -82,6 +107,9 @@ def test_blasts_and_jets_in_strong_fields_stay_positive(run, name):
     assert result.history["min_density"].min() > 0
     assert result.history["min_pressure"].min() > 0
     assert result.summary["repeated_steps"] < 0.05 * result.summary["steps"]
+    assert result.history["div_b"].max() < 1e-12
+    if "blast" in name:
+        assert result.history["added_energy"][-1] < 1e-5 * result.history["energy"][0]
 
 
 @pytest.mark.long
@@ -98,7 +126,6 @@ WITHOUT_FIELD = {
     "double_mach": ("double_mach", section("grid", nx=90, ny=30), 0.015),
     "jet": ("jet_mach2000", section("grid", nx=60, ny=30), 0.06),
     "reservoir": (CASES / "reservoir.ini", {}, 0.003),
-    "subsonic_inflow": (CASES / "subsonic_inflow.ini", {}, 2e-4),
     "cold_wave": (CASES / "cold_wave.ini", {}, 1e-4),
     "atmosphere": ("atmosphere", {}, 1e-10),
 }
@@ -113,24 +140,53 @@ def test_without_a_field_it_agrees_with_euler(run, name):
     assert not state(magnetised)[3:7].any()
 
 
+def test_so_does_what_a_subsonic_inflow_lets_in(run):
+    """Before its shock meets the outflow, whose echo depends on the shock's profile."""
+    made = [run(CASES / "subsonic_inflow.ini", "time.end=0.8", each).last for each in ({}, MHD)]
+    gas, magnetised = (frame.average["density"][0, :60] for frame in made)
+    assert abs(magnetised - gas).mean() < 2e-4 * gas.mean()
+
+
 @pytest.mark.long
 def test_a_shock_along_the_grid_grows_no_carbuncle(run):
     frame = run(CASES / "odd_even_shock.ini", MHD).last
     assert abs(frame.average["momentum_y"] / frame.average["density"]).max() < 0.01
 
 
-def test_mass_is_conserved_and_the_rest_nearly(run):
+TOTALS = ["mass", "energy", *(f"{name}_{d}" for name in ("momentum", "magnetic") for d in "xyz")]
+
+
+def test_everything_is_conserved_and_nothing_added(run):
     shaken = {"initial.velocity_x": "0.3 - sin(2*pi*(y + 0.1))", "initial.magnetic_z": 0.1}
     result = run("orszag_tang", shaken, section("grid", nx=48, ny=48), "tracers.dye=x*y > 0")
     history = result.history
-    mass, energy = totals(result.last) / totals(result.first) - 1
-    assert abs(mass) < 1e-14
+    assert totals(result.last) == pytest.approx(totals(result.first), rel=1e-14)
     assert np.ptp(history["tracer_dye"]) < 1e-14
-    assert abs(energy) < 2e-3
-    assert np.ptp(history["momentum_x"]) < 2e-3 * history["mass"][0]
-    assert history["div_b"][0] < 1e-5 < history["div_b"][-1] < 0.015
+    assert max(drift(history, name) for name in TOTALS) < 1e-14
+    assert history["div_b"].max() < 1e-13
+    assert abs(result.last.lattice("div_b")[-1]).max() < 1e-11
+    assert not history["added_energy"].any()
+    assert result.stderr == ""
     squares = sum(result.last.average[f"magnetic_{axis}"] ** 2 for axis in "xyz")
     assert history["magnetic_energy"][-1] == pytest.approx(squares.mean() / 2, rel=1e-12)
+
+
+@pytest.mark.parametrize("shape", [(48, 48), pytest.param((16, 16, 16), marks=pytest.mark.long)])
+def test_so_it_is_in_turbulence_at_mach_5_which_keeps_its_temperature(run, shape):
+    result = run("orszag_tang", TURBULENCE_3D if shape[2:] else TURBULENCE, grid(*shape))
+    assert max(drift(result.history, name) for name in TOTALS) < 1e-13
+    assert (result.last.average["pressure"] / result.last.average["density"]).min() > 0.95
+
+
+def test_what_positivity_adds_is_counted_and_told_also_across_a_resume(run):
+    cold = TURBULENCE | {"problem.gamma": 1.4, "initial.pressure": 1e-9} | grid(24, 24)
+    cold |= {"initial.vector_potential": "40*y + 9*sin(k*x)*sin(k*y)", "time.max_steps": 20}
+    whole, half = run("orszag_tang", cold), run("orszag_tang", cold, "time.max_steps=10", ranks=3)
+    added = whole.history["added_energy"][-1]
+    assert added > 1e-9 * whole.history["energy"][0]
+    assert totals(whole.last)[1] - added == pytest.approx(totals(whole.first)[1], rel=1e-14)
+    assert f"added_energy is {added:.3g}" in whole.stderr
+    assert run.resume(half.directory, "time.max_steps=20").history["added_energy"][-1] == added
 
 
 SQUARE = section("grid", nx=32, ny=32, xmin=-1, ymin=-1) | {"time.end": 0.1}

@@ -74,15 +74,13 @@ def test_so_it_is_from_a_file(run, sign):
         file["magnetic_x"], file["magnetic_y"] = x, sign * y
     result = run(case(BOX, {"initial.file": "start.h5"}))
     assert ("divergence" in result.stderr) == (sign == 1)
-    np.testing.assert_array_equal(result.last.average["magnetic_y"], sign * y)
+    if sign == -1:
+        np.testing.assert_allclose(result.last.average["magnetic_y"], -y, atol=1e-12)
 
 
 @pytest.mark.parametrize(
     "setting",
     [
-        "problem.geometry=axisymmetric",
-        "problem.viscosity=1",
-        "problem.conductivity=1",
         "grid.solid=x<0",
         "scheme.order=3",
         "scheme.splitting=upwind",
@@ -95,6 +93,8 @@ def test_what_is_left_out_is_refused_by_name(run, setting):
     assert "equation = mhd" in message
 
 
-@pytest.mark.parametrize("key", ["initial.magnetic_x", "initial.vector_potential"])
+@pytest.mark.parametrize(
+    "key", ["initial.magnetic_x", "initial.vector_potential", "problem.resistivity"]
+)
 def test_a_gas_without_a_field_refuses_one(run, key):
     assert f"{key}: does not apply to equation = euler" in run("sod", {key: 1}, status=2).stderr

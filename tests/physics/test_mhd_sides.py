@@ -35,7 +35,8 @@ def test_an_alfven_wave_stands_between_walls_that_tie_the_field(run):
         magnetic_y="1e-6*cos(pi*x)*sin(pi*t)",
     )
     text = case(MHD, standing, sides("wall", "wall", "periodic", "periodic"), {"time.end": 1.3})
-    assert order(run, text, 24, name="momentum_y") > 2.8
+    assert order(run, text, 24, name="magnetic_y") > 2.8
+    assert run(text, section("grid", nx=24, ny=24)).summary["errors"]["momentum_y"]["l1"] < 1e-11
 
 
 @pytest.mark.parametrize("potential", ["3*y + x", "0.01*y + 3*x", "sin(pi*x)*sin(pi*y)"])
@@ -45,7 +46,7 @@ def test_a_closed_box_keeps_its_mass_and_the_field_on_its_walls(run, potential):
     result = run(case(MHD, blast, section("grid", nx=32, ny=32), sides("wall"), {"time.end": 0.6}))
     mass, energy = totals(result.last) / totals(result.first) - 1
     assert abs(mass) < 1e-14
-    assert abs(energy) < 0.01
+    assert abs(energy - result.history["added_energy"][-1] / totals(result.first)[1]) < 1e-13
     assert result.summary["repeated_steps"] < 0.05 * result.summary["steps"]
     first, last = state(result.first), state(result.last)
     np.testing.assert_array_equal(last[4][:, [0, -1]], first[4][:, [0, -1]])

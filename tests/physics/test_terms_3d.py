@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from boxes import SIDES
+from boxes import SIDES, all_sides
 from manufactured import T, X, Y, Z, cos, gas, sin
 from problems import case, section, solution
 from support import with_long
@@ -261,3 +261,13 @@ def test_tracers_do_not_feel_where_the_gas_sleeps(run):
     keys |= section("tracers", a=spot, b="x > 0.8 && y < 0.1") | section("time", end=1, max_steps=8)
     text = case(box(40, 20, 12, "wall"), keys)
     assert run(text).checksum == run(text, "output.limiters=true").checksum
+
+
+@pytest.mark.parametrize("speed", with_long([0, -0.1], [-0.1]))
+@pytest.mark.parametrize("equation", ["euler", "mhd"])
+def test_noise_does_not_grow_on_an_inflow_that_lets_nothing_in(run, equation, speed):
+    noisy = section("initial", density="1 + 1e-6*noise(1)", pressure=1, velocity_x=speed)
+    ends = all_sides("periodic") | section("boundary", left="inflow", right="inflow")
+    calm = {"inflow.density": 1, "problem.equation": equation, "time.end": 8}
+    history = run(case(section("grid", nx=8, ny=4, nz=4), noisy, ends, calm)).history
+    assert history["max_density"][-1] - history["min_density"][-1] < 1e-5

@@ -107,6 +107,18 @@ FEATURES = {
         section("problem", gravity_x="9*sin(5*y)", gravity_y=-20, diffusivity=1e-3),
         section("source", energy="-30*density*pressure", momentum_z="-900*dye*velocity_z"),
     ),
+    "field_in_a_ring_with_diffusion": (
+        0.02,
+        BLAST | STRETCHED | sides("inflow", "noslip", "axis", "x < 0.5 ? wall : outflow"),
+        section("initial", velocity_z="y*x", magnetic_z="4*y", vector_potential="y*(2 + sin(5*x))"),
+        section("problem", equation="mhd", geometry="axisymmetric"),
+        section("problem", viscosity=1e-3, conductivity=3e-3, resistivity=2e-3),
+    ),
+    "field_from_a_file": (
+        0.02,
+        {"initial.file": "start.h5", "problem.equation": "mhd"},
+        sides("periodic", bottom="wall", top="outflow"),
+    ),
     "scalar_source_and_diffusion": (
         0.12,
         PATCH | RISING_INFLOW | {"source.u": "x < 0.5 ? 6*u : -900*u^3"},
@@ -137,13 +149,15 @@ FEATURES = {
 }
 
 
-def write_rough_start(path):
+def write_rough_start(path, has_field):
     random = np.random.default_rng(1)
     with h5py.File(path, "w") as file:
         file["density"] = random.uniform(0.5, 2, (NY, NX))
         file["velocity_x"] = random.normal(size=(NY, NX))
         file["pressure"] = np.ones((NY, NX))
         file["pressure"][10:14, 13:17] = 300
+        for axis in "xy" * has_field:
+            file[f"magnetic_{axis}"] = random.normal(size=(NY, NX))
 
 
 LONG = ["solids_and_changing_sides", "file_stretched_gravity", "axisymmetric"]
@@ -153,6 +167,7 @@ LONG += [
     "scalar_source_and_diffusion",
 ]
 LONG += ["field_with_every_side_and_term", "diffusion", "fourth_order_axisymmetric", "plain"]
+LONG += ["field_in_a_ring_with_diffusion", "field_from_a_file"]
 
 
 def integrals_for(text):
@@ -163,7 +178,7 @@ def integrals_for(text):
 @pytest.mark.parametrize("name", with_long(FEATURES, long=LONG))
 def test_same_bits(run, name):
     end, *settings = FEATURES[name]
-    write_rough_start(run.folder / "start.h5")
+    write_rough_start(run.folder / "start.h5", "field" in name)
     text = case(COMMON, *settings, {"time.end": end, "output.interval": end / 2})
     text += case(integrals_for(text))
     alone = run(text)

@@ -26,7 +26,9 @@ tidy/%: $(SETTINGS)
 
 # Each header compiles alone. A kernel's are templates, and get the traits that .clangd gives them.
 TEMPLATES := $(addprefix src/,physics/% sweep/% method/% terms/% kernel/% equations/%)
-family_of = $(firstword $(foreach e,mhd scalar,$(if $(filter src/equations/$e/%,$1),$e)) euler)
+CONSTRAINED := src/method/transport.h src/kernel/constraint.h
+family_of = $(firstword $(if $(filter $(CONSTRAINED),$1),mhd) \
+  $(foreach e,mhd scalar,$(if $(filter src/equations/$e/%,$1),$e)) euler)
 alone/%: $(SETTINGS)
 	@report=$$($(MPICC) $(SOURCE_FLAGS) -Werror=implicit-function-declaration \
 	  $(if $(filter $(TEMPLATES),$*),-DAF_DIMENSIONS=2 -DAF_ORDER=4 \

@@ -74,14 +74,6 @@ INLINE evaluated evaluate(const af_physics *physics, state u) {
   return e;
 }
 
-/* What bounds the step: the largest at a state, the tracers' included. */
-INLINE real largest_diffusivity(const af_physics *physics, evaluated e) {
-  const double conduction = (physics->gamma - 1) * physics->conductivity;
-  const double momentum = (4.0 / 3) * physics->viscosity;
-  return larger((conduction > momentum ? conduction : momentum) * e.slot[SLOT_SPECIFIC_VOLUME],
-                splat(physics->tracers > 0 ? 1.2 * physics->diffusivity : 0));
-}
-
 /* The energy of a primitive state that is not internal energy. */
 INLINE real ordered_energy_of(state primitive) {
   return 0.5 * primitive.of[AF_DENSITY] * momentum_dot(primitive, &primitive.of[AF_MOMENTUM_X]);

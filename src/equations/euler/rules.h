@@ -21,6 +21,23 @@ INLINE real sensor_damping(surroundings at, int d) {
   return gas_damping(at, d, CROSSING_ONSET);
 }
 
+INLINE real hoop_stress(const double *place) {
+  return slot_at(place, SLOT_PRESSURE);
+}
+
+/* (rho, m, E + p) */
+INLINE state ring_loss(const sweep *s, af_kind kind, const double *place, real expansion) {
+  (void)s, (void)kind;
+  state u = state_at(place);
+  u.of[AF_ENERGY] += slot_at(place, SLOT_PRESSURE);
+  return times(expansion, u);
+}
+
+INLINE state with_swirl(const sweep *s, ptrdiff_t i, state u) {
+  (void)s, (void)i;
+  return u;
+}
+
 INLINE void settle_row(const sweep *s, af_kind kind) {
   (void)s, (void)kind;
 }

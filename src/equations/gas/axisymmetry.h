@@ -4,6 +4,13 @@
 
 #include "equations/gas/limiters.h"
 
+/* The equation defines these. The stress along the ring pushes it outwards. */
+INLINE real hoop_stress(const double *place);
+/* What a point loses to the geometry, given flux_dt times its v / r. */
+INLINE state ring_loss(const sweep *s, af_kind kind, const double *place, real expansion);
+/* Amends an average's update for what turns about the axis. */
+INLINE state with_swirl(const sweep *s, ptrdiff_t i, state u);
+
 INLINE real radial_velocity(const double *place) {
   return slot_at(place, AF_MOMENTUM_Y) / slot_at(place, AF_DENSITY);
 }
@@ -31,14 +38,12 @@ INLINE real expansion_rate(const sweep *s, af_kind kind, ptrdiff_t i) {
          (1 / (3 * s->block.sizes[AF_Y][s->j]));
 }
 
-/* Adds dt times the source -(v / r) (rho, m, E + p) to a point's update. */
-INLINE state with_expansion(const sweep *s, const double *place, real rate, state updated) {
-  state u = state_at(place);
-  u.of[AF_ENERGY] += slot_at(place, SLOT_PRESSURE);
-  return minus(updated, times(s->flux_dt * rate, u));
+INLINE state with_expansion(const sweep *s, af_kind kind, const double *place, real rate,
+                            state updated) {
+  return minus(updated, ring_loss(s, kind, place, s->flux_dt * rate));
 }
 
-/* The same as an isentropic expansion, which keeps a state admissible. */
+/* For order 3: the same as an isentropic expansion, which keeps a state admissible. */
 INLINE state after_expansion(const sweep *s, af_kind kind, ptrdiff_t i, state u) {
   const af_physics *physics = &s->scheme.physics;
   const real growth = s->stage.dt * expansion_rate(s, kind, i);
@@ -49,13 +54,13 @@ INLINE state after_expansion(const sweep *s, af_kind kind, ptrdiff_t i, state u)
   return u;
 }
 
-/* By how much Simpson's mean of the pressure over the cell exceeds `pressure`. */
+/* By how much Simpson's mean of the hoop stress over the cell exceeds `pressure`. */
 INLINE real mean_pressure_above(const sweep *s, ptrdiff_t i, real pressure) {
   real rows[3];
   UNROLLED for (int y = 0; y < 3; y++) {
     real excess[3];
     UNROLLED for (int x = 0; x < 3; x++) {
-      excess[x] = slot_at(lattice_at(s, i, (offset){x, y, 0}), SLOT_PRESSURE) - pressure;
+      excess[x] = hoop_stress(lattice_at(s, i, (offset){x, y, 0})) - pressure;
     }
     rows[y] = simpson_sum(excess[0], excess[1], excess[2]);
   }
@@ -66,12 +71,12 @@ INLINE real mean_pressure_above(const sweep *s, ptrdiff_t i, real pressure) {
  * pressure pushes outwards. The candidates differ in radial momentum only, so limiting them
  * conserves mass and energy. */
 INLINE candidates with_ring_geometry(const sweep *s, ptrdiff_t i, state planar) {
-  const real pressure = slot_at(average_at(s, i, HERE), SLOT_PRESSURE);
+  const real pressure = hoop_stress(average_at(s, i, HERE));
   const real ratio = splat(s->ring.ratio);
   state through = plus(state_at(face_at(s, &s->fluxes, i, AF_Y, 0)),
                        state_at(face_at(s, &s->fluxes, i, AF_Y, 1)));
   through.of[AF_MOMENTUM_Y] -= 12 * pressure;
-  const state low = minus(planar, times(ratio * (1.0 / 12), through));
+  const state low = with_swirl(s, i, minus(planar, times(ratio * (1.0 / 12), through)));
   state high = low;
   high.of[AF_MOMENTUM_Y] += ratio * mean_pressure_above(s, i, pressure);
   return (candidates){high, low};

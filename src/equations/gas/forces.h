@@ -14,16 +14,17 @@ OUT_OF_LINE void add_expansion(const sweep *restrict s, af_kind kind) {
   const double *row = lattice_at(s, 0, position_of(kind));
   if (af_on_border(kind, AF_Y) && is_near_axis(s)) {
     EACH_VECTOR(i, active_in(s, kind))
-      set_result(s, kind, i,
-                 with_expansion(s, row + i, expansion_rate(s, kind, i), result_at(s, kind, i)));
+      set_result(
+          s, kind, i,
+          with_expansion(s, kind, row + i, expansion_rate(s, kind, i), result_at(s, kind, i)));
     return;
   }
   const double inverse_radius = s->ring.inverse_radius[af_on_border(kind, AF_Y)];
   EACH_VECTOR(i, active_in(s, kind)) {
     const double *place = column(row, i);
-    set_result(
-        s, kind, i,
-        with_expansion(s, place, radial_velocity(place) * inverse_radius, result_at(s, kind, i)));
+    set_result(s, kind, i,
+               with_expansion(s, kind, place, radial_velocity(place) * inverse_radius,
+                              result_at(s, kind, i)));
   }
 }
 

@@ -104,13 +104,16 @@ INLINE state without_faint_motion(state u) {
   return u;
 }
 
-/* A ring must not move outwards. */
+/* A ring may have no vector but along the axis. */
 INLINE mask stays_uniform(const sweep *s, state u) {
   const state kept = without_faint_motion(u);
   mask same = first_lanes(LANES);
   EACH_AXIS(d)
   same &= equal(d == AF_Y && is_axisymmetric(s) ? splat(0) : kept.of[AF_MOMENTUM_X + d],
                 u.of[AF_MOMENTUM_X + d]);
+  UNROLLED for (int k = AF_MOMENTUM_X + DIMENSIONS; k < AF_ENERGY; k++) {
+    if (is_axisymmetric(s) && k != AF_MOMENTUM_X + MOTIONS) same &= equal(u.of[k], splat(0));
+  }
   return same;
 }
 

@@ -51,6 +51,15 @@ INLINE real isotropic_speed(evaluated e) {
   return (1.0 / DIMENSIONS) * sum_over_axes(parts);
 }
 
+/* What bounds the step: the largest at a state, the field's and the tracers' included. */
+INLINE real largest_diffusivity(const af_physics *physics, evaluated e) {
+  const double conduction = (physics->gamma - 1) * physics->conductivity;
+  const double momentum = (4.0 / 3) * physics->viscosity;
+  const double mixing = physics->tracers > 0 ? 1.2 * physics->diffusivity : 0;
+  return larger((conduction > momentum ? conduction : momentum) * e.slot[SLOT_SPECIFIC_VOLUME],
+                splat(mixing > physics->resistivity ? mixing : physics->resistivity));
+}
+
 /* What differences in a density or pressure near `value` are measured against. */
 INLINE real yardstick(const af_physics *physics, real value) {
   (void)physics;

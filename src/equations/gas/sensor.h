@@ -76,12 +76,12 @@ OUT_OF_LINE void sense_shocks(const sweep *restrict s, ptrdiff_t i) {
     scale[d] = inverse_spacing(s, i, d);
     stretch[d] = step * scale[d];
     EACH_AXIS(e) gradient[d][e] = (after.velocity[e] - before.velocity[e]) * scale[d];
-    if (uses_papers_sensor(s) || AF_CONSTRAINED) {
+    if (uses_papers_sensor(s)) {
       set_slot(
           sensors, SENSOR_JAMESON + d,
           jameson_sensor(before.pressure, slot_at(average, SLOT_TOTAL_PRESSURE), after.pressure));
+      continue;
     }
-    if (uses_papers_sensor(s)) continue;
     const real slowness = 1 / slot_at(average, SLOT_SPEED + d);
     set_slot(sensors, SENSOR_SHOCK + d,
              jump_of(before.pressure, after.pressure) * compression_of(step * slowness));

@@ -17,8 +17,6 @@
 #include "equations/mhd/divergence.h"
 #include "method/faces.h"
 
-#define MAGNETISED_INTERNAL_KEPT 0.97 /* of the least pressure across a face */
-
 /* Six times what passes a face, and six times its normal field. */
 typedef struct {
   state flux;
@@ -69,27 +67,31 @@ INLINE candidates bar_states_of(junction j, int d, int side) {
   return bar;
 }
 
-/* The share of the excess with which one side's bar state keeps its floors, and as much of its
- * internal energy as `bound` has, as far as the roughness asks. The internal energy is concave, so
- * a secant is safe. */
-INLINE real bearable_share(const af_physics *physics, junction j, int d, int side, real bound,
+/* The share of the excess with which one side's bar state keeps its floors, and stays nearly as
+ * warm as `coldest`, as far as the roughness asks. What it has to spare is concave, so a secant is
+ * safe.
+ */
+INLINE real bearable_share(const af_physics *physics, junction j, int d, int side, real coldest,
                            real roughness) {
   const candidates bar = bar_states_of(j, d, side);
-  const real internal = internal_energy_of(bar.low);
-  const real least = larger((MAGNETISED_INTERNAL_KEPT * roughness) * smaller(internal, bound),
-                            internal_energy_floor(physics, internal, bar.low.of[AF_ENERGY],
-                                                  splat(physics->inverse_gamma_less_one)));
-  const real left = internal_energy_of(bar.high);
-  const mask cold = others(at_most(least, left) | j.ignored[side]);
+  const real specific_volume = 1 / bar.low.of[AF_DENSITY];
+  const real internal = 0.5 * internal_energy_form(bar.low) * specific_volume;
+  const real floor = internal_energy_floor(physics, internal, bar.low.of[AF_ENERGY],
+                                           splat(physics->inverse_gamma_less_one));
+  const real each_mass =
+      (MAGNETISED_TEMPERATURE_KEPT * roughness) * smaller(internal * specific_volume, coldest);
+  const real spare = internal - larger(floor, each_mass * bar.low.of[AF_DENSITY]);
+  const real left =
+      internal_energy_of(bar.high) - larger(floor, each_mass * bar.high.of[AF_DENSITY]);
+  const mask cold = others(at_most(splat(0), left) | j.ignored[side]);
   if (!any(cold)) return splat(1);
-  return choose(cold, smaller(larger((internal - least) / (internal - left), splat(0)), splat(1)),
-                splat(1));
+  return choose(cold, smaller(larger(spare / (spare - left), splat(0)), splat(1)), splat(1));
 }
 
-INLINE real bearable_excess(const af_physics *physics, junction j, int d, real bound,
+INLINE real bearable_excess(const af_physics *physics, junction j, int d, real coldest,
                             real roughness) {
-  return smaller(bearable_share(physics, j, d, 0, bound, roughness),
-                 bearable_share(physics, j, d, 1, bound, roughness));
+  return smaller(bearable_share(physics, j, d, 0, coldest, roughness),
+                 bearable_share(physics, j, d, 1, coldest, roughness));
 }
 
 INLINE face face_of(junction j, int d) {

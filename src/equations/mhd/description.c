@@ -1,4 +1,4 @@
-/* Ideal magnetohydrodynamics, as the rest of the program sees it. */
+/* Magnetohydrodynamics, as the rest of the program sees it. */
 #include <math.h>
 #include <stdio.h>
 
@@ -18,15 +18,20 @@ static const af_variable variables[] = {
 static const char *const keys[] = {"problem.gamma",
                                    "problem.gravity_x",
                                    "problem.gravity_y",
+                                   "problem.gravity_z",
                                    "problem.geometry",
-                                   "initial.vector_potential",
-                                   "inflow.vector_potential",
-                                   "exact.vector_potential",
+                                   "problem.viscosity",
+                                   "problem.conductivity",
+                                   "problem.resistivity",
+                                   "initial.vector_potential*",
+                                   "inflow.vector_potential*",
+                                   "exact.vector_potential*",
                                    "tracers",
                                    "background",
                                    "scheme.kappa",
                                    "scheme.kappa_x",
                                    "scheme.kappa_y",
+                                   "scheme.kappa_z",
                                    "scheme.floor_kind",
                                    "scheme.floor",
                                    NULL};
@@ -77,15 +82,19 @@ static void to_primitive(const af_physics *physics, const double *conserved, dou
 
 static double rate(const af_physics *physics, const double *primitive,
                    const double sizes[AF_AXES]) {
-  const double dx = sizes[AF_X];
-  const double dy = sizes[AF_Y];
   const double fast =
       sqrt((physics->gamma * primitive[AF_PRESSURE] + squared(primitive + AF_MAGNETIC_X)) /
            primitive[AF_DENSITY]);
-  const double u = fabs(primitive[AF_MOMENTUM_X]);
-  const double v = fabs(primitive[AF_MOMENTUM_Y]);
-  if (physics->rate_rule == AF_RATE_FASTEST) return fmax((u + fast) / dx, (v + fast) / dy);
-  return (u / dx + v / dy) + fast * sqrt(1 / (dx * dx) + 1 / (dy * dy));
+  double fastest = 0;
+  double flow = 0;
+  double diagonal = 0;
+  for (int d = 0; d < physics->equation->dimensions; d++) {
+    const double speed = fabs(primitive[AF_MOMENTUM_X + d]);
+    fastest = fmax(fastest, (speed + fast) / sizes[d]);
+    flow += speed / sizes[d];
+    diagonal += 1 / (sizes[d] * sizes[d]);
+  }
+  return physics->rate_rule == AF_RATE_FASTEST ? fastest : flow + fast * sqrt(diagonal);
 }
 
 static void put_in_words(const af_physics *physics, const double *primitive, char *text,
@@ -98,36 +107,38 @@ static void put_in_words(const af_physics *physics, const double *primitive, cha
                  primitive[AF_PRESSURE]);
 }
 
+static void set_field(double *conserved, int d, double value) {
+  const double old = conserved[AF_MAGNETIC_X + d];
+  conserved[AF_ENERGY] += 0.5 * ((value - old) * (value + old));
+  conserved[AF_MAGNETIC_X + d] = value;
+}
+
 AF_DECLARE_KERNELS(mhd4);
+AF_DECLARE_KERNELS(mhd_3d);
 
 static const af_field field = {.first = AF_MAGNETIC_X,
+                               .partner = AF_ENERGY,
+                               .set = set_field,
                                .name = "magnetic field",
                                .content = "magnetic_energy",
-                               .divergence = "div_b"};
+                               .divergence = "div_b",
+                               .added = "added_energy"};
 
 /* A wall's ghosts keep their normal field, since that may pass through it. */
-const af_equation af_mhd = {.name = "mhd",
-                            .dimensions = 2,
-                            .family = "mhd",
-                            .keys = keys,
-                            .splittings = 1U << AF_LLF,
-                            .has_walls = true,
-                            .safe_courant = 0.87,
-                            .components = sizeof variables / sizeof *variables,
-                            .variables = variables,
-                            .field = &field,
-                            .derived = "temperature",
-                            .plotted = plotted,
-                            .watched_count = 2,
-                            .watched = {AF_DENSITY, AF_PRESSURE},
-                            .carrier = AF_DENSITY,
-                            .support = AF_PRESSURE,
-                            .mirrored = {1U << AF_MOMENTUM_X, 1U << AF_MOMENTUM_Y},
-                            .normal = {AF_MOMENTUM_X, AF_MOMENTUM_Y},
-                            .placeholder = {[AF_DENSITY] = 1, [AF_ENERGY] = 1},
-                            .to_conserved = to_conserved,
-                            .to_primitive = to_primitive,
-                            .rate = rate,
-                            .put_in_words = put_in_words,
-                            .hidden_flaw = "its pressure or wave speed is lost in round-off",
+#define MHD_IN(count)                                                                              \
+  .name = "mhd", .family = "mhd", .dimensions = (count), .keys = keys, .splittings = 1U << AF_LLF, \
+  .has_walls = true, .safe_courant = 0.87, .components = sizeof variables / sizeof *variables,     \
+  .variables = variables, .field = &field, .derived = "temperature", .plotted = plotted,           \
+  .watched_count = 2, .watched = {AF_DENSITY, AF_PRESSURE}, .carrier = AF_DENSITY,                 \
+  .support = AF_PRESSURE,                                                                          \
+  .mirrored = {1U << AF_MOMENTUM_X, 1U << AF_MOMENTUM_Y, 1U << AF_MOMENTUM_Z},                     \
+  .normal = {AF_MOMENTUM_X, AF_MOMENTUM_Y, AF_MOMENTUM_Z},                                         \
+  .placeholder = {[AF_DENSITY] = 1, [AF_ENERGY] = 1}, .to_conserved = to_conserved,                \
+  .to_primitive = to_primitive, .rate = rate, .put_in_words = put_in_words,                        \
+  .hidden_flaw = "its pressure or wave speed is lost in round-off"
+
+static const af_equation mhd_3d = {MHD_IN(3), .kernels = {[1] = AF_KERNELS(mhd_3d)}};
+
+const af_equation af_mhd = {MHD_IN(2), .in_3d = &mhd_3d, .has_rings = true,
+                            .swirling = 1U << AF_MOMENTUM_Z | 1U << AF_MAGNETIC_Z,
                             .kernels = {[1] = AF_KERNELS(mhd4)}};

@@ -1,55 +1,92 @@
-/* In ideal magnetohydrodynamics only the tracers diffuse. */
+/* Resistivity, beside the viscosity and conduction of any gas. The electric field gains eta J, and
+ * the gas the heat eta J^2. */
 #ifndef AF_MHD_DIFFUSION_H
 #define AF_MHD_DIFFUSION_H
 
-#include "terms/rules.h"
+#include "equations/gas/viscosity.h"
+#include "equations/mhd/swirl.h"
+#include "terms/diffusion.h"
 
-INLINE bool state_diffuses(const af_physics *physics) {
-  (void)physics;
-  return false;
-}
-
-INLINE bool is_spread(int k) {
-  (void)k;
-  return false;
-}
-
-INLINE bool is_stopped(int k) {
-  (void)k;
-  return false;
-}
+enum { DIFFUSED_FIELD = TEMPERATURE + 1 };
 
 INLINE diffused diffused_of(const af_physics *physics, state u) {
-  (void)physics;
-  return (diffused){{u.of[AF_DENSITY]}};
+  diffused found = diffused_in_gas(physics, u);
+  EACH_MOTION(n) found.of[DIFFUSED_FIELD + n] = u.of[AF_MAGNETIC_X + n];
+  return found;
 }
 
 INLINE wall_rule wall_rule_of(int n, int d) {
-  (void)n, (void)d;
-  return (wall_rule){1, false};
+  const bool leans = n >= DIFFUSED_FIELD ? n != DIFFUSED_FIELD + d : n == AF_Z && DIMENSIONS == 2;
+  return (wall_rule){n == d ? -1 : 1, n < TEMPERATURE, leans};
+}
+
+/* No current flows along a wall, and one that lets a ring slip does not shear it. */
+INLINE real leaning_image(spot at, const field *values, int n, reflection image) {
+  const sweep *s = at.s;
+  const int e = n >= DIFFUSED_FIELD ? n - DIFFUSED_FIELD : n;
+  if (e < DIMENSIONS) {
+    const real rise = field_at(s, values, DIFFUSED_FIELD + image.d, at.i, moved(image.wall, e, 1)) -
+                      field_at(s, values, DIFFUSED_FIELD + image.d, at.i, moved(image.wall, e, -1));
+    return image.value + image.distance * (rise / span_about(s, at.i, image.wall, e));
+  }
+  if (image.d != AF_Y || !is_axisymmetric(s)) return image.value;
+  const double radius = s->block.radii[index_along(s, AF_Y, owner_of(image.wall))];
+  if (radius <= 0) return -image.value;
+  const real slope = field_at(s, values, n, at.i, image.wall) / radius;
+  return image.value + image.distance * (n == e ? slope : -slope);
+}
+
+/* The current across d and the field's component a: its slope along d, less the other way round. */
+INLINE real twist_at(const derivatives *at, int d, int a) {
+  const real slope = at->slope[d].of[DIFFUSED_FIELD + a];
+  if (a < DIMENSIONS) return slope - at->slope[a].of[DIFFUSED_FIELD + d];
+  if (d != AF_Y || !at->where.round) return slope;
+  return slope + over_radius(at->where, at->value.of[DIFFUSED_FIELD + a], slope);
 }
 
 INLINE state diffusive_flux(const af_physics *physics, const derivatives *at, int d) {
-  (void)physics, (void)at, (void)d;
-  return (state){0};
+  state flux = viscous_flux(physics, at, d);
+  EACH_MOTION(a)
+  flux.of[AF_MAGNETIC_X + a] = a == d ? splat(0) : -physics->resistivity * twist_at(at, d, a);
+  flux.of[AF_ENERGY] += dot(&at->value.of[DIFFUSED_FIELD], &flux.of[AF_MAGNETIC_X]);
+  return flux;
 }
 
+/* As a Laplacian, which also wears down the points' own divergence. */
 INLINE state diffusive_rate(const af_physics *physics, const derivatives *at) {
-  return diffusive_flux(physics, at, AF_X);
-}
-
-INLINE real diffusive_reach(const af_physics *physics, double dt, real inverse_size) {
-  (void)physics;
-  return dt * inverse_size;
+  state rate = viscous_rate(physics, at);
+  EACH_MOTION(a)
+  rate.of[AF_MAGNETIC_X + a] =
+      physics->resistivity * laplacian_at(at, DIFFUSED_FIELD + a, a > AF_X);
+  const real current[3] = {twist_at(at, AF_Y, AF_Z), twist_at(at, AF_X, AF_Z),
+                           twist_at(at, AF_X, AF_Y)};
+  rate.of[AF_ENERGY] += dot(&at->value.of[DIFFUSED_FIELD], &rate.of[AF_MAGNETIC_X]) +
+                        physics->resistivity * dot(current, current);
+  return rate;
 }
 
 INLINE mask bears_flux(const af_physics *physics, const double *average, real reach, state flux) {
-  (void)physics, (void)average, (void)reach, (void)flux;
-  return first_lanes(LANES);
+  real midway[3];
+  EACH_MOTION(n)
+  midway[n] = slot_at(average, AF_MAGNETIC_X + n) + (0.5 * reach) * flux.of[AF_MAGNETIC_X + n];
+  const real loss = viscous_loss(average, reach, flux) + dot(midway, &flux.of[AF_MAGNETIC_X]);
+  return below(reach * loss, spare_internal_energy(physics, average));
 }
 
 OUT_OF_LINE void add_ring_diffusion(const sweep *restrict s, const field *values) {
-  (void)s, (void)values;
+  add_hoop_stress(s, values);
+  EACH_VECTOR(i, active_in(s, AF_KIND_AVERAGE)) {
+    state u = result_at(s, AF_KIND_AVERAGE, i);
+    EACH_SWIRL(k) {
+      real rises[2];
+      UNROLLED for (int side = 0; side < 2; side++) rises[side] =
+          slot_at(shared_flux_at(s, i, (offset){2, 2 * side, 0}), k) -
+          slot_at(shared_flux_at(s, i, (offset){0, 2 * side, 0}), k);
+      u.of[k] -= (s->flux_dt * along(s, s->block.inverse_sizes, AF_X, i, HERE)) *
+                 swirl_moment(s, k, rises[0], rises[1]);
+    }
+    set_result(s, AF_KIND_AVERAGE, i, u);
+  }
 }
 
 #endif

@@ -3,8 +3,8 @@
 #define AF_MHD_FACES_H
 
 #include "equations/mhd/bar_states.h"
+#include "equations/mhd/damping.h"
 #include "equations/mhd/local_fluxes.h"
-#include "equations/mhd/reversals.h"
 #include "equations/mhd/walls.h"
 #include "method/faces.h"
 
@@ -39,41 +39,76 @@ INLINE junction with_conductors(surroundings at, int d, junction j) {
   if (!any(wall)) return j;
   const real outwards = choose(j.ignored[0], splat(-1), splat(1));
   const state inside = choose_state(j.ignored[0], state_at(j.sides[1]), state_at(j.sides[0]));
-  const state low = times(splat(6), average_wall_flux(physics, inside, d, outwards, j.alpha));
-  j.low.flux = choose_state(wall, low, j.low.flux);
-  state fluxes[3];
-  UNROLLED for (int n = 0; n < 3; n++) fluxes[n] = point_wall_flux(
-      physics, lattice_at(at.s, at.i, face_point(face_middle(d), d, n)), d, outwards);
   double *kept = flux_place(at.s, at.i, d);
+  j.low.field = choose(wall, slot_at(kept, COMPONENTS), j.low.field);
+  const state low =
+      average_wall_flux(physics, inside, d, (1.0 / 6) * j.low.field, outwards, j.alpha);
+  j.low.flux = choose_state(wall, times(splat(6), low), j.low.flux);
+  real fluxes[COMPONENTS][FACE_POINTS];
+  for (int n = 0; n < FACE_POINTS; n++) {
+    const state flux = point_wall_flux(
+        physics, lattice_at(at.s, at.i, face_point(face_middle(d), d, n)), d, outwards);
+    EACH_COMPONENT(k) fluxes[k][n] = flux.of[k];
+  }
   EACH_COMPONENT(k) {
-    const real high = simpson_sum(fluxes[0].of[k], fluxes[1].of[k], fluxes[2].of[k]);
+    const real high =
+        face_sum(fluxes[k], d == AF_X && is_axisymmetric(at.s), splat(at.s->ring.tilt));
     set_slot(kept, k, choose(wall, high, slot_at(kept, k)));
   }
   return j;
 }
 
-/* Bounds the waves and the mass flux in the excess. `theta` gets the share that is left. */
-INLINE state bound_excess(surroundings at, int d, junction j, real roughness, real *bound,
-                          real *theta) {
+INLINE passage share_of(real share, passage excess) {
+  return (passage){times(share, excess.flux), share * excess.field};
+}
+
+/* Cuts the mass flux in the excess down to `granted`. In a wave all of the excess goes with it,
+ * unless the mass is too faint to decide that. At rest that would wear the field down. */
+INLINE passage with_less_mass(const af_physics *physics, junction j, face f, real granted,
+                              real stirred) {
+  const real wanted = f.antidiffusion.of[AF_DENSITY];
+  const real faint = (3 * FAINT_JUMP) * f.bar.of[AF_DENSITY];
+  passage cut =
+      share_of(1 - stirred * magnitude(wanted - granted) / (magnitude(wanted) + faint), j.excess);
+  const real rest = granted - cut.flux.of[AF_DENSITY];
+  cut.flux = with_mass_flux(f.bar, cut.flux, granted);
+  cut.flux.of[AF_ENERGY] += rest * heat_of_mass(physics, j.sides);
+  return cut;
+}
+
+/* Bounds the waves, the mass flux and the temperature. `theta` gets the share that is left. */
+INLINE passage bound_excess(surroundings at, int d, junction j, real stirred, real *theta) {
   const af_physics *physics = &at.s->scheme.physics;
+  const real roughness = at.s->local ? roughness_at(at.s, at.kind, at.i, at.cell) : splat(0);
+  const mask rough = below(splat(0), roughness);
   face f = face_of(j, d);
   real granted = floored_mass_flux(physics, f);
-  const mask rough = below(splat(0), roughness);
+  real coldest = splat(0);
   if (any(rough)) {
     const crossing c = crossing_at(at, d);
-    const limited bounded = bound_waves(at, d, f, j.excess.field, c, roughness);
-    f.antidiffusion = bounded.value;
+    const limited bounded = bound_waves(at, d, f, j.excess.field, c, roughness * stirred);
+    j.excess.flux = f.antidiffusion = bounded.value;
     *theta = bounded.theta;
     granted = choose(rough, without_holes(at, d, f, c, roughness), granted);
-    const real expanded = 1 - larger(c.steps.highest, splat(0)) / f.alpha;
-    *bound =
-        zero_where(others(rough), expanded * physics->inverse_gamma_less_one * c.pressures.lowest);
+    coldest = zero_where(others(rough), coldest_across(physics, c, f.alpha));
   }
   const real wanted = f.antidiffusion.of[AF_DENSITY];
   const mask clipped = below(magnitude(granted), magnitude(wanted));
-  if (!any(clipped)) return f.antidiffusion;
-  *theta *= choose(clipped, granted / wanted, splat(1));
-  return choose_state(clipped, with_mass_flux(f.bar, f.antidiffusion, granted), f.antidiffusion);
+  if (any(clipped)) {
+    const passage cut = with_less_mass(physics, j, f, granted, choose(rough, stirred, splat(1)));
+    j.excess = (passage){choose_state(clipped, cut.flux, j.excess.flux),
+                         choose(clipped, cut.field, j.excess.field)};
+    *theta *= choose(clipped, granted / wanted, splat(1));
+  }
+  const real warm = bearable_excess(physics, j, d, coldest, roughness * stirred);
+  *theta *= warm;
+  return share_of(warm, j.excess);
+}
+
+INLINE real damping_of(surroundings at, int d, real stirred) {
+  const real sensed = sensor_damping(at, d);
+  if (!at.s->local) return sensed;
+  return larger(sensed, stirred * larger(reversal_damping(at, d), creeping_damping(at, d)));
 }
 
 INLINE void limit_face(sweep *s, ptrdiff_t i, int d, bool walls) {
@@ -84,21 +119,19 @@ INLINE void limit_face(sweep *s, ptrdiff_t i, int d, bool walls) {
   if (walls) j = with_conductors(at, d, j);
   j.excess = excess_over(j.low, kept);
   const bool smooth = s->local && !any_rough(s, kind, i, at.cell);
-  const real damping = smooth ? splat(0) : larger(sensor_damping(at, d), reversal_damping(at, d));
+  const real stirred = smooth ? splat(1) : stirring_between(j.sides);
+  const real damping = smooth ? splat(0) : damping_of(at, d, stirred);
   const mask damped = below(splat(0), damping);
   if (any(damped)) keep_passage(kept, damped, j.low, 1 - damping, j.excess);
 
   real theta = splat(1);
   const mask alone = is_trusted(at) & others(is_rough_face(at));
   if (s->scheme.average_limiter != AF_LIMITER_NONE && bits_beside_strip(s, i, others(alone))) {
-    const real roughness = s->local ? roughness_at(s, kind, i, at.cell) : splat(0);
-    real bound = splat(0);
-    j.excess.flux = bound_excess(at, d, j, roughness, &bound, &theta);
-    const real share = bearable_excess(&s->scheme.physics, j, d, bound, roughness);
-    theta = choose(alone, splat(1), theta * share);
+    const passage bounded = bound_excess(at, d, j, stirred, &theta);
+    theta = choose(alone, splat(1), theta);
     const mask changed = below(theta, splat(1));
     if (any(changed)) {
-      keep_passage(kept, changed, j.low, (1 - damping) * share, j.excess);
+      keep_passage(kept, changed, j.low, 1 - damping, bounded);
       if (owns_faces(s, d)) count_limited(s, kind, i, at.cell, theta);
     }
   }
@@ -121,15 +154,14 @@ INLINE void limit_imposed(const sweep *s, ptrdiff_t i, int d, bool is_far, mask 
   const real room = 3 * f.bar.of[AF_DENSITY] - floor_under(physics, lightest, 6 * j.alpha);
   const real taken = (is_far ? 1.0 : -1.0) * j.excess.flux.of[AF_DENSITY];
   const real dense = choose(below(room, taken), room / taken, splat(1));
-  j.excess = (passage){times(dense, j.excess.flux), dense * j.excess.field};
+  j.excess = share_of(dense, j.excess);
   const real share = bearable_excess(physics, j, d, splat(0), splat(0));
   keep_passage(kept, lanes & below(dense * share, splat(1)), j.low, share, j.excess);
 }
 
 OUT_OF_LINE void limit_open_face(const sweep *restrict s, ptrdiff_t i, af_side side, mask lanes) {
   if (!any(lanes) || s->scheme.average_limiter == AF_LIMITER_NONE) return;
-  side / 2 == AF_X ? limit_imposed(s, i, AF_X, side % 2, lanes)
-                   : limit_imposed(s, i, AF_Y, side % 2, lanes);
+  FOR_RARE_AXIS((int)side / 2, limit_imposed(s, i, AXIS, side % 2, lanes));
 }
 
 /* Only order 3 asks. */

@@ -1,4 +1,4 @@
-/* The kernel for magnetohydrodynamics, which has order 4 only. */
+/* The kernel for magnetohydrodynamics in 2D, which has order 4 only. */
 #define AF_DIMENSIONS 2
 #define AF_ORDER 4
 #include "equations/mhd/traits.h"

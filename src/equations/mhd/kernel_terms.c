@@ -1,4 +1,4 @@
-/* The terms for magnetohydrodynamics. */
+/* The terms for magnetohydrodynamics in 2D. */
 #define AF_DIMENSIONS 2
 #define AF_ORDER 4
 #include "equations/mhd/traits.h"

@@ -4,14 +4,8 @@
 
 #include "equations/gas/mass_flux.h"
 #include "equations/gas/sensor.h"
+#include "equations/mhd/constants.h"
 #include "equations/mhd/waves.h"
-
-/* A step in velocity over the fast speed, from which the fast waves are bounded in full. Weaker
- * ones ring little, and bounding them smears the flow around. */
-#define FULL_FAST_COMPRESSION 0.7
-
-/* Of the bar state: the least density that a face may leave where the field dominates. */
-#define LEAST_MAGNETISED_DENSITY 0.4
 
 INLINE state primitive_at(const double *average) {
   state primitive = state_at(average);
@@ -80,16 +74,17 @@ INLINE passing_wave wave_in(wave_train train, int d, int family, heading way) {
                         .slack = WAVE_TOLERANCE * (m.density * m.sound * m.speeds[FAST])};
 }
 
-/* Bounds the waves in a face's antidiffusion. `surplus` is that of its normal field. */
+/* Bounds the fast and Alfven waves in a face's antidiffusion; slow ones gain nothing by it.
+ * `surplus` is that of its normal field. */
 INLINE limited bound_waves(surroundings at, int d, face f, real surplus, crossing c,
                            real roughness) {
   const af_physics *physics = &at.s->scheme.physics;
   const limited unchanged = {f.antidiffusion, splat(1)};
-  /* Fast and slow waves count where the gas is compressed, Alfven waves where B leaves the plane.
-   */
+  /* Fast waves count where the gas is compressed. A planar flow has no Alfven waves. */
   const real squeeze = larger(-c.steps.lowest, splat(0));
   const real compressed = sensed_beside(at, d, SENSOR_DUCROS);
   const mask twisted =
+      first_lanes(DIMENSIONS == 3 ? LANES : 0) |
       below(splat(0), magnitude(mean_at(at, at.cell, AF_MAGNETIC_Z)) +
                           magnitude(mean_at(at, moved(at.cell, d, -1), AF_MAGNETIC_Z)));
   mask acts = below(splat(0), roughness) & (twisted | below(splat(0), squeeze * compressed));
@@ -110,16 +105,14 @@ INLINE limited bound_waves(surroundings at, int d, face f, real surplus, crossin
   const real slowness = 1 / train.modes.speeds[FAST];
   const transect total = transect_at(at, at.cell, d, SLOT_TOTAL_PRESSURE, 1);
   const real weak = weakness(total.near[0], total.near[1]);
-  const real shares[FAMILIES] = {
+  const real shares[SLOW] = {
       [FAST] =
           compressed * weak * smaller(squeeze * slowness * (1 / FULL_FAST_COMPRESSION), splat(1)),
-      [ALFVEN] = zero_where(others(twisted), weak),
-      [SLOW] = compressed * weakness(c.pressure.near[0], c.pressure.near[1]) *
-               compression_of(-squeeze * slowness)};
-  strengths added;
+      [ALFVEN] = zero_where(others(twisted), weak)};
+  strengths added = {0};
   real removed = splat(0);
   real whole = splat(0);
-  EACH_FAMILY(n) {
+  UNROLLED for (int n = FAST; n < SLOW; n++) {
     const real back = wave_correction(wave_in(train, d, n, LEFTWARD), f.alpha, slowness,
                                       strength_heading(wanted, n, LEFTWARD));
     const real ahead = wave_correction(wave_in(train, d, n, RIGHTWARD), f.alpha, slowness,
@@ -139,6 +132,34 @@ INLINE limited bound_waves(surroundings at, int d, face f, real surplus, crossin
                    choose(acts, whole / (whole + removed), splat(1))};
 }
 
+/* In any wave the velocity varies at least as much as the field does, in Alfven's units. This is 1
+ * there, and 0 where a field bends in gas at rest. The rules that would wear it down, and heat the
+ * gas by more than it holds, are weighted by that. */
+INLINE real stirring_between(const double *const sides[2]) {
+  real step[3];
+  EACH_MOTION(n)
+  step[n] = slot_at(sides[1], SLOT_VELOCITY + n) - slot_at(sides[0], SLOT_VELOCITY + n);
+  const real motion = (STIRRING_GAIN * dot(step, step)) *
+                      (slot_at(sides[0], AF_DENSITY) + slot_at(sides[1], AF_DENSITY));
+  const real bent = field_squared(minus(state_at(sides[1]), state_at(sides[0])));
+  return choose(below(motion, bent), motion / bent, splat(1));
+}
+
+/* The internal energy by which the two cells differ for each unit of mass, up to what compression
+ * would give. The field can hold up a step in the pressure, and mass that crossed it without this
+ * would cool the gas below its adiabat. */
+INLINE real heat_of_mass(const af_physics *physics, const double *const sides[2]) {
+  const real densities[2] = {slot_at(sides[0], AF_DENSITY), slot_at(sides[1], AF_DENSITY)};
+  const real pressures[2] = {slot_at(sides[0], SLOT_PRESSURE), slot_at(sides[1], SLOT_PRESSURE)};
+  const real mass = densities[0] + densities[1];
+  const real step = densities[1] - densities[0];
+  const real faint = (FAINT_JUMP * mass) * (FAINT_JUMP * mass);
+  const real temperature = (pressures[0] + pressures[1]) / mass;
+  const real slope =
+      ((pressures[1] - pressures[0]) * step + faint * temperature) / (step * step + faint);
+  return physics->inverse_gamma_less_one * clamp(slope, splat(0), physics->gamma * temperature);
+}
+
 /* The bounded mass antidiffusion. Where the field holds most of the pressure, nothing refills a
  * cell that a ripple has emptied, and its Alfven speed would take the time step away. So there a
  * pit in the density gets less of it, and the least from half the density of its neighbours down.
@@ -149,10 +170,19 @@ INLINE real without_holes(surroundings at, int d, face f, crossing c, real rough
   const transect r = c.density;
   const real rim =
       larger(smaller(r.far[0], r.near[1]) / r.near[0], smaller(r.far[1], r.near[0]) / r.near[1]);
-  const real room = 3 * f.bar.of[AF_DENSITY] * (1 - LEAST_MAGNETISED_DENSITY * dominance);
   const real weak = splat(1); /* closer bounds at the feet of shocks would smear the density */
   return (1 - dominance * clamp(rim - 1, splat(0), splat(1))) *
-         clamp(bound_mass_flux(&at.s->scheme.physics, f, c, weak, roughness), -room, room);
+         bound_mass_flux(&at.s->scheme.physics, f, c, weak, roughness);
+}
+
+/* The least internal energy for each mass among the four cells, less in an expansion. */
+INLINE real coldest_across(const af_physics *physics, crossing c, real alpha) {
+  real coldest = splat(INFINITY);
+  UNROLLED for (int side = 0; side < 2; side++) coldest =
+      smaller(coldest, smaller(c.pressure.near[side] / c.density.near[side],
+                               c.pressure.far[side] / c.density.far[side]));
+  return (1 - larger(c.steps.highest, splat(0)) / alpha) * physics->inverse_gamma_less_one *
+         coldest;
 }
 
 #endif

@@ -101,13 +101,15 @@ INLINE state by_linear_waves(const af_physics *physics, int d, double inwards,
 
 INLINE real transverse_pressure(state primitive, int d) {
   const real *b = &primitive.of[AF_MAGNETIC_X];
-  return primitive.of[AF_PRESSURE] + 0.5 * (b[1 - d] * b[1 - d] + b[AF_Z] * b[AF_Z]);
+  const real across[2] = {b[af_tangent(d, 0)], b[af_tangent(d, 1)]};
+  return primitive.of[AF_PRESSURE] + 0.5 * dot_of(across, across, 2);
 }
 
 /* The conserved state of a gas whose pressure includes that of the transverse field. */
 INLINE state as_gas(const af_physics *physics, state primitive, int d) {
   state plain = {0};
-  UNROLLED for (int k = AF_DENSITY; k <= AF_MOMENTUM_Y; k++) plain.of[k] = primitive.of[k];
+  UNROLLED for (int k = AF_DENSITY; k < AF_MOMENTUM_X + DIMENSIONS; k++) plain.of[k] =
+      primitive.of[k];
   plain.of[AF_PRESSURE] = transverse_pressure(primitive, d);
   return conserved_of(physics, plain);
 }
@@ -121,9 +123,8 @@ INLINE state by_gas_waves(const af_physics *physics, int d, double inwards, cons
   state found = plus(times(entered, ends[0]), times(1 - entered, ends[1]));
   const real growth = g.pressure / transverse_pressure(found, d);
   found.of[AF_DENSITY] = g.density;
-  UNROLLED for (int n = 0; n < 2; n++) found.of[AF_MOMENTUM_X + n] = g.velocity[n];
-  found.of[AF_MAGNETIC_Y - d] *= root(growth);
-  found.of[AF_MAGNETIC_Z] *= root(growth);
+  EACH_AXIS(e) found.of[AF_MOMENTUM_X + e] = g.velocity[e];
+  UNROLLED for (int n = 0; n < 2; n++) found.of[AF_MAGNETIC_X + af_tangent(d, n)] *= root(growth);
   found.of[AF_PRESSURE] *= growth;
   return found;
 }

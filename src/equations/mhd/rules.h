@@ -7,13 +7,19 @@
 #include "equations/mhd/faces.h"
 #include "equations/mhd/riemann.h"
 
-/* Scaling a point also smears its field, so it may stray further before that. Damping a face does
- * so too, which only a strong shock along the grid is worth. */
-#define MAGNETISED_TOLERANCE 0.03
-#define MAGNETISED_ONSET 0.3
-
+/* The pressure of an average includes the energy of the field's variation within its cell, which a
+ * point does not have. So the point is lent as much while it is bounded. */
 INLINE limited bound_point(surroundings at, state u, real roughness) {
-  return bound_gas_point(at, u, roughness, MAGNETISED_TOLERANCE);
+  real departures[KINDS];
+  UNROLLED for (unsigned n = 0; n < KINDS; n++) departures[n] =
+      field_squared(minus(u, state_at(average_at(at.s, at.i, touched(at, n)))));
+  const real lent = (LENT_SHARE / KINDS) * corner_sum(departures, KINDS);
+  state warmer = u;
+  warmer.of[AF_ENERGY] += lent;
+  limited bounded = bound_gas_point(at, warmer, roughness, MAGNETISED_TOLERANCE);
+  bounded.value.of[AF_ENERGY] -= bounded.theta * lent;
+  bounded.value = choose_state(below(bounded.theta, splat(1)), bounded.value, u);
+  return bounded;
 }
 
 INLINE real sensor_damping(surroundings at, int d) {

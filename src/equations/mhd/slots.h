@@ -5,6 +5,8 @@
 #include "equations/mhd/variables.h"
 #include "physics/axes.h"
 
+/* In 3D a flux is found again sooner than it is fetched, as for Euler. */
+#if AF_DIMENSIONS == 2
 enum {
   KEEPS_FLUXES = true,
   SLOT_NORMAL_STRESS = COMPONENTS, /* slots that come in pairs are indexed by direction */
@@ -17,15 +19,26 @@ enum {
   POINT_SLOTS = SLOT_SPEED + 2, /* the rest are kept for points only if a term needs them */
   SLOT_PRESSURE = POINT_SLOTS,
   SLOT_SPECIFIC_VOLUME,
-  SLOT_DIVERGENCE, /* of a cell, kept at its centre */
-  LATTICE_SLOTS,   /* and these for averages only */
-  SLOT_VELOCITY = LATTICE_SLOTS,
-  SLOT_TOTAL_PRESSURE = SLOT_VELOCITY + 3,
-  SLOT_FAST,
-  SLOTS,
-  SLOT_ISOTROPIC = SLOT_FAST
+  LATTICE_SLOTS, /* and these for averages only */
+  SLOT_TOTAL_PRESSURE = LATTICE_SLOTS,
+  SLOT_VELOCITY
 };
+#else
+enum {
+  KEEPS_FLUXES = false,
+  POINT_SLOTS = COMPONENTS,
+  SLOT_PRESSURE = POINT_SLOTS,
+  SLOT_SPECIFIC_VOLUME,
+  SLOT_TOTAL_PRESSURE,
+  SLOT_ALIGNMENT, /* v . B */
+  LATTICE_SLOTS,  /* the rest are kept for averages only */
+  SLOT_SPEED = LATTICE_SLOTS,
+  SLOT_VELOCITY = SLOT_SPEED + DIMENSIONS
+};
+#endif
 
-enum { MOTIONS = 3 };
+enum { SLOT_FAST = SLOT_VELOCITY + 3, SLOTS, SLOT_ISOTROPIC = SLOT_FAST };
+
+enum { MOTIONS = 3, FIELD = AF_MAGNETIC_X, FIELD_PARTNER = AF_ENERGY };
 
 #endif

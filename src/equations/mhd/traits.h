@@ -11,7 +11,7 @@
 enum {
   COMPONENTS = 8,
   WATCHED = 2,
-  DIFFUSED = 1, /* nothing but the tracers diffuses, and an array cannot be empty */
+  DIFFUSED = 7, /* the velocities, the temperature and the field */
   CARRIER = 0,
   HAS_TRACERS = 1,
   IS_BOUNDED = 0,

@@ -18,7 +18,7 @@ typedef struct {
   real density, sound, field_unit;
   real acoustic, magnetic; /* the fast wave's shares of the two; the slow one has the others */
   real sense;              /* the sign of the normal field */
-  real bearing[2];         /* of the transverse field: in the plane, and along z */
+  real bearing[2];         /* of the transverse field: along the two tangents */
 } modes;
 
 /* The strengths of a family's two waves are even + odd for the rightward one, and even - odd. */
@@ -30,7 +30,8 @@ INLINE modes modes_of(const af_physics *physics, state primitive, int d) {
   const real *b = &primitive.of[AF_MAGNETIC_X];
   const real specific_volume = 1 / primitive.of[AF_DENSITY];
   const real stiffness = physics->gamma * primitive.of[AF_PRESSURE];
-  const real across = b[1 - d] * b[1 - d] + b[AF_Z] * b[AF_Z];
+  const real across =
+      b[af_tangent(d, 0)] * b[af_tangent(d, 0)] + b[af_tangent(d, 1)] * b[af_tangent(d, 1)];
   const real excess = stiffness - field_squared(primitive);
   const real spread = root(excess * excess + 4 * stiffness * across);
   const real lean =
@@ -43,8 +44,8 @@ INLINE modes modes_of(const af_physics *physics, state primitive, int d) {
              .acoustic = root(0.5 + 0.5 * lean),
              .magnetic = root(0.5 - 0.5 * lean),
              .sense = choose(below(b[d], splat(0)), splat(-1), splat(1)),
-             .bearing = {choose(oblique, b[1 - d] * unit, splat(1)),
-                         choose(oblique, b[AF_Z] * unit, splat(0))}};
+             .bearing = {choose(oblique, b[af_tangent(d, 0)] * unit, splat(1)),
+                         choose(oblique, b[af_tangent(d, 1)] * unit, splat(0))}};
   m.speeds[FAST] = root(0.5 * ((stiffness + field_squared(primitive)) + spread) * specific_volume);
   m.speeds[ALFVEN] = magnitude(b[d]) * (m.sound / m.field_unit);
   m.speeds[SLOW] = m.sound * m.speeds[ALFVEN] / m.speeds[FAST];
@@ -53,28 +54,28 @@ INLINE modes modes_of(const af_physics *physics, state primitive, int d) {
 
 /* Turns the transverse part of a vector into its components along the field and across it, or
  * back again. */
-INLINE void turn(modes m, real *in_plane, real *along_z) {
-  const real first = m.bearing[0] * *in_plane + m.bearing[1] * *along_z;
-  *along_z = m.bearing[1] * *in_plane - m.bearing[0] * *along_z;
-  *in_plane = first;
+INLINE void turn(modes m, real *first, real *second) {
+  const real turned = m.bearing[0] * *first + m.bearing[1] * *second;
+  *second = m.bearing[1] * *first - m.bearing[0] * *second;
+  *first = turned;
 }
 
 /* Of a change in the primitive variables, in units of pressure. */
 INLINE strengths strengths_of(modes m, state change, int d) {
   real *v = &change.of[AF_MOMENTUM_X];
   real *b = &change.of[AF_MAGNETIC_X];
-  turn(m, &v[1 - d], &v[AF_Z]);
-  turn(m, &b[1 - d], &b[AF_Z]);
+  turn(m, &v[af_tangent(d, 0)], &v[af_tangent(d, 1)]);
+  turn(m, &b[af_tangent(d, 0)], &b[af_tangent(d, 1)]);
   const real pressure = change.of[AF_PRESSURE];
-  const real squeeze = m.field_unit * b[1 - d];
+  const real squeeze = m.field_unit * b[af_tangent(d, 0)];
   const real fast = m.density * m.acoustic * m.speeds[FAST];
   const real slow = m.density * m.magnetic * m.speeds[SLOW];
-  const real shear = m.sense * v[1 - d];
+  const real shear = m.sense * v[af_tangent(d, 0)];
   return (strengths){.even = {[FAST] = m.acoustic * pressure + m.magnetic * squeeze,
-                              [ALFVEN] = m.field_unit * b[AF_Z],
+                              [ALFVEN] = m.field_unit * b[af_tangent(d, 1)],
                               [SLOW] = m.magnetic * pressure - m.acoustic * squeeze},
                      .odd = {[FAST] = fast * v[d] - slow * shear,
-                             [ALFVEN] = -(m.density * m.sound * m.sense) * v[AF_Z],
+                             [ALFVEN] = -(m.density * m.sound * m.sense) * v[af_tangent(d, 1)],
                              [SLOW] = slow * v[d] + fast * shear}};
 }
 
@@ -90,13 +91,13 @@ INLINE state change_by(modes m, strengths w, int d) {
   change.of[AF_PRESSURE] = m.acoustic * w.even[FAST] + m.magnetic * w.even[SLOW];
   change.of[AF_DENSITY] = (m.density * compliance) * change.of[AF_PRESSURE];
   v[d] = fast * w.odd[FAST] + slow * w.odd[SLOW];
-  v[1 - d] = m.sense * (fast * w.odd[SLOW] - slow * w.odd[FAST]);
-  v[AF_Z] = -(compliance * m.sound * m.sense) * w.odd[ALFVEN];
+  v[af_tangent(d, 0)] = m.sense * (fast * w.odd[SLOW] - slow * w.odd[FAST]);
+  v[af_tangent(d, 1)] = -(compliance * m.sound * m.sense) * w.odd[ALFVEN];
   b[d] = splat(0);
-  b[1 - d] = per_field * (m.magnetic * w.even[FAST] - m.acoustic * w.even[SLOW]);
-  b[AF_Z] = per_field * w.even[ALFVEN];
-  turn(m, &v[1 - d], &v[AF_Z]);
-  turn(m, &b[1 - d], &b[AF_Z]);
+  b[af_tangent(d, 0)] = per_field * (m.magnetic * w.even[FAST] - m.acoustic * w.even[SLOW]);
+  b[af_tangent(d, 1)] = per_field * w.even[ALFVEN];
+  turn(m, &v[af_tangent(d, 0)], &v[af_tangent(d, 1)]);
+  turn(m, &b[af_tangent(d, 0)], &b[af_tangent(d, 1)]);
   return change;
 }
 

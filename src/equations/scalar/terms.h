@@ -92,9 +92,14 @@ INLINE real least_resolved(const af_physics *physics, state primitive, int k, re
 
 /* There are no walls or rings. */
 
+INLINE real leaning_image(spot at, const field *values, int n, reflection image) {
+  (void)at, (void)values, (void)n;
+  return image.value;
+}
+
 INLINE wall_rule wall_rule_of(int n, int d) {
   (void)n, (void)d;
-  return (wall_rule){1, false};
+  return (wall_rule){1, false, false};
 }
 
 INLINE bool is_stopped(int k) {

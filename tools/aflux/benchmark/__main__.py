@@ -8,7 +8,7 @@ from pathlib import Path
 from aflux.benchmark.athena import check_programs
 from aflux.benchmark.bench import Bench, Lines
 from aflux.benchmark.errors import accuracy, blasts, orders
-from aflux.benchmark.magnetised import alfven_wave, orszag_tang
+from aflux.benchmark.magnetised import alfven_wave, alfven_wave_3d, orszag_tang
 from aflux.benchmark.rates import memory, quiet, ranks, shocks, speed, terms
 from aflux.benchmark.three_dimensions import explosion_3d, memory_3d, oblique_wave, speed_3d
 from aflux.commands.arguments import Parser, positive_integer
@@ -30,6 +30,7 @@ MEASURES: dict[str, Callable[[Bench], Lines]] = {
         memory,
         oblique_wave,
         explosion_3d,
+        alfven_wave_3d,
         speed_3d,
         memory_3d,
     )

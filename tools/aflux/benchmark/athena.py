@@ -4,6 +4,7 @@ what it writes."""
 import math
 import re
 import subprocess
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,7 +30,7 @@ FOR_REFERENCE = Scheme("rk3", "wenomz", 0.8)
 
 @dataclass
 class Result:
-    """The states are [component, j, i], in the order of aflux."""
+    """The states are [component, j, i] or [component, k, j, i], in the order of aflux."""
 
     first: Array
     last: Array
@@ -45,12 +46,14 @@ def check_programs(folder: Path) -> None:
             )
 
 
-def _input(problem: str, nx: int, ny: int, scheme: Scheme) -> str:
-    is_wave = problem == "cpaw"
-    ends = (0, math.sqrt(5), 0, math.sqrt(5) / 2) if is_wave else (-0.5, 0.5, -0.5, 0.5)
+def _input(problem: str, cells: Sequence[int], scheme: Scheme) -> str:
+    is_wave, is_flat = problem == "cpaw", len(cells) == 2
+    box = (math.sqrt(5), math.sqrt(5) / 2, 1) if is_flat else (3, 1.5, 1.5)
     end = 1 if is_wave else 0.5
-    mesh: dict[str, object] = {"nx1": nx, "nx2": ny, "nx3": 1, "x3min": -0.5, "x3max": 0.5}
-    mesh |= dict(zip(("x1min", "x1max", "x2min", "x2max"), ends, strict=True))
+    mesh: dict[str, object] = {}
+    for axis, count, length in zip("123", (*cells, 1), box, strict=False):
+        ends = (0, length) if is_wave else (-0.5, 0.5)
+        mesh |= {f"nx{axis}": count, f"x{axis}min": ends[0], f"x{axis}max": ends[1]}
     mesh |= {f"{side}x{axis}_bc": "periodic" for side in "io" for axis in "123"}
     time = {"integrator": scheme.integrator, "xorder": scheme.reconstruction}
     blocks: dict[str, dict[str, object]] = {
@@ -59,7 +62,8 @@ def _input(problem: str, nx: int, ny: int, scheme: Scheme) -> str:
         "time": {**time, "cfl_number": scheme.courant, "tlim": end, "ncycle_out": 0},
         "mesh": mesh,
         "hydro": {"gamma": 5 / 3},
-        "problem": {"b_par": 1, "b_perp": 0.1, "v_par": 0, "pres": 0.1, "ang_2": 0},
+        "problem": {"b_par": 1, "b_perp": 0.1, "v_par": 0, "pres": 0.1}
+        | ({"ang_2": 0} if is_flat else {}),
     }
     return "".join(
         f"<{name}>\n" + "".join(f"{key} = {value}\n" for key, value in keys.items())
@@ -67,13 +71,13 @@ def _input(problem: str, nx: int, ny: int, scheme: Scheme) -> str:
     )
 
 
-def _read_state(path: Path, nx: int, ny: int) -> Array:
+def _read_state(path: Path, cells: Sequence[int]) -> Array:
     data = path.read_bytes()
 
     def values(heading: bytes, count: int) -> Array:
         start = data.index(heading) + len(heading)
-        numbers = np.frombuffer(data, ">f4", nx * ny * count, start)
-        return np.moveaxis(numbers.reshape(ny, nx, count), -1, 0).astype(np.float64)
+        numbers = np.frombuffer(data, ">f4", math.prod(cells) * count, start)
+        return np.moveaxis(numbers.reshape(*reversed(cells), count), -1, 0).astype(np.float64)
 
     density, energy = (
         values(b"SCALARS %s float\nLOOKUP_TABLE default\n" % name, 1) for name in (b"dens", b"Etot")
@@ -82,16 +86,16 @@ def _read_state(path: Path, nx: int, ny: int) -> Array:
     return np.concatenate([density, momentum, field, energy])
 
 
-def run(program: Path, folder: Path, nx: int, ny: int, scheme: Scheme = BEST) -> Result:
+def run(program: Path, folder: Path, cells: Sequence[int], scheme: Scheme = BEST) -> Result:
     """The program's name is that of its problem."""
-    (folder / "peer.in").write_text(_input(program.name, nx, ny, scheme), encoding="utf-8")
+    (folder / "peer.in").write_text(_input(program.name, cells, scheme), encoding="utf-8")
     command = [str(program.absolute()), "-i", "peer.in"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     spent = re.search(r"cpu time used\s*=\s*(\S+)", done.stdout)
     if not spent:
         raise RunError(f"{program} did not finish: {(done.stdout + done.stderr).strip()[-300:]}")
     paths = sorted(folder.glob("peer.*.vtk"))
-    first, last = (_read_state(path, nx, ny) for path in (paths[0], paths[-1]))
+    first, last = (_read_state(path, cells) for path in (paths[0], paths[-1]))
     for path in paths:
         path.unlink()
     return Result(first, last, float(spent[1]))

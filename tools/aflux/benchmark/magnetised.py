@@ -1,7 +1,6 @@
 """The time to an error in magnetohydrodynamics, beside Athena++'s if the user has it."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from statistics import median
 
 import numpy as np
@@ -13,6 +12,8 @@ from aflux.reading.frames import read_frame
 from aflux.reading.quantities import MAGNETISED, Array
 
 # The rows of cells for aflux and for Athena++, and the errors to give the time for.
+Plan = tuple[Sequence[int], Sequence[int], Sequence[float]]
+WAVE_3D = ((8, 12, 16), (16, 24, 32, 52), (2e-3, 5e-4))
 WAVE = ((12, 16, 24, 32, 48), (32, 48, 64, 96, 128), (5e-4, 1e-4))
 VORTEX = ((48, 64, 96, 128, 160), (64, 96, 128, 160, 192), (5e-3, 3e-3))
 
@@ -38,7 +39,7 @@ def coarsened(values: Array, side: int) -> Array:
 def _race(
     bench: Bench,
     name: str,
-    plan: tuple[Sequence[int], Sequence[int], Sequence[float]],
+    plan: Plan,
     ours: Trial,
     theirs: Trial,
 ) -> Lines:
@@ -63,35 +64,41 @@ def _race(
 
 
 def _run_athena(
-    bench: Bench, problem: str, nx: int, ny: int, scheme: athena.Scheme = athena.BEST
+    bench: Bench, problem: str, cells: Sequence[int], scheme: athena.Scheme = athena.BEST
 ) -> athena.Result:
     assert bench.athena
-    return athena.run(bench.athena / problem, bench.folder, nx, ny, scheme)
+    return athena.run(bench.athena / problem, bench.folder, cells, scheme)
 
 
-def _our_wave(bench: Bench, rows: int) -> tuple[float, float]:
-    summary = bench.execute(bench.command("alfven_wave", grid(2 * rows, rows)))
-    errors = [summary["errors"][name]["l1"] for name in MAGNETISED]
-    return float(np.linalg.norm(errors)), seconds(summary)
+def _wave_race(bench: Bench, case: str, plan: Plan, across: int) -> Lines:
+    """The error is the root of the summed squares of all variables' mean errors."""
 
+    def ours(rows: int) -> tuple[float, float]:
+        summary = bench.execute(bench.command(case, grid(2 * rows, *[rows] * across)))
+        errors = [summary["errors"][name]["l1"] for name in MAGNETISED]
+        return float(np.linalg.norm(errors)), seconds(summary)
 
-def _their_wave(bench: Bench, rows: int) -> tuple[float, float]:
-    result = _run_athena(bench, "cpaw", 2 * rows, rows)
-    return float(np.linalg.norm(abs(result.last - result.first).mean(axis=(1, 2)))), result.seconds
+    def theirs(rows: int) -> tuple[float, float]:
+        result = _run_athena(bench, "cpaw", (2 * rows, *[rows] * across))
+        errors = abs(result.last - result.first).reshape(len(MAGNETISED), -1).mean(axis=1)
+        return float(np.linalg.norm(errors)), result.seconds
+
+    yield from _race(bench, case, plan, ours, theirs)
 
 
 def alfven_wave(bench: Bench) -> Lines:
-    """The error is the root of the summed squares of all variables' mean errors."""
-    yield from _race(
-        bench, "alfven_wave", WAVE, partial(_our_wave, bench), partial(_their_wave, bench)
-    )
+    yield from _wave_race(bench, "alfven_wave", WAVE, 1)
+
+
+def alfven_wave_3d(bench: Bench) -> Lines:
+    yield from _wave_race(bench, "alfven_wave_3d", WAVE_3D, 2)
 
 
 def orszag_tang(bench: Bench) -> Lines:
     """The mean error of density, against a fine run of Athena++, or without that of aflux."""
     fine = bench.side(bench.fine)
     if bench.athena:
-        reference = _run_athena(bench, "orszag_tang", fine, fine, athena.FOR_REFERENCE).last[0]
+        reference = _run_athena(bench, "orszag_tang", (fine, fine), athena.FOR_REFERENCE).last[0]
     else:
         bench.execute(bench.command("orszag_tang", grid(fine, fine)))
         reference = _averages(bench)[0]
@@ -104,7 +111,7 @@ def orszag_tang(bench: Bench) -> Lines:
         return error(_averages(bench)), seconds(summary)
 
     def theirs(side: int) -> tuple[float, float]:
-        result = _run_athena(bench, "orszag_tang", side, side)
+        result = _run_athena(bench, "orszag_tang", (side, side))
         return error(result.last), result.seconds
 
     yield from _race(bench, "orszag_tang", VORTEX, ours, theirs)

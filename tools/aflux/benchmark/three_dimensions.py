@@ -59,3 +59,6 @@ def memory_3d(bench: Bench) -> Lines:
     summary = bench.execute(bench.command("oblique_wave", settings))
     each = summary["peak_memory_bytes"] / summary["cells"]
     yield f"peak memory at {summary['nx']}³", f"{each:.0f} bytes a cell"
+    summary = bench.execute(bench.command("alfven_wave_3d", settings))
+    each = summary["peak_memory_bytes"] / summary["cells"]
+    yield "the same with a magnetic field", f"{each:.0f} bytes a cell"

@@ -24,7 +24,7 @@ from aflux.plotting.fields import (
     view_of,
 )
 from aflux.plotting.figures import INK, words
-from aflux.reading.frames import Frame
+from aflux.reading.frames import Frame, is_axisymmetric
 from aflux.reading.lattice import AXES, Box, box_of, touches, with_range
 from aflux.reading.quantities import Array, derivative
 
@@ -153,7 +153,11 @@ def draw_field_lines(axes: Axes, frame: Frame, colour: str = "white") -> None:
     """Over another picture. The same magnetic flux passes between any two neighbours."""
     if not frame.has_field:
         raise InputError(f"{frame.path} has no magnetic field to draw the lines of")
+    if frame.dimensions == 3:
+        raise InputError(f"{frame.path} is of a run in 3D, whose field lines lie in no plane")
     x, y, values = lattice(frame, "vector_potential")
+    if is_axisymmetric(frame.case):
+        values = values * abs(y)[:, None]
     if values.max() > values.min():
         heights = np.linspace(values.min(), values.max(), 2 * FIELD_LINES + 1)[1::2]
         axes.contour(x, y, values, heights, colors=colour, linewidths=0.6, linestyles="solid")

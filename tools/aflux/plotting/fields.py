@@ -17,10 +17,10 @@ from aflux.reading.quantities import Array
 
 Limits = tuple[float, float]
 
-VECTORS = ("velocity", "momentum", "magnetic", "vorticity")
+VECTORS = ("velocity", "momentum", "magnetic", "vorticity", "current")
 SIGNED = (
     *(f"{vector}_{axis}" for vector in VECTORS for axis in "xyz"),
-    *("vorticity", "divergence", "q_criterion", "current_z", "div_b"),
+    *("vorticity", "divergence", "q_criterion", "div_b"),
 )
 
 

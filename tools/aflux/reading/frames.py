@@ -34,15 +34,19 @@ from aflux.reading.lattice import (
 from aflux.reading.quantities import (
     CONSERVED,
     CONSERVED_IN_3D,
+    CURRENTS,
     DERIVED,
     DERIVED_WITH_FIELD,
+    FIELD,
     MAGNETISED,
     OF_GRADIENTS,
     OF_VECTORS,
     TRACER,
     Array,
     State,
+    cell_divergence,
     derivative,
+    ring_potential,
     thermal_energy,
 )
 from aflux.running.settings import parse_settings
@@ -103,6 +107,7 @@ class Frame:
     edge_x: State = field(repr=False, default_factory=dict)
     edge_y: State = field(repr=False, default_factory=dict)
     edge_z: State = field(repr=False, default_factory=dict)
+    is_constrained: bool = field(repr=False, default=False)  # its field has no divergence
 
     @property
     def edges(self) -> list[Array]:
@@ -123,7 +128,9 @@ class Frame:
         if "density" not in self.node:
             return list(self.node)
         amounts = [TRACER + name for name in self.tracers]
-        if self.dimensions == 3:
+        if self.dimensions == 3 and self.has_field:
+            gas = [*MAGNETISED, *DERIVED, *DERIVED_WITH_FIELD, *OF_GRADIENTS, *CURRENTS, "div_b"]
+        elif self.dimensions == 3:
             gas = [*CONSERVED_IN_3D, *DERIVED, "velocity_z", *OF_GRADIENTS]
         elif self.has_field:
             gas = [*MAGNETISED, *DERIVED, *DERIVED_WITH_FIELD, *OF_VECTORS]
@@ -259,9 +266,15 @@ class Frame:
         built_in = name not in self.tracers
         with np.errstate(all="ignore"):
             if built_in and self.dimensions == 3 and name in OF_GRADIENTS:
-                values = OF_GRADIENTS[name](partial(self._velocity_slope, box))
+                values = OF_GRADIENTS[name](partial(self._slope_of, "velocity", box))
+            elif built_in and self.dimensions == 3 and name in CURRENTS:
+                values = CURRENTS[name](partial(self._slope_of, "magnetic", box))
+            elif built_in and name == "div_b" and (self.is_constrained or self.dimensions == 3):
+                values = self._divergence_in(box)
             elif built_in and name in OF_VECTORS:
                 function, vector = OF_VECTORS[name]
+                if name == "vector_potential" and is_axisymmetric(self.case):
+                    function = ring_potential
                 whole = self.box_through({})
                 parts = (self.values_in(f"{vector}_{axis}", whole) for axis in "xy")
                 values = function(*parts, *map(with_midpoints, self.edges))[index_of(box)]
@@ -278,8 +291,19 @@ class Frame:
         slopes = derivative(values_in(with_range(box, axis, wider)), points[wider], -1 - axis)
         return slopes.take(np.subtract(line, wider.start), -1 - axis)
 
-    def _velocity_slope(self, box: Box, component: int, axis: int) -> Array:
-        return self.slope_in(partial(self.values_in, f"velocity_{AXES[component]}"), box, axis)
+    def _slope_of(self, vector: str, box: Box, component: int, axis: int) -> Array:
+        return self.slope_in(partial(self.values_in, f"{vector}_{AXES[component]}"), box, axis)
+
+    def _divergence_in(self, box: Box) -> Array:
+        """Each point has that of a cell which it touches."""
+        cells = cells_around(box, self.cells)
+        lattice = tuple(range(2 * line.start, 2 * line.stop + 1) for line in cells)
+        field = [self.unmasked_in(name, lattice) for name in FIELD[: self.dimensions]]
+        edges = [e[c.start : c.stop + 1] for e, c in zip(self.edges, cells, strict=True)]
+        values = cell_divergence(field, edges, is_axisymmetric(self.case))
+        for axis, (line, around) in enumerate(zip(box, cells, strict=True)):
+            values = values.take(np.floor_divide(line, 2) - around.start, -1 - axis, mode="clip")
+        return values
 
     def _state(self, kind: str, box: Box) -> State:
         return Arrays(getattr(self, kind), lambda name: self.part(f"{kind}/{name}", box))
@@ -291,7 +315,7 @@ class LazyFrame(Frame):
     def __init__(self, like: Frame, edges: Sequence[Array], shapes: Shapes, read: Reader) -> None:
         """`like` gives all but the grid and the values."""
         self.path, self.time, self.step = like.path, like.time, like.step
-        self.version, self.case = like.version, like.case
+        self.version, self.case, self.is_constrained = like.version, like.case, like.is_constrained
         self.x, self.y, *rest = edges
         self.z = rest[0] if rest else None
         self._shapes, self._read = shapes, read
@@ -359,6 +383,7 @@ def read_frame(path: PathLike) -> Frame:
         edges = [file[axis][()] for axis in (AXES if is_3d(file) else "xy")]
         about = (path, entry.time, entry.step, attribute(file, "version"), attribute(file, "case"))
         frame = Frame(*about, edges[0], edges[1], None, {}, {}, {}, {}, {})
+        frame.is_constrained = "added" in file.attrs
         groups = [*KINDS[len(edges)], *["limiter"] * ("limiter" in file)]
         if len(edges) == 3:
             paths = [f"{group}/{name}" for group in groups for name in file[group]]

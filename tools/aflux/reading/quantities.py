@@ -1,6 +1,6 @@
 """Quantities of an ideal gas, with or without a field, that follow from its conserved variables."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial, reduce
 
 import numpy as np
@@ -107,6 +107,33 @@ def potential(along_x: Array, along_y: Array, x: Array, y: Array) -> Array:
     return np.asarray(np.fft.irfft2(np.fft.rfft2(mirrored) / stiffness)[: y.size, : x.size])
 
 
+def ring_potential(along_x: Array, along_y: Array, x: Array, y: Array) -> Array:
+    """The azimuthal A whose curl is nearest to the field, with y as the radius."""
+    radius = abs(y)[:, None]
+    flux = potential(radius * along_x, radius * along_y, x, y)
+    flux -= flux[np.argmin(radius)].mean()
+    return np.asarray(np.divide(flux, radius, out=np.zeros_like(flux), where=radius > 0))
+
+
+def cell_divergence(field: Sequence[Array], edges: Sequence[Array], is_ring: bool) -> Array:
+    """The mean over each cell, by Simpson's rule on its faces, from a field on their lattice."""
+    total = np.zeros(())
+    for normal, values in enumerate(field):
+        flux = values * with_radius(edges[1]) if is_ring else values
+        for axis, line in enumerate(edges):
+            rows = np.moveaxis(flux, -1 - axis, -1)
+            near, middle, far = rows[..., :-1:2], rows[..., 1::2], rows[..., 2::2]
+            rows = (far - near) / np.diff(line) if axis == normal else (near + 4 * middle + far) / 6
+            flux = np.moveaxis(rows, -1, -1 - axis)
+        total = total + flux
+    return total / with_radius(edges[1])[1::2] if is_ring else total
+
+
+def with_radius(y: Array) -> Array:
+    """A column with the radius of each row of the lattice."""
+    return np.interp(np.arange(2 * y.size - 1) / 2, np.arange(y.size), y)[:, None]
+
+
 # Functions of a vector in the plane and its coordinates, and the vector's name.
 OF_VECTORS: dict[str, tuple[Callable[[Array, Array, Array, Array], Array], str]] = {
     "vorticity": (curl, "velocity"),
@@ -138,3 +165,4 @@ OF_GRADIENTS: dict[str, Callable[[Gradient], Array]] = {
     "divergence": lambda slope: slope(0, 0) + slope(1, 1) + slope(2, 2),
     "q_criterion": q_criterion,
 }
+CURRENTS = {f"current_{name}": partial(vorticity_along, axis) for axis, name in enumerate("xyz")}

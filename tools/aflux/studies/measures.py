@@ -38,7 +38,7 @@ def standard_columns(settings: Settings) -> list[str]:
         *(f"{extreme}_{name}" for name in watched for extreme in ("min", "max")),
         "residual",
         "limited_share",
-        *(["magnetic_energy", "div_b"] if "magnetic_x" in conserved else []),
+        *(["magnetic_energy", "div_b", "added_energy"] if "magnetic_x" in conserved else []),
     ]
 
 

@@ -11,6 +11,7 @@ from aflux.validation import (
     bodies,
     fourth_order,
     magnetised,
+    plasmas,
     scalar_laws,
     shocks,
     smooth,
@@ -37,6 +38,9 @@ IN_ORDER: list[Example] = [
     *(viscous.kelvin_helmholtz_viscous, viscous.viscous_shock_tube),
     *(magnetised.alfven_wave, magnetised.orszag_tang, magnetised.rotor),
     *(magnetised.oblique_tube, magnetised.strong_fields),
+    *(magnetised.magnetised_turbulence, magnetised.alfven_wave_3d, magnetised.field_loop),
+    *(magnetised.magnetised_blast_3d, plasmas.hartmann, plasmas.tearing, plasmas.pinch),
+    *(plasmas.twisted_jet, plasmas.parker_3d),
     *(three_dimensions.oblique_wave, three_dimensions.explosion_3d, three_dimensions.sedov_3d),
     *(three_dimensions.shock_cloud, three_dimensions.jet_3d, three_dimensions.taylor_green),
 ]

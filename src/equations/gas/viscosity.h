@@ -1,37 +1,31 @@
 /* Viscosity and heat conduction, with constant coefficients and no bulk viscosity.
  *
  * The stress is mu (grad v + grad v^T - 2/3 div v), and the heat flux -kappa grad (p / rho). */
-#ifndef AF_EULER_VISCOSITY_H
-#define AF_EULER_VISCOSITY_H
+#ifndef AF_GAS_VISCOSITY_H
+#define AF_GAS_VISCOSITY_H
 
 #include "terms/rules.h"
 
-enum {
-  TEMPERATURE = DIMENSIONS
-}; /* among what diffuses; the velocities are indexed by direction */
+enum { TEMPERATURE = MOTIONS }; /* among what diffuses, after the velocities */
 
 INLINE bool state_diffuses(const af_physics *physics) {
-  return physics->viscosity > 0 || physics->conductivity > 0;
+  return physics->viscosity > 0 || physics->conductivity > 0 || physics->resistivity > 0;
 }
 
 INLINE bool is_spread(int k) {
   return k != AF_DENSITY;
 }
 
-INLINE diffused diffused_of(const af_physics *physics, state u) {
+INLINE diffused diffused_in_gas(const af_physics *physics, state u) {
   const gas g = gas_of(physics, u);
   diffused found;
-  EACH_AXIS(d) found.of[d] = g.velocity[d];
+  EACH_MOTION(n) found.of[n] = g.velocity[n];
   found.of[TEMPERATURE] = g.pressure * g.specific_volume;
   return found;
 }
 
-INLINE wall_rule wall_rule_of(int n, int d) {
-  return (wall_rule){n == d ? -1 : 1, n != TEMPERATURE};
-}
-
 INLINE bool is_stopped(int k) {
-  return k >= AF_MOMENTUM_X && k < AF_MOMENTUM_X + DIMENSIONS;
+  return k >= AF_MOMENTUM_X && k < AF_MOMENTUM_X + MOTIONS;
 }
 
 /* As if diffusion had half of the stage, and each face an equal share of that. */
@@ -45,14 +39,14 @@ INLINE real spare_internal_energy(const af_physics *physics, const double *avera
   return (0.5 * physics->inverse_gamma_less_one) * slot_at(average, SLOT_PRESSURE);
 }
 
-/* No mass diffuses, so only the internal energy can run short. */
-INLINE mask bears_flux(const af_physics *physics, const double *average, real reach, state flux) {
-  real velocity[DIMENSIONS];
-  EACH_AXIS(d) velocity[d] = slot_at(average, SLOT_VELOCITY + d);
+/* No mass diffuses, so only the internal energy can run short. This is what an average loses of it
+ * for each unit of `reach`. */
+INLINE real viscous_loss(const double *average, real reach, state flux) {
+  const real *stresses = &flux.of[AF_MOMENTUM_X];
+  real velocity[MOTIONS];
+  EACH_MOTION(n) velocity[n] = slot_at(average, SLOT_VELOCITY + n);
   const real kick = (0.5 * reach) * slot_at(average, SLOT_SPECIFIC_VOLUME);
-  const real loss = (momentum_dot(flux, velocity) - flux.of[AF_ENERGY]) +
-                    kick * momentum_dot(flux, &flux.of[AF_MOMENTUM_X]);
-  return below(reach * loss, spare_internal_energy(physics, average));
+  return (dot(stresses, velocity) - flux.of[AF_ENERGY]) + kick * dot(stresses, stresses);
 }
 
 typedef struct {
@@ -76,79 +70,86 @@ INLINE stress stress_at(const af_physics *physics, const derivatives *at) {
                                    : splat(-0.0));
 }
 
-/* The shear stress in the plane of two axes is the viscosity times this. */
-INLINE real shearing_at(const derivatives *at, int a, int b) {
-  return at->slope[a].of[b] + at->slope[b].of[a];
+/* The shear stress across d, of the velocity's component a, is the viscosity times this. */
+INLINE real shearing_at(const derivatives *at, int d, int a) {
+  const real slope = at->slope[d].of[a];
+  if (a < DIMENSIONS) return slope + at->slope[a].of[d];
+  return d == AF_Y && at->where.round ? slope - over_radius(at->where, at->value.of[a], slope)
+                                      : slope;
 }
 
-INLINE state diffusive_flux(const af_physics *physics, const derivatives *at, int d) {
+INLINE state viscous_flux(const af_physics *physics, const derivatives *at, int d) {
   const real normal = stress_at(physics, at).normal[d];
   state flux;
-  real traction[DIMENSIONS];
-  EACH_AXIS(a) {
-    traction[a] = a == d ? normal : physics->viscosity * shearing_at(at, a, d);
+  real traction[MOTIONS];
+  EACH_MOTION(a) {
+    traction[a] = a == d ? normal : physics->viscosity * shearing_at(at, d, a);
     flux.of[AF_MOMENTUM_X + a] = -traction[a];
   }
   flux.of[AF_DENSITY] = splat(-0.0); /* adding it changes no bit */
-  flux.of[AF_ENERGY] = -(dot_of(at->value.of, traction, DIMENSIONS) +
-                         physics->conductivity * at->slope[d].of[TEMPERATURE]);
+  flux.of[AF_ENERGY] =
+      -(dot(at->value.of, traction) + physics->conductivity * at->slope[d].of[TEMPERATURE]);
   return flux;
 }
 
-/* What the rates at a point are made of. */
-typedef struct {
-  real laplacian[DIFFUSED];
-  real swelling[DIMENSIONS]; /* the gradient of the divergence */
-  real dissipation;
-} spreading;
-
-INLINE void add_ring_spreading(const derivatives *at, const stress *tau, spreading *found) {
-  const diffused *radial = &at->slope[AF_Y];
-  const diffused *bend = &at->bend[AF_Y][AF_Y];
-  const real widening = over_radius(at->where, radial->of[AF_Y] - tau->hoop_strain, splat(0));
-  found->laplacian[AF_X] += over_radius(at->where, radial->of[AF_X], bend->of[AF_X]);
-  found->laplacian[AF_Y] += widening;
-  found->laplacian[TEMPERATURE] +=
-      over_radius(at->where, radial->of[TEMPERATURE], bend->of[TEMPERATURE]);
-  found->swelling[AF_X] +=
-      over_radius(at->where, at->slope[AF_X].of[AF_Y], at->bend[AF_X][AF_Y].of[AF_Y]);
-  found->swelling[AF_Y] += widening;
-  found->dissipation += tau->hoop * tau->hoop_strain;
+/* What a ring adds to the Laplacian of variable n. One that `turns` with the ring is a radial or an
+ * azimuthal component. */
+INLINE real ring_bend(const derivatives *at, int n, bool turns) {
+  const real slope = at->slope[AF_Y].of[n];
+  if (!turns) return over_radius(at->where, slope, at->bend[AF_Y][AF_Y].of[n]);
+  return over_radius(at->where, slope - over_radius(at->where, at->value.of[n], slope), splat(0));
 }
 
-/* The energy gains the work of the force, the dissipation, and the heat that is conducted. */
-INLINE state diffusive_rate(const af_physics *physics, const derivatives *at) {
-  const stress tau = stress_at(physics, at);
-  spreading found;
+INLINE real laplacian_at(const derivatives *at, int n, bool turns) {
   real parts[DIMENSIONS];
-  UNROLLED for (int n = 0; n < DIFFUSED; n++) {
-    EACH_AXIS(d) parts[d] = at->bend[d][d].of[n];
-    found.laplacian[n] = sum_over_axes(parts);
-  }
-  EACH_AXIS(a) {
-    EACH_AXIS(d) parts[d] = at->bend[a][d].of[d];
-    found.swelling[a] = sum_over_axes(parts);
-  }
+  EACH_AXIS(d) parts[d] = at->bend[d][d].of[n];
+  return at->where.round ? sum_over_axes(parts) + ring_bend(at, n, turns) : sum_over_axes(parts);
+}
+
+/* The slope of the divergence along a. */
+INLINE real swelling_at(const derivatives *at, int a) {
+  real parts[DIMENSIONS];
+  EACH_AXIS(d) parts[d] = at->bend[a][d].of[d];
+  if (!at->where.round) return sum_over_axes(parts);
+  return sum_over_axes(parts) + (a == AF_Y ? ring_bend(at, AF_Y, true)
+                                           : over_radius(at->where, at->slope[AF_X].of[AF_Y],
+                                                         at->bend[AF_X][AF_Y].of[AF_Y]));
+}
+
+INLINE real dissipation_at(const af_physics *physics, const derivatives *at) {
+  const stress tau = stress_at(physics, at);
+  real parts[DIMENSIONS];
   EACH_AXIS(d) parts[d] = at->slope[d].of[d];
-  found.dissipation = dot_of(tau.normal, parts, DIMENSIONS);
   real sheared = splat(-0.0);
   EACH_AXIS(a) EACH_AXIS(b) {
     if (a < b) sheared += (physics->viscosity * shearing_at(at, a, b)) * shearing_at(at, a, b);
   }
-  found.dissipation += sheared;
-  if (at->where.round) add_ring_spreading(at, &tau, &found);
+  real found = dot_of(tau.normal, parts, DIMENSIONS) + sheared;
+  if (+MOTIONS > DIMENSIONS) {
+    EACH_AXIS(d) parts[d] = shearing_at(at, d, MOTIONS - 1);
+    found += physics->viscosity * dot_of(parts, parts, DIMENSIONS);
+  }
+  return at->where.round ? found + tau.hoop * tau.hoop_strain : found;
+}
+
+/* The energy gains the work of the force, the dissipation, and the heat that is conducted. */
+INLINE state viscous_rate(const af_physics *physics, const derivatives *at) {
   state rate;
   rate.of[AF_DENSITY] = splat(-0.0);
-  EACH_AXIS(d)
-  rate.of[AF_MOMENTUM_X + d] =
-      physics->viscosity * (found.laplacian[d] + (1.0 / 3) * found.swelling[d]);
-  rate.of[AF_ENERGY] = momentum_dot(rate, at->value.of) +
-                       (found.dissipation + physics->conductivity * found.laplacian[TEMPERATURE]);
+  EACH_MOTION(a) {
+    const real laplacian = laplacian_at(at, a, a > AF_X);
+    rate.of[AF_MOMENTUM_X + a] =
+        physics->viscosity *
+        (a < DIMENSIONS ? laplacian + (1.0 / 3) * swelling_at(at, a) : laplacian);
+  }
+  rate.of[AF_ENERGY] =
+      dot(&rate.of[AF_MOMENTUM_X], at->value.of) +
+      (dissipation_at(physics, at) + physics->conductivity * laplacian_at(at, TEMPERATURE, false));
   return rate;
 }
 
 /* The share of a kick in radial momentum that leaves an average half of its internal energy. */
-INLINE real bearable_share(const af_physics *physics, const double *average, real kick) {
+INLINE real bearable_kick(const af_physics *physics, const double *average, real kick) {
   const real room = spare_internal_energy(physics, average);
   const real demand = larger(kick * slot_at(average, SLOT_VELOCITY + AF_Y), splat(0)) +
                       (0.5 * kick) * (kick * slot_at(average, SLOT_SPECIFIC_VOLUME));
@@ -156,7 +157,7 @@ INLINE real bearable_share(const af_physics *physics, const double *average, rea
 }
 
 /* The hoop stress pulls a ring inwards. Its mean over the cell is by Simpson's rule. */
-OUT_OF_LINE void add_ring_diffusion(const sweep *restrict s, const field *values) {
+OUT_OF_LINE void add_hoop_stress(const sweep *restrict s, const field *values) {
   if (s->scheme.physics.viscosity == 0) return;
   const double *radii = s->block.radii + s->j;
   const double inverse_radii[3] = {1 / radii[0], 1 / s->ring.radius, 1 / radii[1]};
@@ -185,7 +186,7 @@ OUT_OF_LINE void add_ring_diffusion(const sweep *restrict s, const field *values
     const real hoop = stress_of(physics->viscosity, stretching, strain).hoop;
     const real kick = -hoop * diffusive_reach(physics, s->stage.dt, splat(inverse_radii[1]));
     u.of[AF_MOMENTUM_Y] -=
-        s->ring.ratio * hoop * bearable_share(physics, average_at(s, i, HERE), kick);
+        s->ring.ratio * hoop * bearable_kick(physics, average_at(s, i, HERE), kick);
     set_result(s, AF_KIND_AVERAGE, i, u);
   }
 }

@@ -1,0 +1,8 @@
+/* The kernel for magnetohydrodynamics in 3D. */
+#define AF_DIMENSIONS 3
+#define AF_ORDER 4
+#include "equations/mhd/traits.h"
+
+#include "kernel/kernel.h"
+
+AF_DEFINE_KERNEL(mhd_3d);

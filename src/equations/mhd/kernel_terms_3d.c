@@ -1,0 +1,6 @@
+/* The terms for magnetohydrodynamics in 3D. */
+#define AF_DIMENSIONS 3
+#define AF_ORDER 4
+#include "equations/mhd/traits.h"
+
+#include "terms/terms.h"
