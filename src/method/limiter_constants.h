@@ -31,7 +31,8 @@
 
 /* ---- Bounds on fluxes */
 #define SQUEEZE_ALLOWANCE  4      /* in steps of velocity over the wave speed */
-#define TEMPERATURE_KEPT          BY_ORDER(0.97, 0.99)
+#define TEMPERATURE_KEPT   BY_ORDER(0.97, 0.99)
+#define ORDINARY_GAMMA     1.3    /* below it, the temperature is bounded more closely */
 #define UPWIND_REACH       2.5    /* from 3 on, a steady shock swings from step to step */
 #define UPWIND_GAIN        4      /* a wave slower than an eighth of sound has two upwind sides */
 #define WAVE_TOLERANCE     0.004  /* of rho c^2: a step that counts for nothing */

@@ -22,7 +22,7 @@ struct af_physics {
   af_rate_rule rate_rule;
   bool whole_states; /* a variable is raised to its floor by scaling the whole state, not alone */
   /* Functions of gamma that a kernel would otherwise compute at every use. */
-  double half_gamma_less_one, inverse_gamma_less_one, fragile_share;
+  double half_gamma_less_one, inverse_gamma_less_one, fragile_share, isothermal_share;
 };
 
 /* How far round-off may take a tracer's fraction out of its range. */

@@ -178,6 +178,15 @@ def test_so_it_is_in_turbulence_at_mach_5_which_keeps_its_temperature(run, shape
     assert (result.last.average["pressure"] / result.last.average["density"]).min() > 0.95
 
 
+@pytest.mark.parametrize(("equation", "least"), [("euler", 0.95), ("mhd", 0.98)])
+def test_no_light_cell_of_a_nearly_isothermal_gas_is_thrown_about(run, equation, least):
+    """Its speed would be paid for by its temperature."""
+    field = {"initial.vector_potential": "", "initial.magnetic_z": ""} if equation != "mhd" else {}
+    keys = TURBULENCE_3D | grid(16, 16, 16) | field | {"problem.equation": equation}
+    frames = run("orszag_tang", keys, "output.interval=0.01").frames
+    assert min((f.average["pressure"] / f.average["density"]).min() for f in frames) > least
+
+
 def test_what_positivity_adds_is_counted_and_told_also_across_a_resume(run):
     cold = TURBULENCE | {"problem.gamma": 1.4, "initial.pressure": 1e-9} | grid(24, 24)
     cold |= {"initial.vector_potential": "40*y + 9*sin(k*x)*sin(k*y)", "time.max_steps": 20}

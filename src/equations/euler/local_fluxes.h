@@ -23,8 +23,9 @@ INLINE real bound_temperature(const af_physics *physics, real alpha, state bar, 
   const real sound = transect_range(c.sound).lowest;
   const real coldest = smaller((sound * sound) * (to_internal / (6 * physics->gamma)),
                                internal / bar.of[AF_DENSITY]);
-  const real each_mass =
-      (TEMPERATURE_KEPT * roughness) * larger(expanded / alpha, splat(0)) * coldest;
+  const real each_mass = temperature_kept(physics, (TEMPERATURE_KEPT * roughness) *
+                                                       larger(expanded / alpha, splat(0))) *
+                         coldest;
   const real positive = limit_pressure(bar, change, floor);
   bar.of[AF_ENERGY] -= each_mass * bar.of[AF_DENSITY];
   change.of[AF_ENERGY] -= each_mass * change.of[AF_DENSITY];

@@ -19,6 +19,15 @@ INLINE real internal_energy_floor(const af_physics *physics, real low, real tota
                 floor_under(physics, low, unit));
 }
 
+/* The share of its temperature that a bound leaves a gas, given that for an ordinary one. As gamma
+ * nears 1 the internal energy dwarfs the pressure, and a few percent of it would pay for throwing a
+ * light cell about at Mach 10. So the loss shrinks with gamma - 1, as it does on an adiabat. */
+INLINE real temperature_kept(const af_physics *physics, real ordinary) {
+  if (physics->isothermal_share == 0) return ordinary;
+  const real share = larger(ordinary, splat(0));
+  return share / (1 - physics->isothermal_share * (1 - share));
+}
+
 /* The scaling limiter: raise the density to its floor, then move the whole state towards
  * the low-order one until the pressure, which is concave, reaches its floor. */
 INLINE limited limit_point(const af_physics *physics, candidates update) {

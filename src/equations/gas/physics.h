@@ -2,12 +2,14 @@
 #ifndef AF_GAS_PHYSICS_H
 #define AF_GAS_PHYSICS_H
 
+#include "method/limiter_constants.h"
 #include "physics/state.h"
 
 INLINE af_physics prepared(af_physics physics) {
   physics.half_gamma_less_one = 0.5 * (physics.gamma - 1);
   physics.inverse_gamma_less_one = 1 / (physics.gamma - 1);
   physics.fragile_share = 0.15 * (physics.gamma - 1); /* of pressure in the total energy */
+  physics.isothermal_share = fmax(1 - (physics.gamma - 1) / (ORDINARY_GAMMA - 1), 0);
   return physics;
 }
 

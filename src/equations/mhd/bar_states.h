@@ -78,8 +78,8 @@ INLINE real bearable_share(const af_physics *physics, junction j, int d, int sid
   const real internal = 0.5 * internal_energy_form(bar.low) * specific_volume;
   const real floor = internal_energy_floor(physics, internal, bar.low.of[AF_ENERGY],
                                            splat(physics->inverse_gamma_less_one));
-  const real each_mass =
-      (MAGNETISED_TEMPERATURE_KEPT * roughness) * smaller(internal * specific_volume, coldest);
+  const real each_mass = temperature_kept(physics, MAGNETISED_TEMPERATURE_KEPT * roughness) *
+                         smaller(internal * specific_volume, coldest);
   const real spare = internal - larger(floor, each_mass * bar.low.of[AF_DENSITY]);
   const real left =
       internal_energy_of(bar.high) - larger(floor, each_mass * bar.high.of[AF_DENSITY]);

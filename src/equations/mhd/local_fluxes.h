@@ -181,8 +181,8 @@ INLINE real coldest_across(const af_physics *physics, crossing c, real alpha) {
   UNROLLED for (int side = 0; side < 2; side++) coldest =
       smaller(coldest, smaller(c.pressure.near[side] / c.density.near[side],
                                c.pressure.far[side] / c.density.far[side]));
-  return (1 - larger(c.steps.highest, splat(0)) / alpha) * physics->inverse_gamma_less_one *
-         coldest;
+  return temperature_kept(physics, 1 - larger(c.steps.highest, splat(0)) / alpha) *
+         physics->inverse_gamma_less_one * coldest;
 }
 
 #endif

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from aflux.plotting.drawing import draw_field_lines, draw_map
-from aflux.reading.frames import Frame
+from aflux.reading.files import frame_paths
+from aflux.reading.frames import Frame, read_frame
 from aflux.reading.quantities import MAGNETISED, State
 from aflux.validation import pictures
 from aflux.validation.findings import (
@@ -102,14 +103,27 @@ def alfven_wave_3d(runs: Runs) -> Findings:
     yield from _conserves("wave", made[1])
 
 
+def _loop_errors(run: Run) -> tuple[float, float]:
+    """Once round the box: the mean size of the field along the axis, and of the whole error."""
+    start, end = read_frame(frame_paths(run.directory)[0]).average, run.frame.average
+    axial = (end["magnetic_z"] - 2 * end["magnetic_x"]) / np.sqrt(5)
+    change = [end[f"magnetic_{d}"] - start[f"magnetic_{d}"] for d in "xyz"]
+    return float(abs(axial).mean()), float(np.linalg.norm(change, axis=0).mean())
+
+
 def field_loop(runs: Runs) -> Findings:
-    made = [runs("field_loop", grid(2 * n, n, n), parallel=True) for n in (16, 32)]
-    shares = [run.history["axial"][-1] / run.history["magnetic_energy"][0] for run in made]
-    yield below("share of the field's energy along the axis, on 16 rows", shares[0], 1e-3)
-    yield above("its order from 16 to 32 rows", order(*shares), 1.5)
-    left = made[1].history["magnetic_energy"]
-    yield above("share of the field's energy that is left, on 32 rows", left[-1] / left[0], 0.9)
-    yield from _conserves("loop", made[0])
+    # The shipped field jumps at the rim and on the axis, so only a smooth one can show an order.
+    smooth = {"define.loop": "1e-4*max(1 - (offset^2 + y^2)/0.16, 0)^4"}
+    for what, loop in (("shipped", {}), ("smooth", smooth)):
+        made = {n: runs("field_loop", loop, grid(2 * n, n, n), parallel=True) for n in (16, 32)}
+        errors = {n: _loop_errors(run) for n, run in made.items()}
+        for n, (axial, whole) in errors.items():
+            yield below(f"{what}, {n} rows: axial field over the whole error", axial / whole, 0.15)
+        if loop:
+            yield above(f"{what}: order of that field", order(errors[16][0], errors[32][0]), 2.7)
+        energy = made[32].history["magnetic_energy"]
+        yield above(f"{what}, 32 rows: share of the energy left", energy[-1] / energy[0], 0.9)
+        yield from _conserves(what, made[16])
 
 
 def magnetised_blast_3d(runs: Runs) -> Findings:
@@ -148,10 +162,7 @@ def magnetised_turbulence(runs: Runs) -> Findings:
         yield positive(what, run)
         yield from _conserves(what, run)
         temperature = run.frame.average["pressure"] / run.frame.average["density"]
-        # In 3D single cells are colder, also in a gas with no field.
-        rare = 1e-4 if run.frame.dimensions == 3 else 0
-        which = "temperature of all but one cell in 10,000" if rare else "least temperature"
-        yield above(f"{what}: {which}", float(np.quantile(temperature, rare)), 0.95)
+        yield above(f"{what}: least temperature", float(temperature.min()), 0.95)
 
 
 def _energies(name: str, run: Run) -> Findings:
