@@ -55,6 +55,7 @@ def test_a_run_from_this_machine_goes_on_with_the_same_bits(run, case):
     assert on_arm(run, "resume", own.first.path).checksum == own.checksum
 
 
-def test_so_does_one_in_3d(run):
-    own = run("explosion_3d", {"grid.nx": 11, "grid.ny": 10, "grid.nz": 7, "tracers.dye": "x"})
+@pytest.mark.parametrize("case", ["explosion_3d", "magnetised_blast_3d"])
+def test_so_does_one_in_3d(run, case):
+    own = run(case, {"grid.nx": 11, "grid.ny": 10, "grid.nz": 7, "tracers.dye": "x"})
     assert on_arm(run, "resume", own.first.path).checksum == own.checksum

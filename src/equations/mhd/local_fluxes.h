@@ -145,6 +145,15 @@ INLINE real stirring_between(const double *const sides[2]) {
   return choose(below(motion, bent), motion / bent, splat(1));
 }
 
+/* The same of three states in a line. */
+INLINE real stirring_about(state first, state middle, state last) {
+  const state steps[2] = {minus(first, middle), minus(last, middle)};
+  const real motion =
+      (2 * STIRRING_GAIN) * (momentum_squared(steps[0]) + momentum_squared(steps[1]));
+  const real bent = middle.of[AF_DENSITY] * (field_squared(steps[0]) + field_squared(steps[1]));
+  return choose(below(motion, bent), motion / bent, splat(1));
+}
+
 /* The internal energy by which the two cells differ for each unit of mass, up to what compression
  * would give. The field can hold up a step in the pressure, and mass that crossed it without this
  * would cool the gas below its adiabat. */
