@@ -154,7 +154,8 @@ INLINE state high_order_flux(const opening *o, stretch along, const state on_sid
 }
 
 INLINE real bend_of(const opening *o, state first, state middle, state last) {
-  const real bend = relative_size(&o->physics, plus_multiple(plus(first, last), -2, middle), middle);
+  const real bend =
+      relative_size(&o->physics, plus_multiple(plus(first, last), -2, middle), middle);
 #if AF_CONSTRAINED
   /* Round a null, a field at rest bends by more than its own size, and a first-order flux would set
    * it moving. */

@@ -65,6 +65,8 @@ INLINE real shortfall(state u, real reserve);
 INLINE real cost_of_field(state before, state after);
 /* A point with another component along d, and the same pressure. */
 INLINE state with_field(state u, int d, real value);
+/* 0 if a field bends through three states in a line while the gas rests, and 1 in a wave. */
+INLINE real stirring_about(state first, state middle, state last);
 /* Keeps the cell inside admissible, under the fluxes that a side has imposed in those lanes. */
 static void limit_open_face(const sweep *restrict s, ptrdiff_t i, af_side side, mask lanes);
 #else

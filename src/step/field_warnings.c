@@ -20,7 +20,8 @@ static double step_squared(const af_stepper *stepper, af_cell cell, int d) {
   return sum;
 }
 
-/* Collective. The least of four steps in a row counts, since a jump does no such harm. */
+/* Collective. The least of four steps in a row counts, since a jump does no such harm. The pressure
+ * is a node's, since an average's includes the energy of those steps. */
 static double coarseness(const af_stepper *stepper) {
   const af_grid *grid = stepper->grid;
   const af_physics *physics = &stepper->workspace->scheme.physics;
@@ -29,7 +30,7 @@ static double coarseness(const af_stepper *stepper) {
   AF_EACH_CELL(cell, cells) {
     double values[AF_MAX_COMPONENTS];
     double primitive[AF_MAX_COMPONENTS];
-    af_get(&grid->layout, stepper->state, AF_KIND_AVERAGE, cell, values);
+    af_get(&grid->layout, stepper->state, af_node_kind(grid->dimensions), cell, values);
     af_to_primitive(physics, values, primitive);
     for (int d = 0; d < grid->dimensions; d++) {
       double least = INFINITY;

@@ -130,7 +130,7 @@ def test_so_does_an_inflow_that_would_set_the_field_through_it(run, formula, war
     assert result.history["div_b"].max() < 1e-12
 
 
-@pytest.mark.parametrize(("pressure", "warns"), [(1e-4, True), (0.01, False)])
+@pytest.mark.parametrize(("pressure", "warns"), [(0.001, True), (0.003, False)])
 def test_and_a_field_too_strong_for_its_grid(run, pressure, warns):
     message = run.check(CASES / "arcade_wall.ini", {"initial.pressure": pressure}).stderr
     assert ("too coarse for so strong a magnetic field" in message) == warns

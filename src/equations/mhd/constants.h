@@ -6,6 +6,7 @@
 // clang-format off
 #define RESERVED_SHARE              0.5  /* of the internal energy that Powell's source would leave */
 #define TYING_GAIN                  8    /* a wall ties the gas from this fast over Alfven speed on */
+#define GRAZING_ANGLE               0.15 /* below it, a wall's image loses its twist */
 
 /* ---- Points. Scaling one also smears its field, so it may stray further than in a gas. */
 #define MAGNETISED_TOLERANCE        0.1

@@ -4,6 +4,7 @@
 #define AF_MHD_DIFFUSION_H
 
 #include "equations/gas/viscosity.h"
+#include "equations/mhd/images.h"
 #include "equations/mhd/swirl.h"
 #include "terms/diffusion.h"
 
@@ -16,24 +17,45 @@ INLINE diffused diffused_of(const af_physics *physics, state u) {
 }
 
 INLINE wall_rule wall_rule_of(int n, int d) {
-  const bool leans = n >= DIFFUSED_FIELD ? n != DIFFUSED_FIELD + d : n == AF_Z && DIMENSIONS == 2;
+  const bool leans = n >= DIFFUSED_FIELD || (n == AF_Z && DIMENSIONS == 2);
   return (wall_rule){n == d ? -1 : 1, n < TEMPERATURE, leans};
 }
 
-/* No current flows along a wall, and one that lets a ring slip does not shear it. */
+/* Along e, of component a of the field, where a line meets a wall. */
+INLINE real slope_at_foot(spot at, const field *values, offset foot, int e, int a) {
+  const int reach = 1 + af_on_border(at.kind, e);
+  real f[LINE];
+  UNROLLED for (int m = -reach; m <= reach; m++) f[MIDDLE + m] =
+      field_at(at.s, values, DIFFUSED_FIELD + a, at.i, moved(foot, e, m));
+  return slope_between_walls((surroundings){at.s, at.i, at.cell, at.kind, true}, foot, e, f);
+}
+
+/* The divergence there, but for the slope across the wall. */
+INLINE real spreading_at_foot(spot at, const field *values, reflection image) {
+  real slopes[TANGENTS];
+  EACH_TANGENT(t)
+  slopes[t] = slope_at_foot(at, values, image.wall, af_tangent(image.d, t), af_tangent(image.d, t));
+  if (image.d == AF_X && is_axisymmetric(at.s))
+    slopes[0] +=
+        over_radius(whereabouts_of(at),
+                    field_at(at.s, values, DIFFUSED_FIELD + AF_Y, at.i, image.wall), slopes[0]);
+  return sum_of(slopes, TANGENTS);
+}
+
+/* The field has no divergence on a wall, and no current along it. One that lets a ring slip does
+ * not shear it. */
 INLINE real leaning_image(spot at, const field *values, int n, reflection image) {
   const sweep *s = at.s;
   const int e = n >= DIFFUSED_FIELD ? n - DIFFUSED_FIELD : n;
-  if (e < DIMENSIONS) {
-    const real rise = field_at(s, values, DIFFUSED_FIELD + image.d, at.i, moved(image.wall, e, 1)) -
-                      field_at(s, values, DIFFUSED_FIELD + image.d, at.i, moved(image.wall, e, -1));
-    return image.value + image.distance * (rise / span_about(s, at.i, image.wall, e));
+  if (e < DIMENSIONS && e != image.d)
+    return image.value + image.distance * slope_at_foot(at, values, image.wall, e, image.d);
+  real slope = e == image.d ? -spreading_at_foot(at, values, image) : splat(0);
+  if (image.d == AF_Y && is_axisymmetric(s)) {
+    const double radius = s->block.radii[index_along(s, AF_Y, owner_of(image.wall))];
+    if (radius <= 0) return -image.value;
+    slope += (n == e ? 1.0 : -1.0) * field_at(s, values, n, at.i, image.wall) / radius;
   }
-  if (image.d != AF_Y || !is_axisymmetric(s)) return image.value;
-  const double radius = s->block.radii[index_along(s, AF_Y, owner_of(image.wall))];
-  if (radius <= 0) return -image.value;
-  const real slope = field_at(s, values, n, at.i, image.wall) / radius;
-  return image.value + image.distance * (n == e ? slope : -slope);
+  return image.value + image.distance * slope;
 }
 
 /* The current across d and the field's component a: its slope along d, less the other way round. */

@@ -5,6 +5,7 @@
 #include "equations/gas/forces.h"
 #include "equations/gas/local_points.h"
 #include "equations/mhd/faces.h"
+#include "equations/mhd/images.h"
 #include "equations/mhd/riemann.h"
 
 /* The pressure of an average includes the energy of the field's variation within its cell, which a
