@@ -42,8 +42,9 @@ def test_so_are_those_in_3d(run):
     for case in ("oblique_wave", "explosion_3d"):
         errors = [float(line.split()[-4]) for line in lines if line.startswith(f"{case} error")]
         assert 0 < errors[-1] < errors[0]
-    assert lines[-2].startswith("a cell-step at 12³")
-    assert lines[-1].startswith("peak memory at 16³")
+    assert lines[-3].startswith("a cell-step at 12³")
+    assert lines[-2].startswith("peak memory at 16³")
+    assert lines[-1].startswith("the same with a magnetic field")
 
 
 def test_a_mistake_is_named(run):
