@@ -57,5 +57,5 @@ def test_a_run_from_this_machine_goes_on_with_the_same_bits(run, case):
 
 @pytest.mark.parametrize("case", ["explosion_3d", "magnetised_blast_3d"])
 def test_so_does_one_in_3d(run, case):
-    own = run(case, {"grid.nx": 11, "grid.ny": 10, "grid.nz": 7, "tracers.dye": "x"})
+    own = run(case, {"grid.nx": 11, "grid.ny": 10, "grid.nz": 7, "tracers.dye": "abs(x)"})
     assert on_arm(run, "resume", own.first.path).checksum == own.checksum
