@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "equations/euler/variables.h"
+#include "equations/gas/rate.h"
 #include "sweep/widths.h"
 
 #define DENSITY \
@@ -79,16 +80,7 @@ static void to_primitive(const af_physics *physics, const double *conserved, dou
 static double rate(const af_physics *physics, const double *primitive,
                    const double sizes[AF_AXES]) {
   const double sound = sqrt(physics->gamma * primitive[last_of(physics)] / primitive[AF_DENSITY]);
-  double fastest = 0;
-  double flow = 0;
-  double diagonal = 0;
-  for (int d = 0; d < physics->equation->dimensions; d++) {
-    const double speed = fabs(primitive[AF_MOMENTUM_X + d]);
-    fastest = fmax(fastest, (speed + sound) / sizes[d]);
-    flow += speed / sizes[d];
-    diagonal += 1 / (sizes[d] * sizes[d]);
-  }
-  return physics->rate_rule == AF_RATE_FASTEST ? fastest : flow + sound * sqrt(diagonal);
+  return gas_rate(physics, primitive + AF_MOMENTUM_X, sound, sizes);
 }
 
 static void put_in_words(const af_physics *physics, const double *primitive, char *text,

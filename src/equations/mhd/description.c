@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "equations/gas/rate.h"
 #include "equations/mhd/variables.h"
 #include "sweep/widths.h"
 
@@ -85,16 +86,7 @@ static double rate(const af_physics *physics, const double *primitive,
   const double fast =
       sqrt((physics->gamma * primitive[AF_PRESSURE] + squared(primitive + AF_MAGNETIC_X)) /
            primitive[AF_DENSITY]);
-  double fastest = 0;
-  double flow = 0;
-  double diagonal = 0;
-  for (int d = 0; d < physics->equation->dimensions; d++) {
-    const double speed = fabs(primitive[AF_MOMENTUM_X + d]);
-    fastest = fmax(fastest, (speed + fast) / sizes[d]);
-    flow += speed / sizes[d];
-    diagonal += 1 / (sizes[d] * sizes[d]);
-  }
-  return physics->rate_rule == AF_RATE_FASTEST ? fastest : flow + fast * sqrt(diagonal);
+  return gas_rate(physics, primitive + AF_MOMENTUM_X, fast, sizes);
 }
 
 static void put_in_words(const af_physics *physics, const double *primitive, char *text,
