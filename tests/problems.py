@@ -63,3 +63,7 @@ def totals(frame, radial=False):
     volumes = np.outer(heights, np.diff(frame.x))
     fluid = np.s_[:] if frame.solid is None else ~frame.solid
     return np.array([(frame.average[name] * volumes)[fluid].sum() for name in CONSERVED[::3]])
+
+
+def largest_speed(frame):
+    return np.sqrt(sum(frame.average[f"velocity_{axis}"] ** 2 for axis in "xyz")).max()

@@ -6,8 +6,8 @@ import random
 import numpy as np
 
 import aflux
-from boxes import SIDES, cells
-from problems import section
+from boxes import SIDES, cells, ranks
+from problems import available_widths, case, section
 
 STEPS = 12
 CLOSED = {"periodic", "wall"}
@@ -62,6 +62,16 @@ def random_split(rng, keys):
     most = [keys[f"grid.n{axis}"] // 2 for axis in "xyz"]
     splits = itertools.product(*(range(1, n + 1) for n in most))
     return rng.choice([split for split in splits if 1 < np.prod(split) <= 12])
+
+
+def split_and_resumed(run, rng, keys):
+    """Half of the steps on random ranks at a random width, and the rest on one rank."""
+    split = random_split(rng, keys)
+    width = {"scheme.simd": rng.choice(available_widths())}
+    half = run(
+        case(keys, ranks(*split), width), f"time.max_steps={STEPS // 2}", ranks=np.prod(split)
+    )
+    return run.resume(half.directory, f"time.max_steps={STEPS}", ranks(1, 1, 1))
 
 
 def ends(result):

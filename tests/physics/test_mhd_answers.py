@@ -5,13 +5,12 @@ Each runs as its file has it, and then turned, in 3D, and at another beta.
 
 import re
 
-import numpy as np
 import pytest
 
 from aflux.running.settings import parse_settings
 from aflux.validation.magnetised import drift
 from boxes import SIDES
-from problems import case, section
+from problems import case, largest_speed, section
 from support import CASES, with_long
 
 
@@ -28,10 +27,6 @@ def swapped(keys, other):
         return re.sub(r"\w+", lambda word: words.get(word[0], word[0]), str(text))
 
     return {renamed(key): renamed(value) for key, value in keys.items()}
-
-
-def speed(frame):
-    return np.sqrt(sum(frame.average[f"velocity_{axis}"] ** 2 for axis in "xyz")).max()
 
 
 def totals_drift(result):
@@ -74,9 +69,14 @@ COLDER_SHOCK = section(
 ANSWERS = {
     "magnetic_shear": (totals_drift, 1e-13, {"define.B0": 0.03}, {"grid.nx": 16, "grid.ny": 32}),
     "current_sheet": (totals_drift, 1e-13, {"define.beta": 0.01}, {"grid.nx": 16, "grid.ny": 16}),
-    "threaded_wall": (lambda r: speed(r.last), 1e-6, {"initial.pressure": 1e-3}, {"grid.nx": 8}),
+    "threaded_wall": (
+        lambda r: largest_speed(r.last),
+        1e-6,
+        {"initial.pressure": 1e-3},
+        {"grid.nx": 8},
+    ),
     "arcade_wall": (loss, 1e-4, {"initial.pressure": 0.01}, {}),
-    "arcade_inflow": (lambda r: speed(r.last), 2e-3, {"initial.pressure": 0.003}, {}),
+    "arcade_inflow": (lambda r: largest_speed(r.last), 2e-3, {"initial.pressure": 0.003}, {}),
     "magnetised_slab": (warming, 0.03, {"initial.magnetic_y": "sqrt(2*(2000 - rho))"}, {}),
     "parker": (
         cooling,

@@ -1,11 +1,10 @@
 """Fields that exert no force stand on walls and inflows, and the gas in them stays at rest."""
 
-import numpy as np
 import pytest
 
 from aflux.validation.runs import grid
 from boxes import SIDES
-from problems import case, section
+from problems import case, largest_speed, section
 from support import with_long
 
 PLASMA = {"problem.equation": "mhd", "problem.gamma": "5/3", "initial.density": 1}
@@ -18,10 +17,6 @@ def box(letters, *cells, **bounds):
     """A letter for each side, in their usual order."""
     kinds = {side: KINDS[letter] for side, letter in zip(SIDES, letters, strict=False)}
     return PLASMA | grid(*cells) | section("grid", **bounds) | section("boundary", **kinds)
-
-
-def speed(frame):
-    return np.sqrt(sum(frame.average[f"velocity_{axis}"] ** 2 for axis in "xyz")).max()
 
 
 SHEARED = box("ppww", 32, 32, xmax=2, ymax=2) | section(
@@ -84,7 +79,7 @@ EQUILIBRIA = {
 def test_the_gas_stays_at_rest(run, name):
     keys, limit = EQUILIBRIA[name]
     result = run(case({"initial.pressure": 0.02, "time.end": 2} | keys))
-    assert speed(result.last) < limit
+    assert largest_speed(result.last) < limit
     assert result.history["added_energy"][-1] == 0
 
 
@@ -107,7 +102,7 @@ def test_noise_dies_where_an_oblique_field_crosses_walls(run, name):
         }
         keys |= {f"inflow.velocity_{axis}": 0} if "i" in letters else {}
     result = run(case(keys))
-    assert speed(result.last) < speed(result.first)
+    assert largest_speed(result.last) < largest_speed(result.first)
 
 
 @pytest.mark.parametrize("field", [1, 0.1, 0.005])

@@ -5,9 +5,9 @@ import random
 import numpy as np
 import pytest
 
-from boxes import SIDES, amounts, cells, lattice, pressure, ranks
-from problems import available_widths, case, section
-from random_cases import CLOSED, STEPS, ends, random_case, random_split
+from boxes import SIDES, amounts, cells, lattice, pressure
+from problems import case, section
+from random_cases import CLOSED, STEPS, ends, random_case, split_and_resumed
 from support import with_long
 
 
@@ -34,13 +34,7 @@ def test_a_random_case_keeps_every_guarantee(run, seed):
     units = density * speed ** np.array([0, 1, 1, 1, 2])[:, None]
     np.testing.assert_array_equal(image[:, fluid] / units, lattice(last)[:, fluid])
 
-    split = random_split(rng, keys)
-    width = {"scheme.simd": rng.choice(available_widths())}
-    half = run(
-        case(keys, ranks(*split), width), f"time.max_steps={STEPS // 2}", ranks=np.prod(split)
-    )
-    whole = run.resume(half.directory, f"time.max_steps={STEPS}", ranks(1, 1, 1))
-    assert whole.checksum == plain.checksum
+    assert split_and_resumed(run, rng, keys).checksum == plain.checksum
 
 
 def test_swapping_axes_changes_only_round_off(run):

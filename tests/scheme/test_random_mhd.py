@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from aflux.reading.quantities import MAGNETISED
-from boxes import amounts, lattice, ranks
-from problems import available_widths, case, section
-from random_cases import CLOSED, STEPS, ends, random_case, random_split
+from boxes import amounts, lattice
+from problems import case, section
+from random_cases import CLOSED, ends, random_case, split_and_resumed
 from support import with_long
 
 
@@ -56,10 +56,4 @@ def test_a_random_case_keeps_every_guarantee(run, seed):
     units = np.array([density, *[density * speed] * 3, *[field] * 3, field**2])
     np.testing.assert_array_equal(image / units[:, None, None, None], lattice(last, MAGNETISED))
 
-    split = random_split(rng, keys)
-    width = {"scheme.simd": rng.choice(available_widths())}
-    half = run(
-        case(keys, ranks(*split), width), f"time.max_steps={STEPS // 2}", ranks=np.prod(split)
-    )
-    whole = run.resume(half.directory, f"time.max_steps={STEPS}", ranks(1, 1, 1))
-    assert whole.checksum == plain.checksum
+    assert split_and_resumed(run, rng, keys).checksum == plain.checksum
