@@ -28,7 +28,7 @@ SONAME := libaflux.so.$(firstword $(subst ., ,$(VERSION)))
 .DELETE_ON_ERROR:
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 
-all: $(addprefix $(BUILD)/,aflux libaflux.a libaflux.so aflux-plot aflux-study)
+all: $(addprefix $(BUILD)/,aflux libaflux.a libaflux.so aflux-grid aflux-plot aflux-study)
 
 help:
 	@:$(info $(HELP))

@@ -26,6 +26,7 @@ USE = """
     PATH=$1/bin:$PATH
     share=$1/share/aflux
     aflux run "$share/configs/sod.ini" output.interval=0.05
+    aflux-grid naca0012 --cells 32 16 --overwrite
     aflux-plot cut output/sod -o sod.png
     aflux-study scale strong "$share/configs/sod.ini" --check
     PYTHONPATH=$(echo "$1"/lib/python3*/site-packages) "$2" -c \

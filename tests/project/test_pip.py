@@ -93,6 +93,7 @@ def test_the_wheel_alone_plots_and_names_the_extras(environment, wheel, result):
     environment.call("aflux-plot", result.directory, "--animate", env={"PATH": ""})
     assert list(result.directory.glob("*.gif"))
     assert "nothing.h5" in environment.call("aflux-plot", "nothing.h5", status=2).stderr
+    assert "Wrote" in environment.call("aflux-grid", "naca0012", "--overwrite").stdout
     for extra, use in {"xarray": "open_run(folder)", "yt": "read_frame(folder).to_yt()"}.items():
         script = f"import sys, aflux; folder = sys.argv[1]; aflux.{use}"
         printed = environment.call("python", "-c", script, result.directory, status=1).stderr

@@ -13,7 +13,7 @@ SHARE = $(DESTDIR)$(PREFIX)/share/aflux
 SITE = $(DESTDIR)$(PYTHONDIR)
 # A package that pip has put there is left to pip.
 IS_FROM_PIP = { test -d "$(SITE)/aflux" && test ! -L "$(SITE)/aflux"; }
-COMMANDS := aflux-plot aflux-study
+COMMANDS := aflux-grid aflux-plot aflux-study
 NOT_SOURCE := --exclude=__pycache__ --exclude='.*_cache' --exclude=output --exclude='slurm-*.out' \
   --exclude=tools/dist --exclude='*.whl' --exclude=.venv
 TAR := tar $(NOT_SOURCE) --owner=0 --group=0 --mode=u+w,go-w,a+rX --sort=name

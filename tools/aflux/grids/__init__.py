@@ -1,0 +1,1 @@
+"""Structured grids round an aerofoil. A place in the plane is the complex number x + iy."""
