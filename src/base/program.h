@@ -13,6 +13,9 @@ typedef enum {
   AF_OP_DX,
   AF_OP_DY,
   AF_OP_DZ,
+  AF_OP_XI, /* the logical coordinates of a curved grid */
+  AF_OP_ETA,
+  AF_OP_ZETA,
   AF_OP_VARIABLE,        /* of the state: a primitive one, or after them the derived one */
   AF_OP_SPECIFIC_VOLUME, /* one over the carrier, which a kernel has at hand */
   AF_OP_TRACER,

@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "case/columns.h"
+#include "case/curves.h"
 #include "case/jumps.h"
 #include "case/potential.h"
 #include "case/rules.h"
@@ -13,6 +14,9 @@
 #include "case/values.h"
 #include "case/warnings.h"
 #include "equations/list.h"
+
+#define NEVER 1e300
+enum { STEADY_STEPS = 1000 }; /* for each cell along the axes: a run that needs more is stuck */
 
 static bool is(const af_key *key, const char *section, const char *name) {
   return strcmp(key->section, section) == 0 && (!name || strcmp(key->name, name) == 0);
@@ -48,6 +52,8 @@ static af_status add_default(af_case *c, af_entries *entries, const af_key *key,
   if (is(key, "scheme", "order")) value = af_default_order(c);
   if (is(key, "time", "cfl")) value = af_default_cfl(c);
   if (is(key, "scheme", "floor")) value = c->floor_kind == AF_FLOOR_RELATIVE ? "0.1" : "1e-13";
+  if (c->steady && is(key, "time", "end")) return AF_OK;
+  if (c->steady && is(key, "time", "steady_tolerance")) value = "1e-8";
   if (is(key, "output", "directory")) {
     default_directory(c->source, directory, sizeof directory);
     value = directory;
@@ -59,7 +65,8 @@ static af_status add_default(af_case *c, af_entries *entries, const af_key *key,
 }
 
 static af_status take_key(af_case *c, af_entries *entries, const af_key *key, af_error *error) {
-  if (!af_key_applies(key, c->equation)) return AF_OK;
+  if (!af_key_applies(key, c->equation) || (c->curved && key->limits & AF_IF_STRAIGHT))
+    return AF_OK;
   if (!af_entries_find(entries, key->section, key->name)) {
     AF_TRY(add_default(c, entries, key, error));
   }
@@ -72,6 +79,12 @@ static af_status take_key(af_case *c, af_entries *entries, const af_key *key, af
 static af_status refuse_foreign_keys(const af_case *c, af_entries *entries, af_error *error) {
   for (int n = 0; n < entries->count; n++) {
     const af_key *key = entries->list[n].key;
+    if (c->curved && key->limits & AF_IF_STRAIGHT) {
+      return af_refuse(entries, key->section, key->name, error,
+                       "does not apply to a curved grid, whose shape comes from %s alone",
+                       af_entries_find(entries, "grid", "file") ? "grid.file"
+                                                                : "the formulas of its positions");
+    }
     if (af_key_applies(key, c->equation)) continue;
     if (c->equation->in_3d && af_key_applies(key, c->equation->in_3d)) {
       return af_refuse(entries, key->section, entries->list[n].name, error,
@@ -86,12 +99,13 @@ static af_status refuse_foreign_keys(const af_case *c, af_entries *entries, af_e
 static void take_dimensions(af_case *c, af_entries *entries) {
   if (af_entries_find(entries, "grid", "nz")) c->equation = c->equation->in_3d;
   c->dimensions = c->equation->dimensions;
-  af_scope_start(&c->formulas->scope, c->dimensions);
+  af_scope_start(&c->formulas->scope, c->dimensions, c->curved);
 }
 
 /* The equation decides which keys apply, and any value may use a defined name. */
 static af_status take_keys(af_case *c, af_entries *entries, af_error *error) {
   AF_TRY(take_key(c, entries, af_keys(), error));
+  AF_TRY(af_take_curves(c, entries, error));
   take_dimensions(c, entries);
   af_prefer_tracers(entries);
   AF_TRY(refuse_foreign_keys(c, entries, error));
@@ -100,7 +114,8 @@ static af_status take_keys(af_case *c, af_entries *entries, af_error *error) {
     if (key->type == AF_KEY_DEFINITION) AF_TRY(take_all(c, entries, key, error));
   }
   for (const af_key *key = af_keys() + 1; key->section; key++) {
-    if (key->type != AF_KEY_DEFINITION) AF_TRY(take_key(c, entries, key, error));
+    if (key->type != AF_KEY_DEFINITION && !is(key, "grid", "file"))
+      AF_TRY(take_key(c, entries, key, error));
   }
   return AF_OK;
 }
@@ -112,6 +127,9 @@ static void derive(af_case *c) {
     c->has_background |= af_case_has_state(c, AF_STATE_BACKGROUND, k);
   }
   c->has_exact |= af_has_any_potential(c, AF_STATE_EXACT);
+  if (c->steady) c->end = NEVER;
+  if (c->steady && c->max_steps < 0)
+    c->max_steps = STEADY_STEPS * ((int64_t)c->cells[AF_X] + c->cells[AF_Y] + c->cells[AF_Z]);
   for (int d = 0; d < c->dimensions; d++) {
     c->stretched[d] = slots[AF_SLOT_MAP + d] != NULL;
     c->has_kappa_formula[d] = slots[AF_SLOT_PLACE + AF_FORMULA_KAPPA_X + d] != NULL;
@@ -145,7 +163,7 @@ af_status af_case_create(const char *source, const char *text, int override_coun
                    .equation = af_equations[0],
 
                    .cells[AF_Z] = 1,
-                   .upper[AF_Z] = 1,
+                   .upper = {1, 1, 1},
                    .gamma = 1.4,
                    .solid_wall = AF_WALL,
                    .max_steps = -1,
@@ -172,14 +190,18 @@ void af_case_destroy(af_case *c) {
     }
     af_scope_clear(&c->formulas->scope);
   }
-  for (int k = 0; k < AF_MAX_VARIABLES; k++)
+  for (int k = 0; k < AF_MAX_VARIABLES; k++) {
     free(c->sources[k].instructions);
+    free(c->walls[k].instructions);
+  }
   for (int n = 0; n < c->integral_count; n++)
     free(c->integrals[n].instructions);
   free(c->formulas);
   free(c->source);
   free(c->text);
   free(c->initial_file);
+  free(c->grid_file);
+  free(c->stored_grid.path);
   free(c->directory);
   free(c);
 }

@@ -9,8 +9,10 @@
 
 #include "base/program.h"
 #include "base/warnings.h"
+#include "case/plot3d.h"
 #include "case/sides.h"
 #include "physics/physics.h"
+#include "sweep/box.h"
 #include "sweep/layout.h"
 
 typedef enum { AF_PLANAR, AF_AXISYMMETRIC } af_geometry;
@@ -35,13 +37,33 @@ typedef enum {
   AF_FORMULA_GRAVITY_X,
   AF_FORMULA_GRAVITY_Y,
   AF_FORMULA_GRAVITY_Z,
+  AF_FORMULA_POSITION_X,
+  AF_FORMULA_POSITION_Y,
+  AF_FORMULA_POSITION_Z,
+  AF_FORMULA_RESERVOIR, /* what holds its gas up; these see the time too */
+  AF_FORMULA_RESERVOIR_DERIVED,
+  AF_FORMULA_RESERVOIR_X,
+  AF_FORMULA_RESERVOIR_Y,
+  AF_FORMULA_RESERVOIR_Z,
+  AF_FORMULA_EXIT,
   AF_PLACE_FORMULAS
 } af_place_formula;
 
 /* What a formula sees: a position, the sizes of the cell there, and the time. */
 typedef struct {
   double at[AF_AXES], size[AF_AXES], t;
+  double logical[AF_AXES]; /* on a curved grid: xi, eta and zeta, */
+  af_cell lattice;         /* and where it lies in the block, in half cells */
 } af_place;
+
+/* Where the nodes of a curved grid come from in place of grid.file, on resuming. `read` need give
+ * only the rows whose indices have a slot that is not negative. */
+typedef struct af_stored_grid {
+  char *path;
+  int dimensions, nodes[AF_AXES];
+  af_status (*read)(const struct af_stored_grid *grid, int *const slots[AF_AXES],
+                    af_plot3d_taker *take, void *context, af_error *error);
+} af_stored_grid;
 
 enum { AF_MAX_CASE_BYTES = 1 << 20, AF_MAX_LINE = 16384, AF_MAX_PROBES = 64, AF_MAX_NAME = 64 };
 enum { AF_MAX_INTEGRALS = 32 };
@@ -72,8 +94,16 @@ typedef struct {
   bool has_source;
   double viscosity, conductivity, resistivity, diffusivity;
   af_program sources[AF_MAX_VARIABLES];
+  bool has_wall_formulas;
+  af_program
+      walls[AF_MAX_VARIABLES]; /* the motion along each axis, and then the derived variable */
   af_geometry geometry;
 
+  /* On a curved grid `lower` and `upper` are 0 and 1, those of the logical coordinates. */
+  bool curved;
+  char *grid_file;  /* or NULL */
+  af_plot3d plot3d; /* its form; that has no dimensions if the file was not needed for the case */
+  af_stored_grid stored_grid; /* its path is NULL unless it takes the file's place */
   int cells[AF_AXES];
   double lower[AF_AXES], upper[AF_AXES];
   bool stretched[AF_AXES];
@@ -95,6 +125,7 @@ typedef struct {
   double end;
   double cfl;              /* 0: the longest safe step */
   int64_t max_steps;       /* negative: no limit */
+  bool steady;             /* only the steady state is wanted, and `end` is never reached */
   double steady_tolerance; /* 0: none */
   double wall_limit;       /* seconds; 0: none */
 
@@ -102,6 +133,7 @@ typedef struct {
   double interval, checkpoint_interval; /* 0: none */
   bool write_limiters, overwrite, compress, verify;
   int stripe_count, stripe_size; /* 0: the folder's */
+  unsigned reported_sides;       /* a bit for each whose flows are in the history */
   int probe_count, integral_count;
   af_probe probes[AF_MAX_PROBES];
   char integral_names[AF_MAX_INTEGRALS][AF_MAX_NAME];
@@ -128,6 +160,13 @@ af_physics af_case_physics(const af_case *c);
 
 static inline bool af_case_diffuses(const af_case *c) {
   return c->viscosity > 0 || c->conductivity > 0 || c->resistivity > 0 || c->diffusivity > 0;
+}
+
+/* A bit for each of `walls` that noslip walls hold the gas at. One with no formula is 0. */
+static inline unsigned af_held_by_walls(const af_case *c) {
+  const unsigned motions = (1U << (unsigned)(c->equation->field ? 3 : c->dimensions)) - 1;
+  const bool is_heated = c->conductivity > 0 && c->walls[c->dimensions].length > 0;
+  return (c->viscosity > 0 ? motions : 0) | (is_heated ? motions + 1 : 0);
 }
 
 static inline bool af_case_has_field_source(const af_case *c) {
@@ -185,6 +224,11 @@ bool af_case_side_may_be(const af_case *c, af_side side, af_boundary_kind kind);
 bool af_case_has_side(const af_case *c, af_boundary_kind kind);
 bool af_case_boundary_varies_in_time(const af_case *c, af_side side);
 bool af_case_boundary_varies_in_space(const af_case *c, af_side side);
+
+bool af_case_has_formula(const af_case *c, af_place_formula formula);
+bool af_case_plenums_vary_in_time(const af_case *c);
+/* Such as: reservoir.temperature */
+af_phrase af_plenum_key(const af_case *c, af_place_formula formula);
 
 /* Only for a formula that the case has. */
 double af_case_value(const af_case *c, af_place_formula formula, const af_place *place);

@@ -2,6 +2,23 @@
 
 #include <string.h>
 
+static int flowing_variables(const af_equation *equation) {
+  return equation->components - (equation->field ? 3 : 0);
+}
+
+int af_flow_count(const af_case *c) {
+  return __builtin_popcount(c->reported_sides) * flowing_variables(c->equation);
+}
+
+af_flow af_flow_number(const af_case *c, int n) {
+  const af_equation *equation = c->equation;
+  unsigned sides = c->reported_sides;
+  for (; n >= flowing_variables(equation); n -= flowing_variables(equation))
+    sides &= sides - 1;
+  return (af_flow){(af_side)__builtin_ctz(sides),
+                   equation->field && n >= equation->field->first ? n + 3 : n};
+}
+
 /* Scripts may count the columns, so new ones go last. */
 static af_header_line header_of(const af_case *c, bool with_added) {
   const af_equation *equation = c->equation;
@@ -23,6 +40,11 @@ static af_header_line header_of(const af_case *c, bool with_added) {
   for (int n = 0; n < c->integral_count; n++)
     end += sprintf(end, ",%s", c->integral_names[n]);
   if (with_added) end += sprintf(end, ",%s", equation->field->added);
+  for (int n = 0; n < af_flow_count(c); n++) {
+    const af_flow flow = af_flow_number(c, n);
+    end +=
+        sprintf(end, ",%s_%s", af_side_names[flow.side], equation->variables[flow.component].total);
+  }
   (void)sprintf(end, "\n");
   return header;
 }

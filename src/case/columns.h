@@ -5,7 +5,16 @@
 #include "case/case.h"
 #include "case/entries.h"
 
-enum { AF_MAX_HEADER = (AF_MAX_COMPONENTS + AF_MAX_INTEGRALS + 16) * 2 * AF_MAX_NAME };
+enum { AF_MAX_HEADER = (AF_MAX_COMPONENTS + AF_MAX_INTEGRALS + 32) * 2 * AF_MAX_NAME };
+
+/* What leaves through the sides that a case asks for: each variable but a field. */
+typedef struct {
+  af_side side;
+  int component;
+} af_flow;
+enum { AF_MAX_FLOWS = AF_MAX_SIDES * (AF_MAX_VARIABLES - 3) };
+int af_flow_count(const af_case *c);
+af_flow af_flow_number(const af_case *c, int n);
 
 /* With commas between them, and a line's end. */
 typedef struct {

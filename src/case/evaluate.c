@@ -64,7 +64,8 @@ bool af_case_state_varies_in_time(const af_case *c, af_state_source source) {
   bool varies = af_potential_varies_in_time(c, source);
   for (int k = 0; k < c->components; k++)
     varies |= uses(state_formula(c, source, k), AF_SEES(T));
-  return varies && (source != AF_STATE_INFLOW || af_case_has_side(c, AF_INFLOW));
+  return varies && (source != AF_STATE_INFLOW || af_case_has_side(c, AF_INFLOW) ||
+                    af_case_has_side(c, AF_RESERVOIR));
 }
 
 bool af_case_side_may_be(const af_case *c, af_side side, af_boundary_kind kind) {
@@ -95,8 +96,20 @@ bool af_case_boundary_varies_in_time(const af_case *c, af_side side) {
 }
 
 bool af_case_boundary_varies_in_space(const af_case *c, af_side side) {
+  if (c->curved) return true; /* it may meet itself, or an axis */
   const af_sight constant = (AF_SEES(X) | AF_SEES(DX)) << side / 2 | AF_SEES(GAMMA);
   return uses(c->formulas->slots[AF_SLOT_SIDE + side], AF_SEES_PLACE & ~constant);
+}
+
+bool af_case_has_formula(const af_case *c, af_place_formula formula) {
+  return c->formulas->slots[AF_SLOT_PLACE + formula] != NULL;
+}
+
+bool af_case_plenums_vary_in_time(const af_case *c) {
+  bool varies = false;
+  for (int n = AF_FORMULA_RESERVOIR; n <= AF_FORMULA_EXIT; n++)
+    varies |= uses(c->formulas->slots[AF_SLOT_PLACE + n], AF_SEES(T));
+  return varies;
 }
 
 double af_case_value(const af_case *c, af_place_formula formula, const af_place *place) {

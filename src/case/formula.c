@@ -32,10 +32,13 @@ struct af_formula {
   af_formula *needed[AF_MAX_DEFINES]; /* defined names, each behind those that it needs itself */
 };
 
-static const char *const variable_names[AF_SEES_BOUNDARY] = {"x",  "y",  "z",     "t", "dx",
-                                                             "dy", "dz", "gamma", "u", "s"};
+static const char *const variable_names[AF_SEES_BOUNDARY] = {
+    "x", "y", "z", "t", "dx", "dy", "dz", "xi", "eta", "zeta", "gamma", "u", "s"};
 
-#define THIRD_AXIS (AF_SEES(Z) | AF_SEES(DZ))
+#define THIRD_AXIS (AF_SEES(Z) | AF_SEES(DZ) | AF_SEES(ZETA))
+#define SIDE(kind) (AF_SEES(BOUNDARY) << (kind))
+#define NEWER_NAMES \
+  (THIRD_AXIS | AF_SEES_LOGICAL | SIDE(AF_AXIS) | SIDE(AF_RESERVOIR) | SIDE(AF_EXIT))
 
 static const struct {
   const char *name;
@@ -54,7 +57,7 @@ static const char *name_of(const af_scope *scope, int variable) {
 
 /* Whether a defined name hides it from every key: released cases may have defined such names. */
 static bool yields(int variable) {
-  if (variable < AF_SEES_BOUNDARY) return THIRD_AXIS >> variable & 1;
+  if (variable < AF_SEES_BOUNDARY) return NEWER_NAMES >> variable & 1;
   return variable >= AF_BUILT_INS || af_boundaries[variable - AF_SEES_BOUNDARY].yields;
 }
 
@@ -67,17 +70,18 @@ static int find_variable(const af_scope *scope, const char *name, bool or_free) 
   return -1;
 }
 
-void af_scope_start(af_scope *scope, int dimensions) {
+void af_scope_start(af_scope *scope, int dimensions, bool curved) {
   scope->dimensions = dimensions;
-  scope->absent = dimensions == 3 ? 0 : THIRD_AXIS;
+  scope->absent = (dimensions == 3 ? 0 : THIRD_AXIS) | (curved ? 0 : AF_SEES_LOGICAL);
   for (int kind = 0; kind < AF_BOUNDARY_KINDS; kind++) {
-    if (!af_boundaries[kind].in_formulas) scope->absent |= AF_SEES(BOUNDARY) << kind;
+    if (!af_boundaries[kind].in_formulas && !(curved && kind == AF_AXIS))
+      scope->absent |= SIDE(kind);
   }
 }
 
 void af_scope_release(af_scope *scope, const char *name) {
   const int variable = find_variable(scope, name, false);
-  if (variable >= 0) scope->absent |= THIRD_AXIS & (af_sight)1 << variable;
+  if (variable >= 0) scope->absent |= NEWER_NAMES & (af_sight)1 << variable;
 }
 
 static int find_constant(const char *name) {

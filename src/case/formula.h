@@ -18,6 +18,9 @@ typedef enum {
   AF_SEES_DX,
   AF_SEES_DY,
   AF_SEES_DZ,
+  AF_SEES_XI,
+  AF_SEES_ETA,
+  AF_SEES_ZETA,
   AF_SEES_GAMMA,
   AF_SEES_U,
   AF_SEES_S,
@@ -29,8 +32,10 @@ typedef enum {
 /* Sets of variables. */
 typedef uint64_t af_sight;
 #define AF_SEES(name) ((af_sight)1 << AF_SEES_##name)
-#define AF_SEES_PLACE \
-  (AF_SEES(X) | AF_SEES(Y) | AF_SEES(Z) | AF_SEES(DX) | AF_SEES(DY) | AF_SEES(DZ) | AF_SEES(GAMMA))
+#define AF_SEES_LOGICAL (AF_SEES(XI) | AF_SEES(ETA) | AF_SEES(ZETA))
+#define AF_SEES_PLACE                                                               \
+  (AF_SEES(X) | AF_SEES(Y) | AF_SEES(Z) | AF_SEES(DX) | AF_SEES(DY) | AF_SEES(DZ) | \
+   AF_SEES_LOGICAL | AF_SEES(GAMMA))
 #define AF_SEES_EVENT (AF_SEES_PLACE | AF_SEES(T))
 #define AF_SEES_SIDE (AF_SEES_EVENT | (((af_sight)1 << AF_BUILT_INS) - AF_SEES(BOUNDARY)))
 
@@ -52,7 +57,7 @@ typedef struct {
 } af_scope;
 
 /* Before anything else. */
-void af_scope_start(af_scope *scope, int dimensions);
+void af_scope_start(af_scope *scope, int dimensions, bool curved);
 
 /* A failure's message gives the cause and shows the place, but names neither file nor key. */
 af_status af_scope_define(af_scope *scope, const char *name, const char *text, af_error *error);
@@ -62,7 +67,7 @@ void af_scope_clear(af_scope *scope);
 /* Adds a name of the state, which must outlive the scope. Do so before any definition. */
 void af_scope_add_state(af_scope *scope, const char *name);
 
-/* Frees this name, if it is that of z or dz, for a tracer. */
+/* Frees this name, if released cases may have used it, for a tracer. */
 void af_scope_release(af_scope *scope, const char *name);
 
 /* Whether a constant, a variable or a function has this name. */

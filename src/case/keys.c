@@ -34,6 +34,8 @@ static const af_choice flags[] = {{"true", 1}, {"false", 0}, {"yes", 1}, {"no", 
 #define ALL_3D AF_IF_3D
 #define SOME_3D (AF_IF_LISTED | AF_IF_3D)
 
+#define BOX AF_IF_STRAIGHT
+#define BOX_3D (AF_IF_STRAIGHT | AF_IF_3D)
 #define FIELD(type, field) AF_KEY_##type, offsetof(af_case, field), 0, NULL
 #define CHOICE(field, choices) AF_KEY_CHOICE, offsetof(af_case, field), 0, choices
 #define FLAG(field) AF_KEY_FLAG, offsetof(af_case, field), 0, flags
@@ -42,6 +44,10 @@ static const af_choice flags[] = {{"true", 1}, {"false", 0}, {"yes", 1}, {"no", 
 #define TRACER(source) AF_KEY_TRACER, AF_STATE_##source, AF_SEES_EVENT, NULL
 #define GRAVITY(d) AF_KEY_GRAVITY, d, AF_SEES_PLACE, NULL
 #define PLACE(name) FORMULA(AF_SLOT_PLACE + AF_FORMULA_##name, AF_SEES_PLACE)
+#define EVENT(name) FORMULA(AF_SLOT_PLACE + AF_FORMULA_##name, AF_SEES_EVENT)
+#define PLENUM(name) AF_KEY_PLENUM, AF_SLOT_PLACE + AF_FORMULA_##name, AF_SEES_EVENT, NULL
+#define POSITION(d) \
+  FORMULA(AF_SLOT_PLACE + AF_FORMULA_POSITION_X + (d), AF_SEES_LOGICAL | AF_SEES(GAMMA))
 #define MAP(d) FORMULA(AF_SLOT_MAP + (d), AF_SEES(S) | AF_SEES(GAMMA))
 #define FLUX(d) FORMULA(AF_SLOT_FLUX + (d), AF_SEES(U) | AF_SEES(GAMMA))
 #define POTENTIAL(source, d) FORMULA(AF_POTENTIAL_SLOT(AF_STATE_##source, AF_##d), AF_SEES_EVENT)
@@ -84,19 +90,25 @@ static const af_key table[] = {
     {"grid", "ny", ALL, FIELD(COUNT, cells[1]), REQUIRED, "Cells in y"},
     {"grid", "nz", ALL_3D, FIELD(COUNT, cells[2]), ELSE("none"),
      "Cells in z, which make the case 3D"},
-    {"grid", "xmin", ALL, FIELD(NUMBER, lower[0]), PRESET("0"), "Left edge"},
-    {"grid", "xmax", ALL, FIELD(NUMBER, upper[0]), PRESET("1"), "Right edge"},
-    {"grid", "ymin", ALL, FIELD(NUMBER, lower[1]), PRESET("0"), "Bottom edge"},
-    {"grid", "ymax", ALL, FIELD(NUMBER, upper[1]), PRESET("1"), "Top edge"},
-    {"grid", "zmin", ALL_3D, FIELD(NUMBER, lower[2]), PRESET("0"), "Back edge"},
-    {"grid", "zmax", ALL_3D, FIELD(NUMBER, upper[2]), PRESET("1"), "Front edge"},
-    {"grid", "x_map", ALL, MAP(AF_X), ELSE("uniform"),
+    {"grid", "xmin", BOX, FIELD(NUMBER, lower[0]), PRESET("0"), "Left edge"},
+    {"grid", "xmax", BOX, FIELD(NUMBER, upper[0]), PRESET("1"), "Right edge"},
+    {"grid", "ymin", BOX, FIELD(NUMBER, lower[1]), PRESET("0"), "Bottom edge"},
+    {"grid", "ymax", BOX, FIELD(NUMBER, upper[1]), PRESET("1"), "Top edge"},
+    {"grid", "zmin", BOX_3D, FIELD(NUMBER, lower[2]), PRESET("0"), "Back edge"},
+    {"grid", "zmax", BOX_3D, FIELD(NUMBER, upper[2]), PRESET("1"), "Front edge"},
+    {"grid", "x_map", BOX, MAP(AF_X), ELSE("uniform"),
      "Stretching in x: a formula in s that increases from 0 to 1"},
-    {"grid", "y_map", ALL, MAP(AF_Y), ELSE("uniform"), "The same in y"},
-    {"grid", "z_map", ALL_3D, MAP(AF_Z), ELSE("uniform"), "The same in z"},
-    {"grid", "solid", SOME, PLACE(SOLID), ELSE("none"),
+    {"grid", "y_map", BOX, MAP(AF_Y), ELSE("uniform"), "The same in y"},
+    {"grid", "z_map", BOX_3D, MAP(AF_Z), ELSE("uniform"), "The same in z"},
+    {"grid", "x", ALL, POSITION(AF_X), ELSE("none"),
+     "The position of a curved grid, a formula of xi, eta and zeta from 0 to 1"},
+    {"grid", "y", ALL, POSITION(AF_Y), ELSE("none"), "The same for y"},
+    {"grid", "z", ALL_3D, POSITION(AF_Z), ELSE("none"), "The same for z"},
+    {"grid", "file", ALL, FIELD(PATH, grid_file), ELSE("none"),
+     "A Plot3D file of one block, in place of those. It gives nx, ny and nz"},
+    {"grid", "solid", SOME | BOX, PLACE(SOLID), ELSE("none"),
      "A formula that is true at the centres of solid cells"},
-    {"grid", "solid_wall", SOME, CHOICE(solid_wall, walls), ELSE("slip"),
+    {"grid", "solid_wall", SOME | BOX, CHOICE(solid_wall, walls), ELSE("slip"),
      "Their surface: slip or noslip"},
     {"grid", "ranks_x", ALL, FIELD(COUNT, ranks[0]), ELSE("chosen"), "Blocks in x"},
     {"grid", "ranks_y", ALL, FIELD(COUNT, ranks[1]), ELSE("chosen"), "Blocks in y"},
@@ -127,15 +139,29 @@ static const af_key table[] = {
      "Of a hydrostatic state that is held exactly, a formula of place"},
 
     {"boundary", "left", ALL, SIDE(AF_LEFT), REQUIRED,
-     "periodic, outflow, inflow, for a gas diode, wall or noslip, or a formula that chooses among "
-     "the last five"},
+     "periodic, outflow, inflow, for a gas diode, wall, noslip, reservoir or exit, or a formula "
+     "that chooses among all but the first"},
     {"boundary", "right", ALL, SIDE(AF_RIGHT), REQUIRED, "As left"},
     {"boundary", "bottom", ALL, SIDE(AF_BOTTOM), REQUIRED,
-     "As left, or axis if axisymmetric with ymin = 0"},
+     "As left, or axis if axisymmetric and at y = 0"},
     {"boundary", "top", ALL, SIDE(AF_TOP), REQUIRED, "As left"},
     {"boundary", "back", ALL_3D, SIDE(AF_BACK), REQUIRED, "As left, at zmin"},
     {"boundary", "front", ALL_3D, SIDE(AF_FRONT), REQUIRED, "As left, at zmax"},
 
+    {"wall", NULL, SOME, AF_KEY_WALL, 0, AF_SEES_EVENT, NULL, ELSE("0"),
+     "Of noslip walls, along them: a formula of place and time"},
+    {"wall", "temperature", SOME, AF_KEY_WALL, 1, AF_SEES_EVENT, NULL, ELSE("insulated"),
+     "The same for their temperature"},
+    {"reservoir", NULL, SOME, PLENUM(RESERVOIR), ELSE("none"),
+     "Of the gas at rest beyond such a side, a formula of place and time"},
+    {"reservoir", "temperature", SOME, EVENT(RESERVOIR_DERIVED), ELSE("none"),
+     "The same for its temperature"},
+    {"reservoir", "direction_x", SOME, EVENT(RESERVOIR_X), ELSE("the normal"),
+     "Of a vector of any length, along which the gas enters"},
+    {"reservoir", "direction_y", SOME, EVENT(RESERVOIR_Y), ELSE("the normal"), "The same in y"},
+    {"reservoir", "direction_z", SOME_3D, EVENT(RESERVOIR_Z), ELSE("the normal"), "The same in z"},
+    {"exit", NULL, SOME, PLENUM(EXIT), ELSE("none"),
+     "That subsonic gas leaves against, a formula of place and time"},
     {"inflow", NULL, ALL, STATE(INFLOW, EVENT), ELSE("as initial"), "A formula of place and time"},
     {"inflow", "vector_potential", SOME, POTENTIAL(INFLOW, PLAIN_POTENTIAL), ELSE("as initial"),
      "The same for A"},
@@ -179,13 +205,15 @@ static const af_key table[] = {
     {"scheme", "simd", ALL, CHOICE(simd, widths), PRESET("auto"),
      "Vector width: auto, avx512, avx2 or generic"},
 
+    {"time", "steady", ALL, FLAG(steady), ELSE("false"),
+     "Seek the steady state by any path; time.end is then not used"},
     {"time", "end", ALL, FIELD(NOT_NEGATIVE, end), REQUIRED, "Time at which the run finishes"},
     {"time", "cfl", ALL, FIELD(POSITIVE, cfl), ELSE("longest safe step"),
      "Courant number of the fastest direction; at order 3 it is 0.25 by default, or by splitting"},
-    {"time", "max_steps", ALL, FIELD(STEPS, max_steps), ELSE("none"),
+    {"time", "max_steps", ALL, FIELD(STEPS, max_steps), ELSE("none, unless steady"),
      "Finish after this many steps"},
-    {"time", "steady_tolerance", ALL, FIELD(NOT_NEGATIVE, steady_tolerance), ELSE("none"),
-     "Finish when the residual falls to this, and nothing drifts"},
+    {"time", "steady_tolerance", ALL, FIELD(NOT_NEGATIVE, steady_tolerance),
+     ELSE("none; 1e-8 if steady"), "Finish when the residual falls to this, and nothing drifts"},
     {"time", "wall_limit", ALL, FIELD(DURATION, wall_limit), ELSE("none"),
      "Stop with a checkpoint before this wall time: seconds or [D-]HH:MM:SS"},
 
@@ -195,6 +223,8 @@ static const af_key table[] = {
      "Time between frames"},
     {"output", "checkpoint_interval", ALL, FIELD(DURATION, checkpoint_interval), ELSE("none"),
      "Wall time between checkpoints: seconds or [D-]HH:MM:SS"},
+    {"output", "sides", ALL, AF_KEY_SIDES, 0, 0, NULL, ELSE("none"),
+     "A list of sides: what leaves through each goes into history.csv"},
     {"output", "limiters", ALL, FLAG(write_limiters), PRESET("false"),
      "Add the blending coefficients to the frames"},
     {"output", "overwrite", ALL, FLAG(overwrite), PRESET("false"),
@@ -240,7 +270,8 @@ int af_key_component(const af_key *key, const af_equation *equation) {
 }
 
 bool af_key_applies(const af_key *key, const af_equation *equation) {
-  const bool of_variable = key->type == AF_KEY_STATE || key->type == AF_KEY_SOURCE;
+  const bool of_variable = key->type == AF_KEY_STATE || key->type == AF_KEY_SOURCE ||
+                           (key->type == AF_KEY_WALL && key->target == 0);
   if (of_variable && af_key_component(key, equation) < 0) return false;
   if (key->limits & AF_IF_3D && equation->dimensions < 3) return false;
   return !(key->limits & AF_IF_LISTED) || is_listed(key, equation);
@@ -255,6 +286,8 @@ static af_key *add_variable(const af_key *first, af_key *end, af_key key,
     if (strcmp(first->name, key.name) == 0) return end;
   }
   if (!af_key_applies(&key, equation)) return end;
+  if (key.type == AF_KEY_WALL && !variable->optional) return end;
+  if (key.type == AF_KEY_PLENUM && variable != &equation->variables[equation->support]) return end;
   const bool optional = variable->optional && key.type == AF_KEY_STATE;
   const bool of_field = af_is_in_field(equation, (int)(variable - equation->variables));
   if (optional && key.target == AF_STATE_BACKGROUND && !of_field) return end;
@@ -266,7 +299,7 @@ static af_key *add_variable(const af_key *first, af_key *end, af_key key,
 }
 
 const af_key *af_keys(void) {
-  static af_key keys[ROWS + (AF_STATE_SOURCES + 1) * AF_EQUATIONS * AF_MAX_VARIABLES];
+  static af_key keys[ROWS + (AF_STATE_SOURCES + 2) * AF_EQUATIONS * AF_MAX_VARIABLES];
   if (keys->section) return keys;
   af_key *end = keys;
   for (const af_key *row = table; row < table + ROWS; row++) {

@@ -39,6 +39,7 @@ static inline void af_move_to(const af_case *c, const af_place *place) {
   double *variables = c->formulas->scope.variables;
   memcpy(variables + AF_SEES_X, place->at, sizeof place->at);
   memcpy(variables + AF_SEES_DX, place->size, sizeof place->size);
+  memcpy(variables + AF_SEES_XI, place->logical, sizeof place->logical);
   variables[AF_SEES_T] = place->t;
 }
 
@@ -66,6 +67,9 @@ typedef enum {
   AF_KEY_SIDE,
   AF_KEY_GRAVITY, /* a constant or a formula; the target is a direction */
   AF_KEY_SOURCE,
+  AF_KEY_WALL,       /* of a variable that a wall may hold */
+  AF_KEY_PLENUM,     /* a formula of the variable that holds gas up */
+  AF_KEY_SIDES,      /* a list of them */
   AF_KEY_TRACER,     /* under any name; the target is an af_state_source */
   AF_KEY_DEFINITION, /* under any name */
   AF_KEY_PROBE,      /* under any name */
@@ -79,7 +83,8 @@ typedef struct {
 
 enum {
   AF_IF_LISTED = 1, /* by the equation, or if its section is */
-  AF_IF_3D = 2
+  AF_IF_3D = 2,
+  AF_IF_STRAIGHT = 4 /* the grid is not curved */
 };
 
 typedef struct {

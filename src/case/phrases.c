@@ -29,3 +29,18 @@ af_phrase af_cells_in_words(int dimensions, const int cells[AF_AXES]) {
                  dimensions == 3 ? ", grid.nz" : "");
   return words;
 }
+
+af_phrase af_plenum_key(const af_case *c, af_place_formula formula) {
+  const af_equation *equation = c->equation;
+  af_phrase words;
+  if (formula >= AF_FORMULA_RESERVOIR_X && formula <= AF_FORMULA_RESERVOIR_Z) {
+    (void)snprintf(words.text, sizeof words.text, "reservoir.direction_%c",
+                   'x' + formula - AF_FORMULA_RESERVOIR_X);
+    return words;
+  }
+  (void)snprintf(
+      words.text, sizeof words.text, "%s.%s", formula == AF_FORMULA_EXIT ? "exit" : "reservoir",
+      formula == AF_FORMULA_RESERVOIR_DERIVED ? equation->derived
+                                              : equation->variables[equation->support].primitive);
+  return words;
+}

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/error.h"
+#include "case/curves.h"
 
 #define MAP_TOLERANCE 1e-9
 #define MOST_FRAMES 1e9
@@ -18,7 +19,7 @@ double af_stable_cfl(const af_case *c) {
 }
 
 const char *af_default_order(const af_case *c) {
-  if (!af_has_third_order(c->equation)) return "4";
+  if (!af_has_third_order(c->equation) || c->curved) return "4";
   return c->splitting == AF_LLF && c->point_limiter == AF_LIMITER_LOCAL ? "4" : "3";
 }
 
@@ -102,13 +103,13 @@ static af_status check_geometry(const af_case *c, af_entries *entries, af_error 
   }
   for (af_side side = 0; side < af_side_count(c); side++) {
     const bool is_axis = round && side == AF_BOTTOM && c->lower[AF_Y] == 0;
-    if (af_case_side_may_be(c, side, AF_AXIS) == is_axis) continue;
+    if ((round && c->curved) || af_case_side_may_be(c, side, AF_AXIS) == is_axis) continue;
     return af_refuse(entries, "boundary", af_side_names[side], error, "%s",
                      is_axis ? "must be axis, since the problem is axisymmetric and grid.ymin = 0"
                              : "only the bottom can be an axis, with problem.geometry = "
                                "axisymmetric and grid.ymin = 0");
   }
-  if (!round || !c->periodic[AF_Y]) return AF_OK;
+  if (!round || c->curved || !c->periodic[AF_Y]) return AF_OK;
   return af_refuse(entries, "boundary", "bottom", error, "a radius cannot be periodic");
 }
 
@@ -164,11 +165,45 @@ static af_status check_state(const af_case *c, af_entries *entries, af_state_sou
   return AF_OK;
 }
 
+static af_status check_plenum(const af_case *c, af_entries *entries, af_side side,
+                              af_boundary_kind kind, af_error *error) {
+  const char *name = af_boundaries[kind].name;
+  if (!c->equation->plenum) {
+    return af_refuse(entries, "boundary", af_side_names[side], error,
+                     "%s does not apply to equation = %s", name, c->equation->name);
+  }
+  if (c->order == 3)
+    return af_refuse(entries, "boundary", af_side_names[side], error, "%s needs scheme.order = 4",
+                     name);
+  const af_place_formula needed[2] = {kind == AF_EXIT ? AF_FORMULA_EXIT : AF_FORMULA_RESERVOIR,
+                                      kind == AF_EXIT ? AF_FORMULA_EXIT
+                                                      : AF_FORMULA_RESERVOIR_DERIVED};
+  for (int n = 0; n < 2; n++) {
+    if (af_case_has_formula(c, needed[n])) continue;
+    return af_refuse(entries, "boundary", af_side_names[side], error, "%s needs %s", name,
+                     af_plenum_key(c, needed[n]).text);
+  }
+  return AF_OK;
+}
+
+static af_status check_sides(const af_case *c, af_entries *entries, af_error *error) {
+  for (af_side side = 0; side < af_side_count(c); side++) {
+    for (af_boundary_kind kind = AF_RESERVOIR; kind <= AF_EXIT; kind++) {
+      if (af_case_side_may_be(c, side, kind)) AF_TRY(check_plenum(c, entries, side, kind, error));
+    }
+  }
+  if (!c->steady || c->steady_tolerance > 0) return AF_OK;
+  return af_refuse(entries, "time", "steady_tolerance", error,
+                   "must be positive, since time.steady is true");
+}
+
 af_status af_check_rules(const af_case *c, af_entries *entries, af_error *error) {
   for (int d = 0; d < c->dimensions; d++)
     AF_TRY(check_axis(c, entries, d, error));
   AF_TRY(check_geometry(c, entries, error));
   AF_TRY(check_equation(c, entries, error));
+  if (c->curved) AF_TRY(af_check_curves(c, entries, error));
+  AF_TRY(check_sides(c, entries, error));
   if (c->order == 4 && c->splitting != AF_LLF) {
     return af_refuse(entries, "scheme", "order", error,
                      "4 needs scheme.splitting = llf; the other splittings are of order 3");

@@ -6,13 +6,13 @@
 
 #include "sweep/choices.h"
 
-enum { AF_BOUNDARY_KINDS = AF_AXIS + 1 };
+enum { AF_BOUNDARY_KINDS = AF_JOINED }; /* that a case may name */
 
 typedef enum {
   AF_GHOSTS_WRAP,    /* copies from the other end of the axis */
   AF_GHOSTS_NEAREST, /* copies of the last unknown inside */
   AF_GHOSTS_MIRROR,
-  AF_GHOSTS_GIVEN /* from the formulas of [inflow] */
+  AF_GHOSTS_GIVEN /* from formulas, such as those of [inflow] */
 } af_ghost_rule;
 
 typedef struct {
@@ -26,7 +26,7 @@ typedef struct {
   int open_from_order; /* from this order on its fluxes come from Riemann problems; 0 for never */
 } af_boundary;
 
-extern const af_boundary af_boundaries[AF_BOUNDARY_KINDS];
+extern const af_boundary af_boundaries[AF_JOINED + 1];
 extern const char *const af_side_names[AF_MAX_SIDES];
 
 /* For messages: all that a side may be, and what its formula may give. */

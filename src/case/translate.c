@@ -112,14 +112,16 @@ static bool take(translator *t, const char *word) {
 
 static int variable(translator *t, const char *name, af_meaning meaning) {
   static const af_operation of_event[] = {
-      [AF_SEES_X] = AF_OP_X,  [AF_SEES_Y] = AF_OP_Y,   [AF_SEES_Z] = AF_OP_Z,
-      [AF_SEES_T] = AF_OP_T,  [AF_SEES_DX] = AF_OP_DX, [AF_SEES_DY] = AF_OP_DY,
-      [AF_SEES_DZ] = AF_OP_DZ};
+      [AF_SEES_X] = AF_OP_X,      [AF_SEES_Y] = AF_OP_Y,   [AF_SEES_Z] = AF_OP_Z,
+      [AF_SEES_T] = AF_OP_T,      [AF_SEES_DX] = AF_OP_DX, [AF_SEES_DY] = AF_OP_DY,
+      [AF_SEES_DZ] = AF_OP_DZ,    [AF_SEES_XI] = AF_OP_XI, [AF_SEES_ETA] = AF_OP_ETA,
+      [AF_SEES_ZETA] = AF_OP_ZETA};
   if (meaning.variable < 0 || meaning.variable == AF_SEES_GAMMA) return constant(t, meaning.value);
   if (meaning.variable < AF_SEES_GAMMA) {
     const af_operation operation = of_event[meaning.variable];
-    return emit(
-        t, (af_instruction){operation, .varies = operation == AF_OP_X || operation == AF_OP_DX});
+    const bool varies = t->c->curved ? operation != AF_OP_T && operation <= AF_OP_XI
+                                     : operation == AF_OP_X || operation == AF_OP_DX;
+    return emit(t, (af_instruction){operation, .varies = varies});
   }
   const int variables = t->c->equation->components;
   af_instruction read = {AF_OP_VARIABLE, .number = variables, .varies = true};
@@ -134,7 +136,8 @@ static int variable(translator *t, const char *name, af_meaning meaning) {
 
 static int noise(translator *t, int seed) {
   for (int d = 0; d < t->c->dimensions; d++) {
-    const int position = emit(t, (af_instruction){AF_OP_X + d, .varies = d == AF_X});
+    const int position =
+        emit(t, (af_instruction){AF_OP_X + d, .varies = d == AF_X || t->c->curved});
     seed = apply(t, (af_instruction){AF_OP_CALL, {seed, position, position}, .of_two = af_stir});
   }
   return seed;

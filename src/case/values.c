@@ -97,7 +97,7 @@ static af_status take_path(af_case *c, af_entry *entry, char **path, af_error *e
   int length = 0;
   if (home && strncmp(written, "~/", 2) == 0) {
     length = asprintf(path, "%s%s", home, written + 1);
-  } else if (*written == '/' || path != &c->initial_file) {
+  } else if (*written == '/' || path == &c->directory) {
     length = asprintf(path, "%s", written);
   } else {
     const char *slash = entry->line > 0 ? strrchr(c->source, '/') : NULL;
@@ -135,7 +135,8 @@ static af_status take_side(af_case *c, const af_entry *entry, af_error *error) {
     names[n] = (af_choice){af_boundaries[n].name, n};
   int kind = 0;
   if (choose(names, entry->value, &kind, error) == AF_OK &&
-      !(af_boundaries[kind].yields && af_scope_defines(&c->formulas->scope, names[kind].word))) {
+      !(af_boundaries[kind].yields && kind != AF_AXIS &&
+        af_scope_defines(&c->formulas->scope, names[kind].word))) {
     c->formulas->sides[entry->key->target - AF_SLOT_SIDE] = kind;
     return AF_OK;
   }
@@ -172,6 +173,41 @@ static af_status take_source(af_case *c, const af_entry *entry, af_error *error)
   }
   af_formula_destroy(formula);
   return status;
+}
+
+static af_status take_wall(af_case *c, const af_entry *entry, af_error *error) {
+  const int n = entry->key->target
+                    ? c->dimensions
+                    : af_key_component(entry->key, c->equation) - c->equation->normal[AF_X];
+  af_formula *formula = NULL;
+  AF_TRY(af_formula_create(&c->formulas->scope, entry->value, entry->key->sees, &formula, error));
+  double constant = 1;
+  af_status status = af_formula_uses(formula) & ~AF_SEES(GAMMA)
+                         ? AF_OK
+                         : signed_number(c, entry->key->target ? AF_KEY_POSITIVE : AF_KEY_NUMBER,
+                                         entry->value, &constant, error);
+  if (status == AF_OK && !af_translate(c, formula, &c->walls[n]))
+    status = af_fail(error, AF_FAILED, "out of memory");
+  c->has_wall_formulas = true;
+  af_formula_destroy(formula);
+  return status;
+}
+
+static af_status take_sides(af_case *c, const char *text, af_error *error) {
+  af_choice names[AF_MAX_SIDES + 1] = {{NULL, 0}};
+  for (af_side side = 0; side < af_side_count(c); side++)
+    names[side] = (af_choice){af_side_names[side], (int)side};
+  static const char between[] = ", \t;";
+  for (text += strspn(text, between); *text; text += strspn(text, between)) {
+    const int length = (int)strcspn(text, between);
+    char word[AF_MAX_NAME];
+    (void)snprintf(word, sizeof word, "%.*s", length, text);
+    int side = 0;
+    AF_TRY(choose(names, word, &side, error));
+    c->reported_sides |= 1U << (unsigned)side;
+    text += length;
+  }
+  return AF_OK;
 }
 
 static af_status take_integral(af_case *c, const af_entry *entry, af_error *error) {
@@ -226,7 +262,7 @@ static af_status take_probe(af_case *c, const af_entry *entry, af_error *error) 
   for (int d = 0; d < c->dimensions; d++) {
     double *position = &probe->position[d];
     AF_TRY(number(c, af_trim(parts[d]), position, error));
-    if (*position >= c->lower[d] && *position <= c->upper[d]) continue;
+    if (c->curved || (*position >= c->lower[d] && *position <= c->upper[d])) continue;
     return af_fail(error, AF_BAD_INPUT, "%c = %.15g lies outside the grid, from %.15g to %.15g",
                    'x' + d, *position, c->lower[d], c->upper[d]);
   }
@@ -263,6 +299,11 @@ af_status af_take_value(af_case *c, af_entry *entry, af_error *error) {
     return take_path(c, entry, field, error);
   case AF_KEY_EQUATION:
     return take_equation(c, entry->value, error);
+  case AF_KEY_WALL:
+    return take_wall(c, entry, error);
+  case AF_KEY_SIDES:
+    return take_sides(c, entry->value, error);
+  case AF_KEY_PLENUM:
   case AF_KEY_FORMULA:
     return take_formula(c, entry, key->target, error);
   case AF_KEY_STATE:

@@ -28,23 +28,51 @@ static void note_formulas_beside_file(af_case *c, af_entries *entries) {
 static void note_idle_inflow(af_case *c, const af_entries *entries) {
   for (const af_entry *entry = entries->list; entry < entries->list + entries->count; entry++) {
     if (!is_in(entry, AF_STATE_INFLOW)) continue;
+    if (entry->key->type == AF_KEY_TRACER && af_case_has_side(c, AF_RESERVOIR)) continue;
     af_warn(&c->warnings, "inflow.%s has no effect: no side is an inflow", entry->name);
     return;
   }
 }
 
-/* A 2D case that has gained grid.nz may have a name of its own for something else. */
-static void note_hidden_axis(af_case *c, af_entries *entries) {
-  for (int n = 0; n < 4; n++) {
-    const char *section = n / 2 ? "tracers" : "define";
-    const char *name = n % 2 ? "dz" : "z";
+/* A case that has gained grid.nz or curves may have a name of its own for something else. */
+static void note_hidden_name(af_case *c, af_entries *entries, const char *name) {
+  for (int n = 0; n < 2; n++) {
+    const char *section = n ? "tracers" : "define";
     if (af_entries_find(entries, section, name))
       af_warn(&c->warnings, "%s.%s hides the grid's %s from the formulas", section, name, name);
   }
 }
 
+/* Why a key of [wall], [reservoir] or [exit] has no effect, or NULL. */
+static const char *idleness_of(const af_case *c, const af_key *key) {
+  if (strcmp(key->section, "reservoir") == 0)
+    return af_case_has_side(c, AF_RESERVOIR) ? NULL : "no side is a reservoir";
+  if (strcmp(key->section, "exit") == 0)
+    return af_case_has_side(c, AF_EXIT) ? NULL : "no side is an exit";
+  if (key->type != AF_KEY_WALL) return NULL;
+  if (c->solid_wall != AF_NOSLIP && !af_case_has_side(c, AF_NOSLIP))
+    return "no side or solid is noslip";
+  if (key->target) return c->conductivity > 0 ? NULL : "problem.conductivity is 0";
+  return c->viscosity > 0 ? NULL : "problem.viscosity is 0";
+}
+
+static void note_idle_sides(af_case *c, const af_entries *entries) {
+  const char *last = NULL;
+  for (const af_entry *entry = entries->list; entry < entries->list + entries->count; entry++) {
+    const char *cause = idleness_of(c, entry->key);
+    if (!cause || cause == last) continue;
+    af_warn(&c->warnings, "%s.%s has no effect: %s", entry->key->section, entry->name, cause);
+    last = cause;
+  }
+}
+
 void af_note_warnings(af_case *c, af_entries *entries) {
-  if (c->dimensions == 3) note_hidden_axis(c, entries);
+  static const char *const logical[AF_AXES] = {"xi", "eta", "zeta"};
+  for (int n = 0; c->dimensions == 3 && n < 2; n++)
+    note_hidden_name(c, entries, n ? "dz" : "z");
+  for (int d = 0; c->curved && d < c->dimensions; d++)
+    note_hidden_name(c, entries, logical[d]);
+  note_idle_sides(c, entries);
   if (c->cfl > af_stable_cfl(c)) {
     af_warn(&c->warnings,
             "time.cfl = %g is above %g, beyond which the scheme is unstable in %s dimensions",

@@ -104,7 +104,9 @@ af_status af_block_create(const af_grid *grid, af_block_data *block, af_error *e
       .view = {.layout = grid->layout,
                .cache_bytes = cache_bytes(),
                .radii = grid->axis[AF_Y].edges + grid->axis[AF_Y].first,
-               .has_solids = grid->c->has_solid,
+               .metrics = grid->metrics,
+               .metric_layout = grid->metric_layout,
+               .has_solids = grid->c->has_solid || grid->mesh,
                .side_stride = af_side_stride(grid->c),
                .flag_layout = af_layout_of(grid->dimensions, 1, cells.to),
                .cell_layout = af_layout_of_kinds(grid->dimensions, 1, 1, cells.to)}};

@@ -20,6 +20,12 @@ typedef struct {
 af_status af_block_create(const af_grid *grid, af_block_data *block, af_error *error);
 void af_block_destroy(af_block_data *block);
 
+/* Pages that are never written take no memory. */
+static inline void af_set_flag(af_block_data *block, af_cell cell, af_flag flag) {
+  block->flags[af_index(&block->view.flag_layout, af_flag_kind(flag), 0, cell)] |= (uint16_t)flag;
+  block->flagged[af_index(&block->view.cell_layout, 0, 0, cell) / AF_MAX_LANES] = 1;
+}
+
 /* Whether the unknown with these local indices touches no fluid. */
 static inline bool af_is_frozen(const af_block *block, af_kind kind, af_cell cell) {
   return block->flags[af_index(&block->flag_layout, kind, 0, cell)] & af_frozen_flag(kind);

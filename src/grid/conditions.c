@@ -5,6 +5,8 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "grid/mesh.h"
+#include "grid/plenums.h"
 
 /* A periodic axis of several blocks is left to the exchange. */
 static bool fills(const af_grid *grid, af_side side) {
@@ -64,6 +66,18 @@ bool af_same_kinds(const af_grid *grid, const af_conditions *one, const af_condi
   return true;
 }
 
+enum { NO_AXIS = -2 };
+
+/* A curved grid is joined where it meets itself, and is an axis where it lies on one, whatever the
+ * case says. */
+static int kind_at(const af_grid *grid, af_side side, const af_place *place) {
+  const af_cell lattice = place->lattice;
+  if (grid->mesh && af_is_joined(grid, side, lattice)) return AF_JOINED;
+  if (grid->mesh && af_is_on_axis(grid, side, lattice)) return AF_AXIS;
+  const int found = af_case_boundary(grid->c, side, place);
+  return grid->mesh && found == AF_AXIS ? NO_AXIS : found;
+}
+
 static af_status find_kinds(const af_grid *grid, af_side side, af_kind kind,
                             af_conditions *conditions) {
   signed char *kinds = conditions->kinds[side][af_side_kind(kind, (int)side / 2)];
@@ -72,9 +86,16 @@ static af_status find_kinds(const af_grid *grid, af_side side, af_kind kind,
   AF_EACH_CELL(cell, box) {
     const af_place place =
         af_grid_place(grid, kind, af_nearest_unknown(grid, kind, cell), conditions->time);
-    const int found = af_case_boundary(grid->c, side, &place);
+    const int found = kind_at(grid, side, &place);
     kinds[af_place_across(grid, side, cell)] = (signed char)(found < 0 ? AF_OUTFLOW : found);
     if (found >= 0 || status != AF_OK) continue;
+    if (found == NO_AXIS) {
+      status =
+          af_fail(&conditions->error, AF_FAILED,
+                  "%s: boundary.%s gives axis at %s, where the side does not lie along y = 0",
+                  grid->c->source, af_side_names[side], af_place_in_words(grid->c, &place).text);
+      continue;
+    }
     status =
         af_fail(&conditions->error, AF_FAILED, "%s: boundary.%s gives none of %s at %s, t = %.9g",
                 grid->c->source, af_side_names[side], af_choices_of_side_in_words,
@@ -161,6 +182,14 @@ static af_status find_given(const af_grid *grid, const af_physics *physics, af_s
       given[k] = NAN;
     if (!takes_inflow(grid, conditions, side, kind, cell)) continue;
     const af_place place = af_grid_place(grid, kind, cell, conditions->time);
+    const af_boundary_kind boundary = af_boundary_at(grid, conditions, side, kind, cell);
+    if (boundary != AF_INFLOW) {
+      double resting[AF_MAX_COMPONENTS];
+      AF_TRY(af_sample_plenum(grid, physics, boundary, side, &place, given, resting,
+                              &conditions->error));
+      if (boundary == AF_RESERVOIR) note_speed_and_range(physics, &place, resting, conditions);
+      continue;
+    }
     af_bad_state bad;
     if (!af_sample_from_outside(grid, physics, conditions->source, side, &place, given, &bad))
       return refuse_inflow(grid, physics, &bad, conditions);
@@ -173,7 +202,9 @@ static af_status find_inflow(const af_grid *grid, const af_physics *physics, af_
                              af_kind kind, int layer, af_conditions *conditions) {
   const af_box ghosts = af_layer_of(grid, side, kind, layer, af_read_box(grid, kind));
   AF_EACH_CELL(cell, ghosts) {
-    if (!takes_inflow(grid, conditions, side, kind, cell)) continue;
+    if (af_boundary_at(grid, conditions, side, kind, cell) != AF_INFLOW ||
+        !takes_inflow(grid, conditions, side, kind, cell))
+      continue;
     const af_place place = af_grid_place(grid, kind, cell, conditions->time);
     double *values = conditions->inflow_values + conditions->inflow_count * grid->c->components;
     af_bad_state bad;

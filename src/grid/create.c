@@ -5,7 +5,10 @@
 #include "base/error.h"
 #include "grid/exchange.h"
 #include "grid/halo.h"
+#include "grid/joins.h"
 #include "grid/memory.h"
+#include "grid/mesh.h"
+#include "grid/metrics.h"
 
 static af_status describe(af_grid *grid, MPI_Comm comm, const af_case *c, const af_plan *plan,
                           af_error *error) {
@@ -31,6 +34,11 @@ static af_status cut_up(af_grid *grid, af_error *error) {
   AF_TRY(af_place_blocks(grid, neighbours, error));
   grid->layout = af_layout_of(grid->dimensions, grid->c->components, af_cell_box(grid, 0).to);
   AF_TRY(af_exchange_create(grid, neighbours, error));
+  if (grid->c->curved) {
+    AF_TRY(af_mesh_create(grid, error));
+    AF_TRY(af_measure_grid(grid, error));
+    AF_TRY(af_join_create(grid, error));
+  }
   return grid->c->equation->field ? af_halo_create(grid, neighbours, error) : AF_OK;
 }
 
@@ -55,6 +63,9 @@ void af_grid_destroy(af_grid *grid) {
   if (!grid) return;
   af_exchange_destroy(grid->exchange);
   af_halo_destroy(grid->halo);
+  af_join_destroy(grid->join);
+  af_mesh_destroy(grid->mesh);
+  free(grid->metrics);
   for (int d = 0; d < AF_AXES; d++) {
     if (grid->axis[d].edges) free(grid->axis[d].edges - AF_GHOSTS);
   }

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/error.h"
+#include "grid/curved_flags.h"
 
 static uint16_t *flags_of(af_block_data *block, af_flag flag, af_cell cell) {
   return block->flags + af_index(&block->view.flag_layout, af_flag_kind(flag), 0, cell);
@@ -10,12 +11,6 @@ static uint16_t *flags_of(af_block_data *block, af_flag flag, af_cell cell) {
 
 static uint8_t *group_of(af_block_data *block, af_cell cell) {
   return block->flagged + af_index(&block->view.cell_layout, 0, 0, cell) / AF_MAX_LANES;
-}
-
-/* Pages that are never written take no memory. */
-static void set_flag(af_block_data *block, af_cell cell, af_flag flag) {
-  *flags_of(block, flag, cell) |= (uint16_t)flag;
-  *group_of(block, cell) = 1;
 }
 
 static bool is_solid(const af_block *block, af_cell cell) {
@@ -72,13 +67,13 @@ static bool is_in_stair(const af_block *block, af_cell cell, int d, int e) {
 static void flag_unknown(const af_case *c, af_block_data *data, af_kind kind, af_cell cell) {
   const af_block *block = &data->view;
   const af_box touched = af_cells_touching(kind, cell);
-  const bool sticky = af_boundaries[c->solid_wall].sticks && c->viscosity > 0;
-  if (all_solid(block, touched)) set_flag(data, cell, af_frozen_flag(kind));
+  const bool sticky = af_boundaries[c->solid_wall].sticks && af_held_by_walls(c) != 0;
+  if (all_solid(block, touched)) af_set_flag(data, cell, af_frozen_flag(kind));
   if (sticky && kind != AF_KIND_AVERAGE && any_solid(block, touched))
-    set_flag(data, cell, af_stuck_flag(kind, AF_SOLID));
+    af_set_flag(data, cell, af_stuck_flag(kind, AF_SOLID));
   for (int n = 0; n < 2 * c->dimensions; n++) {
     if (all_solid(block, cells_beside(kind, cell, n / 2, n % 2)))
-      set_flag(data, cell, af_blocked_flag(kind, n / 2, n % 2));
+      af_set_flag(data, cell, af_blocked_flag(kind, n / 2, n % 2));
   }
 }
 
@@ -86,10 +81,10 @@ static void flag_from_solids(const af_grid *grid, af_block_data *data, af_cell c
   const af_block *block = &data->view;
   if (!any_solid(block, surroundings(block, cell, 1))) return;
   if (any_solid(block, af_cells_touching(af_node_kind(grid->dimensions), cell)))
-    set_flag(data, cell, af_corner_flag());
+    af_set_flag(data, cell, af_corner_flag());
   for (int e = AF_Y; e < grid->dimensions; e++) {
     for (int d = 0; d < e; d++) {
-      if (is_in_stair(block, cell, d, e)) set_flag(data, cell, af_stair_flag());
+      if (is_in_stair(block, cell, d, e)) af_set_flag(data, cell, af_stair_flag());
     }
   }
   AF_EACH_KIND(kind, grid) {
@@ -113,7 +108,7 @@ af_status af_mark_solids(const af_grid *grid, af_block_data *block, af_error *er
   const af_box all = af_cell_box(grid, AF_GHOSTS);
   AF_EACH_CELL(cell, all) {
     if (!af_grid_is_solid(grid, cell)) continue;
-    set_flag(block, cell, af_frozen_flag(AF_KIND_AVERAGE));
+    af_set_flag(block, cell, af_frozen_flag(AF_KIND_AVERAGE));
     if (!af_box_holds(own, cell)) continue;
     const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, cell, 0);
     if (!isnan(af_case_value(grid->c, AF_FORMULA_SOLID, &centre))) continue;
@@ -131,7 +126,7 @@ af_status af_mark_solids(const af_grid *grid, af_block_data *block, af_error *er
 static void mark_wall(af_block_data *block, af_cell cell, af_flag flag, bool is_wall) {
   uint16_t *flags = flags_of(block, flag, cell);
   if (is_wall) {
-    set_flag(block, cell, flag);
+    af_set_flag(block, cell, flag);
   } else if (*flags & flag) {
     *flags &= (uint16_t)~flag;
   }
@@ -164,7 +159,8 @@ static void mark_points_on(const af_grid *grid, const af_conditions *conditions,
         &af_boundaries[af_boundary_at(grid, conditions, side, kind, cell)];
     const bool is_mirror = boundary->ghosts == AF_GHOSTS_MIRROR;
     mark_wall(block, cell, af_blocked_flag(kind, d, far), is_mirror);
-    mark_wall(block, cell, af_stuck_flag(kind, d), boundary->sticks && grid->c->viscosity > 0);
+    mark_wall(block, cell, af_stuck_flag(kind, d),
+              boundary->sticks && af_held_by_walls(grid->c) != 0);
     /* The line through the point half a cell inside crosses the wall too. */
     if (inner != AF_KIND_AVERAGE)
       mark_wall(block, af_moved(cell, d, -far), af_blocked_flag(inner, d, far), is_mirror);
@@ -172,10 +168,15 @@ static void mark_points_on(const af_grid *grid, const af_conditions *conditions,
 }
 
 void af_mark_walls(const af_grid *grid, const af_conditions *conditions, af_block_data *block) {
+  if (grid->mesh) {
+    af_mark_curved_sides(grid, conditions, block);
+    return;
+  }
   for (af_side side = 0; side < af_side_count(grid->c); side++) {
     const int d = (int)side / 2;
     if (!conditions->kinds[side][0] || grid->axis[d].periodic) continue;
-    if (grid->c->order == 4 && (grid->c->has_gravity[d] || grid->c->equation->field))
+    if (grid->c->order == 4 &&
+        (grid->c->has_gravity[d] || grid->c->equation->field || grid->c->has_wall_formulas))
       mark_cells_beside(grid, conditions, side, block);
     AF_EACH_KIND(kind, grid) {
       if (af_on_border(kind, d)) mark_points_on(grid, conditions, side, kind, block);

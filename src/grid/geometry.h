@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#include "grid/grid.h"
+#include "grid/mesh.h"
 
 /* The volume of a box about a place, over the product of its sizes. Rings are measured for each
  * radian, here and below. */
@@ -18,6 +18,9 @@ static inline double af_whole_turn(const af_grid *grid) {
 }
 
 static inline double af_cell_volume(const af_grid *grid, const af_place *centre) {
+  if (grid->mesh)
+    return 1 /
+           af_metric(grid, af_inverse_volume_slot(grid->dimensions), af_owner_of(centre->lattice));
   const double *size = centre->size;
   return size[AF_X] * size[AF_Y] * size[AF_Z] * af_volume_factor(grid, centre);
 }

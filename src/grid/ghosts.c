@@ -13,7 +13,7 @@ typedef struct {
   bool is_uniform;               /* they are all alike */
   int from[2], to[2];            /* along the tangents */
   bool near;
-  unsigned mirrored; /* these two as in af_equation */
+  unsigned mirrored; /* these two as in af_equation; a curved side has no such component */
   int normal;
   ptrdiff_t start;                    /* the index of its first component at place 0 */
   ptrdiff_t inwards[AF_GHOSTS_GIVEN]; /* to the source, for each rule that copies */
@@ -69,10 +69,11 @@ static af_box worth_copying(const af_grid *grid, const af_conditions *conditions
   return box;
 }
 
-/* An axis reverses all components but those along it. */
+/* An axis reverses all components but those along it. On a curved grid it is the only mirror: the
+ * kernel replaces the ghosts of a wall. */
 static unsigned reversed_by(const af_grid *grid, af_side side) {
   const af_equation *equation = grid->c->equation;
-  const unsigned mirrored = equation->mirrored[side / 2];
+  const unsigned mirrored = equation->mirrored[grid->mesh ? AF_Y : side / 2];
   if (!equation->field || !af_case_side_may_be(grid->c, side, AF_AXIS)) return mirrored;
   return mirrored | equation->swirling | 1U << (unsigned)(equation->field->first + AF_Y);
 }
@@ -86,7 +87,7 @@ static ghost_layer layer_of(const af_grid *grid, const af_conditions *conditions
                        .is_uniform = !af_case_boundary_varies_in_space(grid->c, side),
                        .near = side % 2 == 0,
                        .mirrored = reversed_by(grid, side),
-                       .normal = grid->c->equation->normal[d],
+                       .normal = grid->mesh ? -1 : grid->c->equation->normal[d],
                        .start = af_index(&grid->layout, kind, 0, (af_cell){{0}}) + ghost * step};
   const af_box wanted = af_box_within(box, worth_copying(grid, conditions, d, kind));
   for (int n = 0; n < 2; n++) {
@@ -153,6 +154,7 @@ static void turn_run(const af_layout *layout, const ghost_layer *layer, const af
     for (ptrdiff_t n = 0; n < end; n += ghosts.step)
       reversed[n] *= -1;
   }
+  if (layer->normal < 0) return;
   double *flow = ghosts.first + layer->normal * layout->stride;
   for (ptrdiff_t n = 0; boundary->turns_outwards && n < end; n += ghosts.step)
     flow[n] = layer->near ? 0.0 - fabs(flow[n]) : fabs(flow[n]);
@@ -213,7 +215,8 @@ void af_write_inflow(const af_grid *grid, const af_conditions *conditions, doubl
 bool af_prepare_row_ends(const af_grid *grid, const af_conditions *conditions, double *state,
                          af_row_ends *ends) {
   /* With a field, no row is final until the whole sweep is. */
-  if (grid->dimensions == 2 || grid->c->equation->field || af_boundary_kinds_vary(grid->c))
+  if (grid->dimensions == 2 || grid->mesh || grid->c->equation->field ||
+      af_boundary_kinds_vary(grid->c))
     return false;
   for (af_side side = AF_LEFT; side <= AF_RIGHT; side++) {
     if (af_side_is_open(grid, side)) return false;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "grid/mesh.h"
 
 static int wrapped(int index, int cells) {
   // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a valid case has at least one cell
@@ -75,8 +76,25 @@ af_place af_place_on(const af_axis axes[AF_AXES], af_kind kind, af_cell cell, do
   return place;
 }
 
+/* Its size along an axis is how far one goes that way to cross one cell's border in all. */
+static af_place curved_place(const af_grid *grid, af_kind kind, af_cell cell, af_place place) {
+  place.lattice = af_lattice_place(grid, kind, cell);
+  const af_vector position = af_position(grid, place.lattice);
+  for (int e = 0; e < grid->dimensions; e++) {
+    place.logical[e] = place.at[e];
+    place.at[e] = position.of[e];
+    double crossings = 0;
+    for (int d = 0; d < grid->dimensions; d++)
+      crossings += fabs(af_metric(grid, af_normal_slot(grid->dimensions, kind, d, e), cell)) *
+                   af_metric(grid, af_inverse_size_slot(grid->dimensions, kind, d), cell);
+    place.size[e] = 1 / crossings;
+  }
+  return place;
+}
+
 af_place af_grid_place(const af_grid *grid, af_kind kind, af_cell cell, double time) {
-  return af_place_on(grid->axis, kind, cell, time);
+  const af_place place = af_place_on(grid->axis, kind, cell, time);
+  return grid->mesh ? curved_place(grid, kind, cell, place) : place;
 }
 
 af_box af_extent_box(const af_grid *grid, af_kind kind) {

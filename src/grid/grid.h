@@ -8,6 +8,7 @@
 #include "case/case.h"
 #include "grid/plan.h"
 #include "sweep/layout.h"
+#include "sweep/metrics.h"
 
 typedef struct {
   int cells;        /* of the whole grid */
@@ -20,6 +21,8 @@ typedef struct {
 
 typedef struct af_exchange af_exchange;
 typedef struct af_halo af_halo;
+typedef struct af_mesh af_mesh;
+typedef struct af_join_plan af_join_plan;
 
 typedef struct {
   MPI_Comm comm;
@@ -29,11 +32,20 @@ typedef struct {
   bool axisymmetric;
   af_layout layout; /* of a state */
   af_exchange *exchange;
-  af_halo *halo;             /* NULL, unless the equation has a field */
+  af_halo *halo; /* NULL, unless the equation has a field */
+  /* These are NULL unless the grid is curved. Its axes then have the logical coordinates. */
+  af_mesh *mesh;
+  af_join_plan *join;
+  double *metrics;
+  af_layout metric_layout;
   int messages_per_exchange; /* sent by this rank */
   double bytes_per_exchange;
   const af_case *c;
 } af_grid;
+
+static inline double af_metric(const af_grid *grid, int slot, af_cell cell) {
+  return grid->metrics[af_index(&grid->metric_layout, 0, slot, cell)];
+}
 
 /* Gives an axis that knows its cells its edges and sizes. Free `edges - AF_GHOSTS`. */
 af_status af_set_coordinates(af_axis *axis, const af_case *c, int d, af_error *error);

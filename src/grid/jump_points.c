@@ -107,7 +107,7 @@ static void average_marked_points(const search *s, double *state) {
 bool af_average_points_at_jumps(const af_grid *grid, const af_block *block,
                                 const af_physics *physics, double *state) {
   /* A mean would give a field divergence, and a bounded variable gains nothing by it. */
-  if (physics->equation->field || physics->equation->is_bounded) return true;
+  if (physics->equation->field || physics->equation->is_bounded || grid->mesh) return true;
   if (!af_case_has_jumps(grid->c, AF_STATE_INITIAL)) return true;
   const search s = {grid, block, physics, calloc((size_t)block->cell_layout.length, 1),
                     calloc((size_t)1 << SLOT_BITS, sizeof(corner))};

@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "grid/sides.h"
+#include "sweep/metrics.h"
 #include "sweep/transport.h"
 
 #define NOTABLE_LOSS 1.3
@@ -155,6 +156,8 @@ static double bytes_of(const af_case *c, const af_plan *plan) {
   if (c->dimensions == 3) cells *= block[AF_Z] + 2 * AF_GHOSTS;
   const double state = cells * kinds * c->components;
   double doubles = (c->has_background ? 4 : 2) * state;
+  if (c->curved)
+    doubles += cells * (af_metric_slots(c->dimensions, c->geometry == AF_AXISYMMETRIC) + c->steady);
   if (c->equation->field) doubles += cells * af_transport_slots(c->dimensions);
   doubles += cells * kinds *
              ((c->has_gravity_field ? c->dimensions : 0) + (c->write_limiters ? AF_BLENDS : 0));

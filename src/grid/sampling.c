@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "case/jumps.h"
+#include "grid/curved_cells.h"
 #include "grid/geometry.h"
 
 /* A cell's parts are halved until enough of them may hold a jump, or they are 2^-20 of its side.
@@ -20,16 +21,6 @@ static const effort for_points[] = {[2] = {8, 20}, [3] = {4, 4}};
 
 /* A corner is cut by a jump if dividing it changes a watched variable by this share. */
 #define LEAST_CUT 1e-3
-
-static bool convert(const af_physics *physics, const af_place *place, const double *primitive,
-                    double *conserved, af_bad_state *bad) {
-  af_to_conserved(physics, primitive, conserved);
-  if (af_flaw(physics, primitive) == AF_NO_FLAW) return true;
-  bad->place = *place;
-  memcpy(bad->primitive, primitive,
-         sizeof *primitive * (physics->equation->components + physics->tracers));
-  return false;
-}
 
 /* The Gauss sum over a plane, as a correction to its centre so that constants stay exact, and
  * grouped so that mirrored or transposed data give the same bits. `tilt` weights it by the radius.
@@ -73,6 +64,10 @@ static double gauss_mean(const af_grid *grid, const af_part *p,
 
 void af_sample_primitive_means(const af_grid *grid, af_state_source source, const af_place *centre,
                                double *means) {
+  if (grid->mesh) {
+    af_case_state(grid->c, source, centre, means);
+    return;
+  }
   const af_part cell = af_whole_cell(centre);
   double values[AF_MAX_COMPONENTS][AF_MAX_GAUSS_POINTS];
   for (int n = 0; n < af_gauss_count(grid->dimensions); n++) {
@@ -132,13 +127,13 @@ static bool gauss_average(const sampler *s, const af_part *p, double *conserved,
     af_case_state(grid->c, s->source, &places[n], primitives[n]);
     uniform = uniform && same_values(grid, primitives[n], primitives[0]);
   }
-  if (uniform) return convert(s->physics, &p->centre, primitives[0], conserved, bad);
+  if (uniform) return af_convert(s->physics, &p->centre, primitives[0], conserved, bad);
 
   double values[AF_MAX_COMPONENTS][AF_MAX_GAUSS_POINTS];
   bool is_admissible = true;
   for (int n = 0; n < count; n++) {
     const bool is_new = n == 0 || twins[n] == n;
-    if (is_new) is_admissible &= convert(s->physics, &places[n], primitives[n], conserved, bad);
+    if (is_new) is_admissible &= af_convert(s->physics, &places[n], primitives[n], conserved, bad);
     for (int k = 0; k < grid->layout.components; k++)
       values[k][n] = is_new ? conserved[k] : values[k][twins[n]];
   }
@@ -243,13 +238,10 @@ static bool sample_average(sampler s, const af_part *cell, double *conserved, af
 
 bool af_sample(const af_grid *grid, const af_physics *physics, af_state_source source, af_kind kind,
                const af_place *place, double *conserved, af_bad_state *bad) {
-  if (kind == AF_KIND_AVERAGE) {
-    const af_part cell = af_whole_cell(place);
-    return sample_average((sampler){grid, physics, source, 0}, &cell, conserved, bad);
-  }
-  double primitive[AF_MAX_COMPONENTS];
-  af_case_state(grid->c, source, place, primitive);
-  return convert(physics, place, primitive, conserved, bad);
+  if (kind != AF_KIND_AVERAGE) return af_sample_point(grid, physics, source, place, conserved, bad);
+  if (grid->mesh) return af_sample_curved_cell(grid, physics, source, place, conserved, bad);
+  const af_part cell = af_whole_cell(place);
+  return sample_average((sampler){grid, physics, source, 0}, &cell, conserved, bad);
 }
 
 double af_sample_normal_field(const af_grid *grid, af_state_source source, int d,
@@ -299,6 +291,20 @@ static bool jumps_at_first(double values[3][AF_MAX_COMPONENTS], int k) {
   return fabs(values[0][k] - values[1][k]) > 4 * fabs(values[1][k] - values[2][k]) + round_off;
 }
 
+/* By a share of a cell, along the grid's line. */
+static af_place nudged(const af_grid *grid, af_place place, int d, double share) {
+  if (!grid->mesh) {
+    place.at[d] += share * place.size[d];
+    return place;
+  }
+  const af_cell lattice = place.lattice;
+  const af_vector way = af_way(grid, af_moved(lattice, d, -1), af_moved(lattice, d, 1));
+  for (int e = 0; e < grid->dimensions; e++)
+    place.at[e] += share * way.of[e];
+  place.logical[d] += share / grid->axis[d].cells;
+  return place;
+}
+
 bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_state_source source,
                             af_side side, const af_place *place, double *conserved,
                             af_bad_state *bad) {
@@ -306,10 +312,10 @@ bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_s
   af_place places[3] = {*place, *place, *place};
   double values[3][AF_MAX_COMPONENTS];
   for (int n = 0; n < 3; n++) {
-    places[n].at[side / 2] += n * nudge * place->size[side / 2];
+    places[n] = nudged(grid, *place, (int)side / 2, n * nudge);
     af_case_state(grid->c, source, &places[n], values[n]);
     if (n == 1 && same_values(grid, values[0], values[1]))
-      return convert(physics, place, values[0], conserved, bad);
+      return af_convert(physics, place, values[0], conserved, bad);
   }
   const int variables = physics->equation->components;
   /* Each tracer chooses for itself, so that it has no effect on the rest. */
@@ -320,7 +326,7 @@ bool af_sample_from_outside(const af_grid *grid, const af_physics *physics, af_s
   bool jumps = af_flaw(physics, values[0]) != AF_NO_FLAW;
   for (int k = 0; k < variables; k++)
     jumps |= jumps_at_first(values, k);
-  return convert(physics, &places[jumps], values[jumps], conserved, bad);
+  return af_convert(physics, &places[jumps], values[jumps], conserved, bad);
 }
 
 af_state_text af_state_name(af_state_source source) {

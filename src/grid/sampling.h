@@ -3,13 +3,34 @@
 #define AF_GRID_SAMPLING_H
 
 #include "grid/grid.h"
+
 #include "physics/physics.h"
+#include <string.h>
 
 /* A state that is not admissible, and where it was met. */
 typedef struct {
   af_place place;
   double primitive[AF_MAX_COMPONENTS];
 } af_bad_state;
+
+/* Returns whether a primitive state is admissible; if not, fills `bad`. */
+static inline bool af_convert(const af_physics *physics, const af_place *place,
+                              const double *primitive, double *conserved, af_bad_state *bad) {
+  af_to_conserved(physics, primitive, conserved);
+  if (af_flaw(physics, primitive) == AF_NO_FLAW) return true;
+  bad->place = *place;
+  memcpy(bad->primitive, primitive,
+         sizeof *primitive * (physics->equation->components + physics->tracers));
+  return false;
+}
+
+static inline bool af_sample_point(const af_grid *grid, const af_physics *physics,
+                                   af_state_source source, const af_place *place, double *conserved,
+                                   af_bad_state *bad) {
+  double primitive[AF_MAX_COMPONENTS];
+  af_case_state(grid->c, source, place, primitive);
+  return af_convert(physics, place, primitive, conserved, bad);
+}
 
 /* The conserved state of the unknown at `place`: a point by evaluation, an average by Gauss's rule
  * of three points each way, on smaller parts of the cell where the formulas jump. Returns whether
@@ -44,7 +65,8 @@ static inline double af_corner_sum(int dimensions, const double *v, ptrdiff_t st
   return back + ((v[4 * stride] + v[7 * stride]) + (v[5 * stride] + v[6 * stride]));
 }
 
-/* The Gauss means of the primitive variables over a cell, admissible or not. */
+/* The Gauss means of the primitive variables over a cell, admissible or not. A curved cell gives
+ * those at its centre. */
 void af_sample_primitive_means(const af_grid *grid, af_state_source source, const af_place *centre,
                                double *means);
 

@@ -5,7 +5,10 @@ static bool opens(const af_case *c, int kind) {
 }
 
 bool af_side_may_be_given(const af_case *c, af_side side) {
-  return af_case_side_may_be(c, side, AF_INFLOW);
+  bool found = false;
+  for (int kind = 0; kind < AF_BOUNDARY_KINDS; kind++)
+    found |= af_boundaries[kind].ghosts == AF_GHOSTS_GIVEN && af_case_side_may_be(c, side, kind);
+  return found;
 }
 
 bool af_side_may_open(const af_case *c, af_side side) {
@@ -32,7 +35,8 @@ bool af_boundary_kinds_vary(const af_case *c) {
 }
 
 bool af_conditions_vary(const af_case *c) {
-  return af_boundary_kinds_vary(c) || af_case_state_varies_in_time(c, AF_STATE_INFLOW);
+  return af_boundary_kinds_vary(c) || af_case_state_varies_in_time(c, AF_STATE_INFLOW) ||
+         af_case_plenums_vary_in_time(c);
 }
 
 int af_side_stride(const af_case *c) {

@@ -4,7 +4,7 @@
 
 #include "grid/grid.h"
 
-/* Whether a side may have ghosts from [inflow], and whether fluxes from Riemann problems. */
+/* Whether a side may have ghosts from formulas, and whether fluxes from Riemann problems. */
 bool af_side_may_be_given(const af_case *c, af_side side);
 bool af_side_may_open(const af_case *c, af_side side);
 

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "grid/geometry.h"
 #include "grid/sampling.h"
 #include "io/checksum.h"
 
@@ -35,10 +36,39 @@ static void add_blends(af_datasets *list, int dimensions) {
   }
 }
 
+af_dataset af_line_dataset(const af_case *c, int direction, bool on_border) {
+  static const char *const names[2][AF_AXES] = {{"x", "y", "z"}, {"xi", "eta", "zeta"}};
+  af_dataset line = {"", on_border ? AF_ROLE_BORDERS : AF_ROLE_CENTRES,
+                     on_border ? af_face_kind(direction) : AF_KIND_AVERAGE, direction};
+  (void)snprintf(line.name, sizeof line.name, "%s%s", names[c->curved][direction],
+                 on_border ? "" : "_centre");
+  return line;
+}
+
+af_dataset af_position_dataset(int dimensions, af_kind kind, int coordinate) {
+  af_dataset positions = {"", AF_ROLE_POSITION, kind, coordinate};
+  const bool is_node = kind == af_node_kind(dimensions);
+  (void)snprintf(positions.name, sizeof positions.name, "grid/%c%s%s", 'x' + coordinate,
+                 is_node ? "" : "_",
+                 is_node                   ? ""
+                 : kind == AF_KIND_AVERAGE ? "centre"
+                                           : group_of(dimensions, kind));
+  return positions;
+}
+
+static void add_grid(af_datasets *list, int dimensions) {
+  for (af_kind kind = 0; (int)kind < af_kinds(dimensions); kind++) {
+    for (int e = 0; e < dimensions; e++)
+      list->entries[list->count++] = af_position_dataset(dimensions, kind, e);
+  }
+  add(list, (af_dataset){"", AF_ROLE_VOLUME, AF_KIND_AVERAGE, 0}, "grid/volume");
+}
+
 af_datasets af_datasets_of(const af_case *c) {
   af_datasets list = {0};
   for (int d = 0; d < c->dimensions; d++)
-    add(&list, (af_dataset){"", AF_ROLE_BORDERS, af_face_kind(d), d}, "%c", 'x' + d);
+    list.entries[list.count++] = af_line_dataset(c, d, true);
+  if (c->curved) add_grid(&list, c->dimensions);
   for (af_kind kind = 0; (int)kind < af_kinds(c->dimensions); kind++) {
     for (int k = 0; k < c->components; k++) {
       add(&list, (af_dataset){"", AF_ROLE_CONSERVED, kind, k}, "%s/%s",
@@ -84,6 +114,14 @@ static void gather_row(const af_arrays *arrays, const af_dataset *dataset, af_ce
   if (dataset->role == AF_ROLE_SOLID) {
     for (int i = 0; i < count; i++)
       row[i] = af_grid_is_solid(grid, af_moved(start, AF_X, i));
+  } else if (dataset->role == AF_ROLE_POSITION) {
+    const int slot = af_position_slot(grid->dimensions, dataset->kind, dataset->component);
+    memcpy(row, grid->metrics + af_index(&grid->metric_layout, 0, slot, start),
+           sizeof *row * count);
+  } else if (dataset->role == AF_ROLE_VOLUME) {
+    for (int i = 0; i < count; i++)
+      row[i] = af_whole_turn(grid) /
+               af_metric(grid, af_inverse_volume_slot(grid->dimensions), af_moved(start, AF_X, i));
   } else if (dataset->role == AF_ROLE_PRIMITIVE) {
     const af_physics physics = af_case_physics(grid->c);
     for (int i = 0; i < count; i++) {

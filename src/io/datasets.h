@@ -19,6 +19,8 @@ typedef enum {
   AF_ROLE_CONSERVED,
   AF_ROLE_PRIMITIVE,
   AF_ROLE_SOLID,
+  AF_ROLE_POSITION, /* of a curved grid's places; the component is the coordinate */
+  AF_ROLE_VOLUME,
   AF_ROLE_BLEND
 } af_role;
 
@@ -33,7 +35,7 @@ static inline bool af_is_line(const af_dataset *dataset) {
   return dataset->role == AF_ROLE_BORDERS || dataset->role == AF_ROLE_CENTRES;
 }
 
-enum { AF_MAX_DATASETS = (AF_MAX_KINDS + 1) * AF_MAX_COMPONENTS + 24 };
+enum { AF_MAX_DATASETS = (AF_MAX_KINDS + 1) * AF_MAX_COMPONENTS + 48 };
 
 typedef struct {
   int count;
@@ -42,6 +44,11 @@ typedef struct {
 
 /* Those that every frame of the case has, whichever release wrote it. */
 af_datasets af_datasets_of(const af_case *c);
+
+/* The borders or the centres along a direction. On a curved grid they are logical. */
+af_dataset af_line_dataset(const af_case *c, int direction, bool on_border);
+
+af_dataset af_position_dataset(int dimensions, af_kind kind, int coordinate);
 
 /* All of a dataset, without values. */
 af_patch_3d af_dataset_whole(const af_case *c, const af_dataset *dataset);

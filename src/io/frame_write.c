@@ -46,7 +46,9 @@ static bool is_compressed(const writer *w, const af_dataset *dataset) {
 
 /* The oldest whose readers cannot misread the frame. */
 static int format_of(const af_case *c) {
-  return c->dimensions == 3 || (c->equation->field && c->geometry == AF_AXISYMMETRIC) ? 2 : 1;
+  return c->dimensions == 3 || c->curved || (c->equation->field && c->geometry == AF_AXISYMMETRIC)
+             ? 2
+             : 1;
 }
 
 /* Chunks are as alike as they can be, so that none at the far edge is nearly empty. */
@@ -66,6 +68,8 @@ static int64_t head_bytes(const writer *w) {
   size_t bytes = ROOT_BYTES + strlen(w->header->case_text);
   for (int n = 0; n < w->datasets.count; n++)
     bytes += dimensions * DATASET_BYTES_PER_AXIS + 3 * strlen(w->datasets.entries[n].name);
+  if (w->grid->c->curved)
+    bytes += (size_t)w->datasets.count * DATASET_BYTES_PER_AXIS + 2L * INDEX_BYTES;
   if (w->grid->c->components > SMALL_GROUP)
     bytes += (size_t)af_kinds(w->grid->dimensions) * INDEX_BYTES;
   return (int64_t)bytes;
@@ -190,7 +194,7 @@ static af_status write_centres(writer *w, int direction, af_error *error) {
   double *centres = malloc(sizeof *centres * axis->cells);
   for (int i = 0; centres && i < axis->cells; i++)
     centres[i] = 0.5 * (axis->edges[i] + axis->edges[i + 1]);
-  const af_dataset dataset = af_centres_dataset(direction);
+  const af_dataset dataset = af_line_dataset(w->grid->c, direction, false);
   af_patch_3d line = af_dataset_whole(w->grid->c, &dataset);
   line.values = centres;
   af_status status = centres ? AF_OK : af_fail(error, AF_FAILED, "out of memory");
@@ -212,7 +216,7 @@ static af_status fill(writer *w, af_error *error) {
     const af_dataset *dataset = &w->datasets.entries[n];
     AF_TRY(write_dataset(w, dataset, af_dataset_gather(w->arrays, dataset), error));
   }
-  const bool attached = af_scales_attach(w->file, w->grid->dimensions, &w->datasets);
+  const bool attached = af_scales_attach(w->file, w->grid->c, &w->datasets);
   AF_TRY(af_guard_agree(&w->guard, attached, error));
   /* Each node must flush what its own ranks wrote. */
   return af_guard_agree(&w->guard, H5Fflush(w->file, H5F_SCOPE_LOCAL) >= 0, error);

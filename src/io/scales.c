@@ -8,20 +8,11 @@
 
 enum { LEAST_HEAP_BYTES = 4096, TIE_BYTES = 24 };
 
-static const char *const scale_names[AF_AXES][2] = {
-    {"x_centre", "x"}, {"y_centre", "y"}, {"z_centre", "z"}};
-
 /* An entry of a scale's list of the arrays that use it. */
 typedef struct {
   hobj_ref_t dataset;
   int dimension;
 } scale_user;
-
-af_dataset af_centres_dataset(int direction) {
-  af_dataset centres = {"", AF_ROLE_CENTRES, AF_KIND_AVERAGE, direction};
-  (void)snprintf(centres.name, sizeof centres.name, "%s", scale_names[direction][false]);
-  return centres;
-}
 
 /* Arrays have x last. */
 static int dimension_of(int dimensions, int direction) {
@@ -67,14 +58,38 @@ int64_t af_scales_heap_bytes(int dimensions, const af_datasets *datasets) {
   return LEAST_HEAP_BYTES + 2 * filler_bytes(dimensions, datasets);
 }
 
-static bool name_scales_of(hid_t file, int dimensions, const af_dataset *array) {
+/* That of an array in a group, at the root. */
+static af_word second_name(const af_dataset *array) {
+  const char *slash = strchr(array->name, '/');
+  af_word name;
+  (void)snprintf(name.text, sizeof name.text, "%s",
+                 array->kind == AF_KIND_AVERAGE ? slash + 1 : array->name);
+  if (array->kind != AF_KIND_AVERAGE) name.text[slash - array->name] = '_';
+  return name;
+}
+
+/* The CF convention's way to tie an array to its true positions. */
+static bool name_positions(hid_t dataset, int dimensions, const af_dataset *array) {
+  if (array->role == AF_ROLE_POSITION) return true;
+  char names[AF_AXES * (sizeof(af_word) + 1)];
+  char *end = names;
+  for (int e = 0; e < dimensions; e++) {
+    const af_dataset positions = af_position_dataset(dimensions, array->kind, e);
+    end += sprintf(end, "%s%s", e > 0 ? " " : "", second_name(&positions).text);
+  }
+  return af_hdf5_put_ascii(dataset, "coordinates", names);
+}
+
+static bool name_scales_of(hid_t file, const af_case *c, const af_dataset *array) {
+  const int dimensions = c->dimensions;
   hobj_ref_t scales[AF_AXES];
   for (int d = 0; d < dimensions; d++) {
-    const char *name = scale_names[d][af_on_border(array->kind, d)];
-    if (!refer_to(file, name, &scales[dimension_of(dimensions, d)])) return false;
+    const af_dataset scale = af_line_dataset(c, d, af_on_border(array->kind, d));
+    if (!refer_to(file, scale.name, &scales[dimension_of(dimensions, d)])) return false;
   }
   const hid_t dataset = H5Dopen2(file, array->name, H5P_DEFAULT);
-  const bool done = put_dimension_list(dataset, dimensions, scales);
+  const bool done = put_dimension_list(dataset, dimensions, scales) &&
+                    (!c->curved || name_positions(dataset, dimensions, array));
   af_hdf5_release(dataset);
   return done;
 }
@@ -82,13 +97,9 @@ static bool name_scales_of(hid_t file, int dimensions, const af_dataset *array) 
 /* xarray shows one group at a time, without the coordinates of its parent. The groups cannot have
  * their own: scripts take each member for a variable. */
 static bool link_at_root(hid_t file, const af_dataset *array) {
-  const char *slash = strchr(array->name, '/');
-  if (!slash) return true;
-  char name[sizeof array->name];
-  memcpy(name, array->name, sizeof name);
-  name[slash - array->name] = '_';
-  return H5Lcreate_hard(file, array->name, file, array->kind == AF_KIND_AVERAGE ? slash + 1 : name,
-                        H5P_DEFAULT, H5P_DEFAULT) >= 0;
+  return !strchr(array->name, '/') ||
+         H5Lcreate_hard(file, array->name, file, second_name(array).text, H5P_DEFAULT,
+                        H5P_DEFAULT) >= 0;
 }
 
 static bool put_users(hid_t scale, const scale_user *users, int count) {
@@ -101,7 +112,7 @@ static bool put_users(hid_t scale, const scale_user *users, int count) {
   return done;
 }
 
-static bool make_scale(hid_t file, int dimensions, const af_datasets *datasets, int direction,
+static bool make_scale(hid_t file, const af_case *c, const af_datasets *datasets, int direction,
                        bool on_border) {
   scale_user users[AF_MAX_DATASETS];
   memset(users, 0, sizeof users); /* the padding goes into the file */
@@ -110,9 +121,10 @@ static bool make_scale(hid_t file, int dimensions, const af_datasets *datasets, 
     const af_dataset *array = &datasets->entries[n];
     if (af_is_line(array) || af_on_border(array->kind, direction) != on_border) continue;
     if (!refer_to(file, array->name, &users[count].dataset)) return false;
-    users[count++].dimension = dimension_of(dimensions, direction);
+    users[count++].dimension = dimension_of(c->dimensions, direction);
   }
-  const char *name = scale_names[direction][on_border];
+  const af_dataset line = af_line_dataset(c, direction, on_border);
+  const char *name = line.name;
   const hid_t scale = H5Dopen2(file, name, H5P_DEFAULT);
   const bool done = af_hdf5_put_ascii(scale, "CLASS", "DIMENSION_SCALE") &&
                     af_hdf5_put_ascii(scale, "NAME", name) && put_users(scale, users, count);
@@ -120,15 +132,13 @@ static bool make_scale(hid_t file, int dimensions, const af_datasets *datasets, 
   return done;
 }
 
-bool af_scales_attach(hid_t file, int dimensions, const af_datasets *datasets) {
+bool af_scales_attach(hid_t file, const af_case *c, const af_datasets *datasets) {
   bool done = true;
-  for (int d = 0; done && d < dimensions; d++)
-    done = make_scale(file, dimensions, datasets, d, false) &&
-           make_scale(file, dimensions, datasets, d, true);
+  for (int d = 0; done && d < c->dimensions; d++)
+    done = make_scale(file, c, datasets, d, false) && make_scale(file, c, datasets, d, true);
   for (int n = 0; done && n < datasets->count; n++) {
     const af_dataset *array = &datasets->entries[n];
-    done =
-        af_is_line(array) || (name_scales_of(file, dimensions, array) && link_at_root(file, array));
+    done = af_is_line(array) || (name_scales_of(file, c, array) && link_at_root(file, array));
   }
   return done;
 }

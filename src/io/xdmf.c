@@ -39,7 +39,7 @@ static void print_item(FILE *file, const af_case *c, const af_dataset *dataset, 
 static void print_attribute(FILE *file, const af_case *c, const af_dataset *dataset, int number) {
   const bool nodal =
       dataset->kind == af_node_kind(c->dimensions) && dataset->role == AF_ROLE_CONSERVED;
-  if (!nodal && dataset->kind != AF_KIND_AVERAGE) return;
+  if ((!nodal && dataset->kind != AF_KIND_AVERAGE) || dataset->role == AF_ROLE_POSITION) return;
   fprintf(file, "    <Attribute Name=\"%s%s\" AttributeType=\"Scalar\" Center=\"%s\">\n",
           nodal ? "node_" : "", af_path_name(dataset->name), nodal ? "Node" : "Cell");
   print_item(file, c, dataset, number);
@@ -51,14 +51,18 @@ static void print_frame(FILE *file, const af_case *c, const af_saved *frame) {
   fprintf(file,
           "   <Grid Name=\"grid\" GridType=\"Uniform\">\n"
           "    <Time Value=\"%s\"/>\n"
-          "    <Topology TopologyType=\"%dDRectMesh\" ",
-          af_number(frame->time).text, c->dimensions);
+          "    <Topology TopologyType=\"%dD%sMesh\" ",
+          af_number(frame->time).text, c->dimensions, c->curved ? "S" : "Rect");
   print_shape(file, c,
               &(af_dataset){.role = AF_ROLE_CONSERVED, .kind = af_node_kind(c->dimensions)});
-  fprintf(file, "/>\n    <Geometry GeometryType=\"%.*s\">\n", 2 * c->dimensions, "VXVYVZ");
+  fprintf(file, "/>\n    <Geometry GeometryType=\"%.*s\">\n", 2 * c->dimensions - c->curved,
+          c->curved ? "X_Y_Z" : "VXVYVZ");
   for (int n = 0; n < datasets.count; n++) {
     const af_dataset *dataset = &datasets.entries[n];
-    if (dataset->role == AF_ROLE_BORDERS) print_item(file, c, dataset, frame->number);
+    const bool is_node =
+        dataset->role == AF_ROLE_POSITION && dataset->kind == af_node_kind(c->dimensions);
+    if (c->curved ? is_node : dataset->role == AF_ROLE_BORDERS)
+      print_item(file, c, dataset, frame->number);
   }
   fputs("    </Geometry>\n", file);
   for (int n = 0; n < datasets.count; n++)

@@ -15,12 +15,12 @@ static double most_trial_cells(const af_case *c, int ranks) {
   return ranks * (c->dimensions == 2 ? 0x1p21 : 0x1p19);
 }
 
-/* The case itself, or if that is too large the same on a coarser grid. */
+/* The case itself, or if that is too large the same on a coarser grid. A file's could fold. */
 static af_case trial_of(const af_case *c, int ranks) {
   af_case trial = *c;
   for (int d = 0; d < c->dimensions; d++)
     trial.ranks[d] = 0;
-  while (af_cell_count(trial.cells) > most_trial_cells(c, ranks)) {
+  while (!c->grid_file && af_cell_count(trial.cells) > most_trial_cells(c, ranks)) {
     int longest = AF_X;
     for (int d = AF_Y; d < c->dimensions; d++) {
       if (trial.cells[d] > trial.cells[longest]) longest = d;

@@ -37,6 +37,8 @@ static void add_history(af_table *table, const af_stepper *stepper) {
   for (int n = 0; n < stepper->c->integral_count; n++)
     row[count++] = found->integrals[n];
   if (af_history_has_added(stepper->c)) row[count++] = stepper->clock.added;
+  for (int n = 0; n < af_flow_count(stepper->c); n++)
+    row[count++] = found->flows[n];
   af_table_add(table, stepper->clock.step, row);
 }
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "io/frame_grid.h"
 #include "job/solver.h"
 #include "job/stored_case.h"
 
@@ -83,6 +84,8 @@ static af_status resumed(const char *path, const char *text, const af_case *stor
   af_case_destroy(asked);
   AF_TRY(override(path, text, &first, overrides, created, error));
   af_case *c = *created;
+  if (c->grid_file && !af_use_frame_grid(c, stored, path))
+    return af_fail(error, AF_FAILED, "out of memory");
   if (c->clashes > stored->clashes)
     return af_fail(error, AF_BAD_INPUT, "%s", c->last_clash.message);
   if (c->clashes > 0) af_warn(&c->warnings, "%s", c->last_clash.message);

@@ -27,10 +27,37 @@ INLINE real finest_beside(const sweep *s, af_kind kind, ptrdiff_t i, int d) {
   return larger(own, along(s, s->block.inverse_sizes, d, i, moved(cell, d, -1)));
 }
 
+#if AF_CURVED
+INLINE real curved_rate(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool diffuses) {
+  const real diagonal = metric_at(s, af_diagonal_slot(DIMENSIONS, kind), i, HERE);
+  const bool is_fastest = s->scheme.physics.rate_rule == AF_RATE_FASTEST;
+  const real spreading = isotropic_speed(e);
+  real rates[DIMENSIONS];
+  EACH_AXIS(d) {
+    const real carried =
+        magnitude(part_along(normal_at(s, kind, d, i, HERE), &e.slot[SLOT_VELOCITY]));
+    rates[d] = (is_fastest ? carried + spreading : carried) * inverse_size_at(s, kind, d, i, HERE);
+  }
+  real waves =
+      is_fastest ? largest_of(rates, DIMENSIONS) : sum_over_axes(rates) + spreading * diagonal;
+  real squares = diagonal * diagonal;
+  if (is_axisymmetric(s)) { /* a side may pass close to the axis */
+    const real inverse_radius = metric_at(s, af_inverse_radius_slot(kind), i, HERE);
+    waves = larger(waves, magnitude(e.slot[SLOT_VELOCITY + AF_Y]) * inverse_radius);
+    if (kind == AF_KIND_AVERAGE) squares += 0.5 * diagonal * inverse_radius;
+  }
+  if (!diffuses) return waves;
+  return waves + s->scheme.diffusive_weight * largest_diffusivity(&s->scheme.physics, e) * squares;
+}
+#endif
+
 /* Along the diagonal of a cell, a wave that spreads alike in all directions needs less than the
  * sum of its rates along the axes. */
 INLINE real rate_of(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool stretched,
                     bool diffuses) {
+#if AF_CURVED
+  return curved_rate(s, kind, i, e, diffuses);
+#endif
   real finest[DIMENSIONS];
   real rates[DIMENSIONS];
   EACH_AXIS(d) {
@@ -52,7 +79,9 @@ INLINE real rate_of(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool
 /* `whole` promises that every lane is live. Returns the lanes whose wave speed is finite. */
 INLINE mask diagnose(const sweep *s, af_kind kind, ptrdiff_t i, const double *row, tally *t,
                      bool whole, bool stretched, bool diffuses) {
-  const mask counted = whole ? first_lanes(LANES) : live(s, kind, i, HERE);
+  mask counted = whole ? first_lanes(LANES) : live(s, kind, i, HERE);
+  /* The two copies of a joined point have yet to meet. */
+  if (CURVED && !whole) counted &= others(has_flag(s, i, HERE, af_joined_flag(kind)));
   const evaluated e = evaluate(&s->scheme.physics, read_state(s, column(row, i)));
   const real rate = larger(t->rate, rate_of(s, kind, i, e, stretched, diffuses));
   t->rate = whole ? rate : choose(counted, rate, t->rate);
@@ -81,20 +110,21 @@ OUT_OF_LINE void add_to_totals(sweep *restrict s, const double *row, vector_set 
   state totals = s->tally.totals;
   EACH_VECTOR(i, vectors) {
     state u = read_state(s, column(row, i));
-    if (s->stretched) u = times(extent_at(s, i), u);
-    if (is_axisymmetric(s)) u = times(splat(s->ring.radius), u);
+    if (CURVED || s->stretched) u = times(extent_at(s, i), u);
+    if (!CURVED && is_axisymmetric(s)) u = times(splat(s->ring.radius), u);
     totals = choose_state(live(s, AF_KIND_AVERAGE, i, HERE), plus(totals, u), totals);
   }
   s->tally.totals = totals;
 }
 
 OUT_OF_LINE void add_tracers_to_totals(sweep *restrict s, const double *row, vector_set vectors) {
-  double section = is_axisymmetric(s) ? s->ring.radius : 1;
-  EACH_ROW_AXIS(d) section *= s->block.sizes[d][index_along(s, d, HERE)];
+  double section = girth_of_row(s);
+  EACH_ROW_AXIS(d) section *= CURVED ? 1 : s->block.sizes[d][index_along(s, d, HERE)];
   for (int k = COMPONENTS; k < s->block.layout.components; k++) {
     real sums = splat(0);
     EACH_VECTOR(i, vectors) {
-      const real amount = size_at(s, AF_X, i, HERE) * load(row + k * s->block.layout.stride + i);
+      const real amount = (CURVED ? extent_at(s, i) : size_at(s, AF_X, i, HERE)) *
+                          load(row + k * s->block.layout.stride + i);
       sums += choose(live(s, AF_KIND_AVERAGE, i, HERE), amount, splat(0));
     }
     s->findings.totals[k] += section * sum_of_lanes(sums);
@@ -107,7 +137,7 @@ OUT_OF_LINE void diagnose_row(sweep *restrict s, af_kind kind, const double *row
   const vector_set whole = vectors & wholly_live(s, kind);
   const bool diffuses = s->scheme.diffusive_weight > 0;
   mask finite = first_lanes(LANES);
-  EACH_VECTOR(i, s->stretched ? whole : 0)
+  EACH_VECTOR(i, !CURVED && s->stretched ? whole : 0)
     finite &= diagnose(s, kind, i, row, &t, true, true, diffuses);
   EACH_VECTOR(i, !s->stretched && diffuses ? whole : 0)
     finite &= diagnose(s, kind, i, row, &t, true, false, true);
@@ -157,7 +187,7 @@ INLINE af_findings findings_of(sweep *s) {
     }
     found.residual = fmax(found.residual, t->residual[lane]);
   }
-  if (!s->stretched) {
+  if (!CURVED && !s->stretched) {
     EACH_COMPONENT(k) found.totals[k] *= uniform_extent(s);
   }
   return found;

@@ -15,6 +15,9 @@
 #if AF_CONSTRAINED
 #include "kernel/constraint.h"
 #endif
+#if AF_CURVED
+#include "method/wall_ghosts.h"
+#endif
 
 OUT_OF_LINE void choose_paths(sweep *s) {
   const af_scheme *scheme = &s->scheme;
@@ -31,6 +34,8 @@ OUT_OF_LINE void choose_paths(sweep *s) {
    * wall that a field passes through a mirror. */
   s->makes_images = ORDER == 3 || AF_CONSTRAINED || s->has_gravity || s->block.has_solids ||
                     scheme->has_curved_wall;
+  for (af_side side = 0; side < 2 * DIMENSIONS; side++)
+    s->counts_flows |= s->stage.side_flows[side] != NULL;
   s->local = scheme->point_limiter == AF_LIMITER_LOCAL;
   s->relative_floors = scheme->physics.floor_kind == AF_FLOOR_RELATIVE;
   s->low_floors = s->relative_floors && scheme->physics.floor <= 0.1;
@@ -73,8 +78,10 @@ static af_findings run_stage(const af_scheme *scheme, const af_block *block, con
   choose_paths(&s);
   choose_floors(&s);
   (void)divide_workspace(&s, workspace);
+  for (int n = 0; CURVED && n < KINDS * PITCH; n++)
+    s.steps[n - AF_MAX_LANES] = stage->dt;
   s.other = stage->weight != 1 ? stage->base : is_in_place(&s) ? NULL : stage->output;
-  const bool skips = ORDER == 4 && stage->skipping != AF_SKIP_NOTHING;
+  const bool skips = ORDER == 4 && !CURVED && stage->skipping != AF_SKIP_NOTHING;
   if (skips) plan_stage(&s);
   EACH_BAND(&s) {
     EACH_STRIP(&s) {
@@ -143,6 +150,29 @@ static void open_side(const af_scheme *scheme, const af_block *block, af_side si
   restore_float_mode(callers_mode);
 }
 
+#if AF_CURVED
+static void continue_side(const af_scheme *scheme, const af_block *block, af_side side,
+                          const af_open_side *data, double *array) {
+  const float_mode callers_mode = flush_subnormals();
+  opening o = opening_of(scheme, block, side, data, array);
+  o.physics.floor = CENTRE_FLOOR;
+  continue_walls(&o);
+  restore_float_mode(callers_mode);
+}
+
+static void pace_state(const af_scheme *scheme, const af_block *block, const double *values,
+                       double rate, double *room, double *paces) {
+  const float_mode callers_mode = flush_subnormals();
+  sweep s = {.scheme = *scheme, .block = *block};
+  choose_floors(&s);
+  find_paces(&s, values, rate, room, paces);
+  restore_float_mode(callers_mode);
+}
+#define CURVED_PASSES continue_side, pace_state
+#else
+#define CURVED_PASSES NULL, NULL
+#endif
+
 static void integrate_state(const af_scheme *scheme, const af_block *block, const double *values,
                             double time, af_exact_sum *sums, double *workspace) {
   const float_mode callers_mode = flush_subnormals();
@@ -154,8 +184,9 @@ static void integrate_state(const af_scheme *scheme, const af_block *block, cons
   restore_float_mode(callers_mode);
 }
 
-#define AF_DEFINE_KERNEL(name)                                                          \
-  const af_kernel AF_AT_THIS_WIDTH(name) = {run_stage, CONSTRAIN_STAGE, diagnose_state, \
-                                            open_side, integrate_state, workspace_bytes}
+#define AF_DEFINE_KERNEL(name)                                                                \
+  const af_kernel AF_AT_THIS_WIDTH(name) = {run_stage,      CONSTRAIN_STAGE, diagnose_state,  \
+                                            open_side,      CURVED_PASSES,   integrate_state, \
+                                            workspace_bytes}
 
 #endif

@@ -58,9 +58,9 @@ INLINE void enter_row(sweep *s) {
     s->output[kind] = output_row(s, kind);
     if (s->stage.base) s->base[kind] = s->stage.base + here;
   }
-  if (is_axisymmetric(s) && depth >= -1) s->ring = ring_of_row(s);
+  if (!CURVED && is_axisymmetric(s) && depth >= -1) s->ring = ring_of_row(s);
   EACH_ROW_AXIS(d) {
-    if (ORDER == 4 && s->scheme.stretched[d] && depth >= 0) keep_row_weights(s, d);
+    if (ORDER == 4 && !CURVED && s->scheme.stretched[d] && depth >= 0) keep_row_weights(s, d);
   }
   RUN_TERMS(s, enter_row, s);
 }
@@ -118,7 +118,7 @@ INLINE void sweep_tile(sweep *s) {
     s->beside_strip[vector_of(i)] = (uint8_t)lane_bits(beside_strip(s, i));
   shape_circle(&s->lattice, LATTICE_REACH, s->points_to[AF_Y] - s->from[AF_Y]);
   shape_circle(&s->averages, AVERAGE_REACH, s->cells_to[AF_Y] - s->from[AF_Y]);
-  if (ORDER == 4 && s->scheme.stretched[AF_X]) keep_strip_weights(s);
+  if (ORDER == 4 && !CURVED && s->scheme.stretched[AF_X]) keep_strip_weights(s);
   RUN_TERMS(s, enter_strip, s);
   const bool releases = DIMENSIONS == 3 && s->band > 0 && is_last_strip(s) && is_in_place(s);
   const bool hands_over = DIMENSIONS == 3 && s->stage.on_final_rows && is_last_strip(s);

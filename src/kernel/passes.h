@@ -4,11 +4,15 @@
 
 #include "kernel/active.h"
 #include "kernel/finish.h"
-#include "kernel/solid_forces.h"
+#include "kernel/flows.h"
+#include "kernel/paces.h"
 #include "method/averages.h"
 #include "method/centres.h"
 #include "method/imposed_fluxes.h"
 #include "method/points.h"
+#if AF_CURVED
+#include "method/wall_points.h"
+#endif
 
 /* How far ahead of the row at hand the row of a kind lies that comes in next. */
 INLINE int lead_of(af_kind kind) {
@@ -52,7 +56,8 @@ INLINE void prefetch_far_faces(const sweep *s, ptrdiff_t i) {
 OUT_OF_LINE void judge_cells(sweep *restrict s) {
   const vector_set asleep = s->judged & asleep_in(s, ahead(1));
   const vector_set judged = s->judged & ~asleep;
-  const bool knows_walls = s->block.has_solids || s->has_gravity || AF_CONSTRAINED;
+  const bool knows_walls =
+      s->block.has_solids || s->has_gravity || AF_CONSTRAINED || s->scheme.walls;
   const vector_set near_walls = knows_walls ? judged & walls_of(s, ahead(1)) : 0;
   vector_set suspect = near_walls;
   marks rough = {0};
@@ -93,11 +98,15 @@ OUT_OF_LINE void update_points(sweep *restrict s, af_kind kind) {
   if (floors_everywhere(s)) doubtful = active_in(s, kind);
   record_no_blending(s, kind, AF_BLEND_POINT, HERE, count_of(s, kind));
   limit_points(s, kind, doubtful);
+#if AF_CURVED
+  hold_wall_points(s, kind);
+#endif
   finish_row(s, kind, doubtful);
 }
 
 INLINE void update_averages(sweep *s) {
   if (s->stage.solid_forces) add_solid_forces(s);
+  if (s->counts_flows) add_side_flows(s);
   vector_set doubtful = advance_averages(s);
   RUN_TERMS(s, change, s, AF_KIND_AVERAGE);
   if (s->has_forces) doubtful |= add_average_forces(s);
@@ -141,6 +150,7 @@ INLINE void sweep_row(sweep *s) {
   if (has_cells) s->local ? judge_cells(s) : sense_row(s);
   if (depth < -1) return;
   keep_centres(s);
+  if (CURVED && s->block.paces) keep_steps(s);
 #if AF_CONSTRAINED
   note_faces_and_edges(s);
 #endif

@@ -34,6 +34,7 @@ OUT_OF_LINE size_t divide_workspace(sweep *s, double *memory) {
   for (int n = 0; n < 2; n++)
     s->strip_weights[n] = take_rows(room, WEIGHTS);
   s->images = take_rows(room, SLOTS);
+  if (CURVED) s->steps = take_rows(room, KINDS + 1) + (memory ? PITCH : 0);
   (void)take_rows(room, 1); /* so that no row is read across the start of what follows */
   if (!s->stage.measures_drift) AF_AT_THIS_WIDTH(AF_TERMS).choose(s, room);
   (void)take_rows(room, 1);

@@ -23,13 +23,17 @@ typedef struct {
 } face;
 
 /* 2 alpha times the bar state: (U_L + U_R) / 2 - (F_R - F_L) / 2 alpha. */
-INLINE real bar_state(const double *left, const double *right, int d, int k, real alpha) {
+INLINE real bar_state(const double *left, const double *right, bearing n, int k, real alpha) {
   return alpha * (slot_at(left, k) + slot_at(right, k)) -
-         (flux_at(right, d, k) - flux_at(left, d, k));
+         (flux_along(right, n, k) - flux_along(left, n, k));
 }
 
 /* A bound on the wave speeds among the states at `count` places. */
-INLINE real speed_across(const sweep *s, int d, const double *const *places, int count) {
+INLINE real speed_across(const sweep *s, bearing normal, const double *const *places, int count) {
+#if AF_CURVED
+  return speed_through(&s->scheme.physics, places, PITCH, count, normal);
+#else
+  const int d = normal.d;
   real speeds[KINDS > 5 ? KINDS : 5];
   real firsts[KINDS > 5 ? KINDS : 5];
   UNROLLED for (int n = 0; n < count; n++) {
@@ -37,6 +41,7 @@ INLINE real speed_across(const sweep *s, int d, const double *const *places, int
     firsts[n] = slot_at(places[n], 0);
   }
   return speed_among(&s->scheme.physics, d, speeds, firsts, count);
+#endif
 }
 
 #endif

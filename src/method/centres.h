@@ -11,7 +11,7 @@ INLINE state cell_centre_value(const sweep *s, ptrdiff_t i, bool axisymmetric) {
     UNROLLED for (int n = 0; n < CELL_POINTS; n++) u[n] =
         slot_at(lattice_at(s, i, cell_point(n)), k);
     centre.of[k] =
-        centre_between(slot_at(average_at(s, i, HERE), k), rim_sum(u, axisymmetric, s->ring.tilt));
+        centre_of(s, i, HERE, slot_at(average_at(s, i, HERE), k), u, axisymmetric, s->ring.tilt);
   }
   return centre;
 }
@@ -44,10 +44,11 @@ OUT_OF_LINE void limit_centre(const sweep *restrict s, ptrdiff_t i) {
 }
 
 OUT_OF_LINE void keep_centres(const sweep *restrict s) {
-  const vector_set low = s->early_centres     ? keep_unlimited_centres(s, false, true, true)
-                         : is_axisymmetric(s) ? keep_unlimited_centres(s, true, true, false)
-                         : s->extras          ? keep_unlimited_centres(s, false, true, false)
-                                              : keep_unlimited_centres(s, false, false, false);
+  const vector_set low = s->early_centres ? keep_unlimited_centres(s, false, true, true)
+                         : !CURVED && is_axisymmetric(s)
+                             ? keep_unlimited_centres(s, true, true, false)
+                         : s->extras ? keep_unlimited_centres(s, false, true, false)
+                                     : keep_unlimited_centres(s, false, false, false);
   EACH_VECTOR(i, low)
     limit_centre(s, i);
 }

@@ -8,13 +8,14 @@
 INLINE real simpson_flux(const sweep *s, ptrdiff_t i, int d, int k, bool tilted) {
   real flux[FACE_POINTS];
   UNROLLED for (int n = 0; n < FACE_POINTS; n++) flux[n] =
-      flux_at(lattice_at(s, i, face_point(face_middle(d), d, n)), d, k);
+      flux_along(lattice_at(s, i, face_point(face_middle(d), d, n)),
+                 normal_on_face(s, d, n, i, face_owner(d)), k);
   return face_sum(flux, tilted, splat(s->ring.tilt));
 }
 
 /* Six times the first-order LLF flux. */
-INLINE real llf_flux(const double *left, const double *right, int d, int k, real alpha) {
-  return 3 * ((flux_at(left, d, k) + flux_at(right, d, k)) -
+INLINE real llf_flux(const double *left, const double *right, bearing n, int k, real alpha) {
+  return 3 * ((flux_along(left, n, k) + flux_along(right, n, k)) -
               alpha * (slot_at(right, k) - slot_at(left, k)));
 }
 
@@ -32,8 +33,16 @@ INLINE face_sides sides_of(const sweep *s, ptrdiff_t i, int d, bool walls) {
   UNROLLED for (int side = 0; side < 2; side++) {
     const mask wall = blocked(s, i, after, af_face_kind(d), d, side);
     if (!any(wall)) continue;
+#if AF_CURVED
+    const state image = reflected_in(state_at(sides.at[1 - side]), face_normal(s, d, i, after));
+    double *stand_in = s->images + (ptrdiff_t)side * LANES;
+    keep(stand_in,
+         evaluate(&s->scheme.physics, choose_state(wall, image, state_at(sides.at[side]))), SLOTS);
+    sides.at[side] = stand_in;
+#else
     const sample image = mirrored(sample_at(sides.at[1 - side], d), d);
     sides.at[side] = with_image(s, side, sides.at[side], d, wall, image);
+#endif
     sides.wall |= wall;
   }
   return sides;
@@ -51,6 +60,13 @@ INLINE double *flux_place(const sweep *s, ptrdiff_t i, int d) {
 /* From the near face of the cell at hand to its far one. */
 INLINE real flux_rise(const sweep *s, ptrdiff_t i, int d, int k) {
   return slot_at(face_at(s, &s->fluxes, i, d, 1), k) - slot_at(face_at(s, &s->fluxes, i, d, 0), k);
+}
+
+/* The same on a curved grid, for what passes the whole of each face. */
+INLINE real rise_over_areas(const sweep *s, const face_layers *faces, ptrdiff_t i, int d,
+                            int slot) {
+  return area_at(s, d, i, moved(HERE, d, 1)) * slot_at(face_at(s, faces, i, d, 1), slot) -
+         area_at(s, d, i, HERE) * slot_at(face_at(s, faces, i, d, 0), slot);
 }
 
 INLINE mask is_rough_face(surroundings at) {

@@ -65,8 +65,8 @@ INLINE void keep_simpson_fluxes(const sweep *s, int d, bool tilted) {
 
 /* Keeps six times the limited fluxes through the faces that face_owner names. */
 INLINE void keep_fluxes_along(sweep *s, int d) {
-  d == AF_X &&is_axisymmetric(s) ? keep_simpson_fluxes(s, d, true)
-                                 : keep_simpson_fluxes(s, d, false);
+  !CURVED &&d == AF_X &&is_axisymmetric(s) ? keep_simpson_fluxes(s, d, true)
+                                           : keep_simpson_fluxes(s, d, false);
   record_no_blending(s, af_face_kind(d), AF_BLEND_FLUX, face_owner(d), face_count(s, d));
   record_no_blending(s, af_face_kind(d), AF_BLEND_SENSOR, face_owner(d), face_count(s, d));
   limit_faces(s, d, doubtful_faces(s, d));

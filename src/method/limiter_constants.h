@@ -23,6 +23,7 @@
 #define FASTER_FLOW        0.75   /* Mach 3 */
 #define STAIR_FLOW         0.37   /* the same beside a staircase: Mach 0.6 */
 #define STAIR_FULL_FLOW    0.47   /* Mach 0.9 */
+#define SMOOTH_WALL        0.02   /* a third difference, of the state: a mirror from twice that */
 #define JAMESON_DEAD_ZONE  0.02   /* order 3 */
 
 /* ---- Bounds on points, as shares of the value */

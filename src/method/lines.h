@@ -1,5 +1,5 @@
 /* The lines of the lattice through a point, with mirror images in place of what lies beyond a
- * wall. */
+ * wall. On a curved grid the ghosts serve instead: see wall_ghosts.h. */
 #ifndef AF_METHOD_LINES_H
 #define AF_METHOD_LINES_H
 
@@ -49,7 +49,8 @@ INLINE bool needs_images(const sweep *s, ptrdiff_t i) {
 
 INLINE line line_through(const sweep *s, af_kind kind, ptrdiff_t i, int d, bool images) {
   const line l = straight_line(s, kind, i, d);
-  return images && (ORDER == 4 || af_on_border(kind, d)) ? reflected(s, kind, i, d, l) : l;
+  return !CURVED && images && (ORDER == 4 || af_on_border(kind, d)) ? reflected(s, kind, i, d, l)
+                                                                    : l;
 }
 
 /* From one of the block's arrays, for the cell before (side 0) or after the point on its line. */

@@ -1,6 +1,6 @@
-/* Inflows and diodes. The flux through each of their faces is that of the Riemann problem between
- * the state outside and the one inside, and an inflow's ghosts follow its solution, so that a wave
- * on its way out does not meet the given state.
+/* Inflows, diodes, reservoirs and exits. The flux through each of their faces is that of the
+ * Riemann problem between the state outside and the one inside, and an inflow's ghosts follow its
+ * solution, so that a wave on its way out does not meet the given state.
  *
  * Here a vector holds neighbours along the side's first tangent, whichever way that runs. */
 #ifndef AF_METHOD_OPENINGS_H
@@ -8,32 +8,12 @@
 
 #include <string.h>
 
-#include "method/rules.h"
-#include "method/stretches.h"
+#include "method/side_view.h"
 
 /* Of a second difference relative to the state: the flux is of first order from twice this. */
 #define SMOOTH_OPENING 0.05
 /* With this, a stray middle of a face is damped as if the centre behind it followed it exactly. */
 #define STRAY_GAIN 6.75
-
-typedef struct {
-  af_physics physics;
-  const af_block *block;
-  const af_open_side *data;
-  double *state;
-  af_side side;
-  int d;          /* its normal */
-  double inwards; /* 1 or -1 */
-  bool axisymmetric;
-} opening;
-
-INLINE real kinds_along(const opening *o, stretch along) {
-  const signed char *listed_kinds = o->data->kinds[along.side_kind] + along.place;
-  double kinds[LANES];
-  for (int lane = 0; lane < LANES; lane++)
-    kinds[lane] = lane < along.count ? listed_kinds[lane] : AF_WALL;
-  return load(kinds);
-}
 
 INLINE mask same_states(state a, state b) {
   mask same = first_lanes(LANES);
@@ -41,45 +21,42 @@ INLINE mask same_states(state a, state b) {
   return same;
 }
 
-/* The unknown `depth` half cells into the block: 0 is on the side, and ghosts are below that. */
-INLINE double *place_at_depth(const opening *o, int depth, stretch along) {
-  const bool is_inside = depth % 2 != 0;
-  const af_kind kind =
-      (af_kind)(corner_of_face(o->d, along.side_kind) | (is_inside ? 0 : af_face_kind(o->d)));
-  af_cell cell = along.first;
-  cell.at[o->d] = ((o->side % 2 == 0 ? depth : 2 * o->block->cells[o->d] - depth) - is_inside) / 2;
-  return o->state + af_index(&o->block->layout, kind, 0, cell);
-}
-
-INLINE ptrdiff_t step_along(const opening *o) {
-  return af_step(&o->block->layout, af_tangent(o->d, 0));
-}
-
-INLINE state state_at_depth(const opening *o, int depth, stretch along) {
-  return gathered(place_at_depth(o, depth, along), step_along(o), o->block->layout.stride,
-                  along.count);
-}
-
 /* What stands outside a stretch of the side. */
 typedef struct {
   state given;
-  mask inflow, diode;
+  mask inflow, diode, reservoir, exit;
+  bearing normal;
 } outside;
 
 INLINE outside outside_of(const opening *o, stretch along) {
   const state given = listed(o->block, o->data->given[along.side_kind], along);
-  return (outside){given, first_lanes(along.count) & equal(given.of[0], given.of[0]),
-                   equal(kinds_along(o, along), splat(AF_DIODE))};
+  const mask known = first_lanes(along.count) & equal(given.of[0], given.of[0]);
+  const real kinds = kinds_along(o, along);
+  return (outside){given,
+                   known & equal(kinds, splat(AF_INFLOW)),
+                   equal(kinds, splat(AF_DIODE)),
+                   known & equal(kinds, splat(AF_RESERVOIR)),
+                   known & equal(kinds, splat(AF_EXIT)),
+                   side_normal(o, along)};
 }
 
 OUT_OF_LINE state state_on_side(const opening *o, const outside *out, state inside) {
   const state beyond =
-      choose_state(out->diode, moving_outwards(inside, o->d, o->inwards), out->given);
+      choose_state(out->diode, moving_outwards(inside, out->normal, o->inwards), out->given);
   const mask differ = (out->inflow | out->diode) & others(same_states(beyond, inside));
-  if (!any(differ)) return inside;
+  const mask plenum = out->reservoir | out->exit;
+  state found = inside;
+  if (any(plenum))
+    found = choose_state(plenum,
+                         plenum_state(&o->physics, out->normal, o->inwards, out->given, inside,
+                                      plenum, out->reservoir),
+                         found);
+  if (!any(differ)) return found;
   const state solved =
-      FOR_RARE_AXIS(o->d, riemann_state(&o->physics, AXIS, o->inwards, beyond, inside, differ));
-  return choose_state(differ, solved, inside);
+      CURVED ? riemann_state(&o->physics, out->normal, o->inwards, beyond, inside, differ)
+             : FOR_RARE_AXIS(o->d, riemann_state(&o->physics, axis_along(AXIS), o->inwards, beyond,
+                                                 inside, differ));
+  return choose_state(differ, solved, found);
 }
 
 /* Keeps the fractions of ghosts whose carrier has changed by a factor. */
@@ -132,19 +109,52 @@ INLINE void amend_ghosts(const opening *o, stretch along, const outside *out, st
   }
 }
 
-INLINE sample sample_of(const opening *o, state u) {
+/* The ghosts of a reservoir or an exit are the state on the side. Their tracers have the fractions
+ * that a reservoir is given, and at an exit those on the side. */
+OUT_OF_LINE void fill_plenum_ghosts(const opening *o, stretch along, const outside *out,
+                                    state on_side) {
+  const af_layout *layout = &o->block->layout;
+  const mask lanes = out->reservoir | out->exit;
+  for (int depth = along.side_kind ? -2 : -3; depth < 0; depth++) {
+    double *ghosts = place_at_depth(o, depth, along);
+    scatter(ghosts, step_along(o), layout->stride, lanes, on_side);
+    for (unsigned rest = o->physics.tracers > 0 ? lane_bits(lanes) : 0; rest; rest &= rest - 1) {
+      const int lane = __builtin_ctz(rest);
+      const bool is_given = lane_bits(out->reservoir) >> (unsigned)lane & 1U;
+      const double *from =
+          is_given ? o->data->given[along.side_kind] + (along.place + lane) * o->block->side_stride
+                   : place_at_depth(o, 0, along) + lane * step_along(o);
+      const ptrdiff_t stride = is_given ? 1 : layout->stride;
+      for (int k = COMPONENTS; k < layout->components; k++)
+        ghosts[lane * step_along(o) + k * layout->stride] =
+            on_side.of[CARRIER][lane] * (from[k * stride] / from[CARRIER * stride]);
+    }
+  }
+}
+
+/* Along the normal of place n of each face. Number FACE_POINTS is the face's own. */
+INLINE sample sample_of(const opening *o, stretch faces, int n, state u) {
   const evaluated e = evaluate(&o->physics, u);
+#if AF_CURVED
+  const bearing normal = bearing_on_side(o, af_face_normal_slot(DIMENSIONS, o->d, n, 0), faces);
+  const double *slots = (const double *)e.slot;
+  sample a = {u, .speed = speed_through(&o->physics, &slots, LANES, 1, normal)};
+  EACH_COMPONENT(k) a.flux.of[k] = flux_through(slots, LANES, normal, k);
+  return a;
+#else
+  (void)faces, (void)n;
   return FOR_AXIS(o->d, sample_along(e, AXIS));
+#endif
 }
 
 /* Six times the mean flux of the states at the places of each face. */
 INLINE state high_order_flux(const opening *o, stretch along, const state on_side[FACE_POINTS]) {
   real fluxes[COMPONENTS][FACE_POINTS];
   for (int n = 0; n < FACE_POINTS; n++) {
-    const state flux = sample_of(o, on_side[n]).flux;
+    const state flux = sample_of(o, along, n, on_side[n]).flux;
     EACH_COMPONENT(k) fluxes[k][n] = flux.of[k];
   }
-  const bool tilted = o->axisymmetric && o->d == AF_X;
+  const bool tilted = !CURVED && o->axisymmetric && o->d == AF_X;
   double tilts[LANES] = {0};
   for (int lane = 0; tilted && lane < along.count; lane++)
     tilts[lane] = tilt_of_row(o->block, along.first.at[AF_Y] + lane);
@@ -168,9 +178,10 @@ INLINE real bend_of(const opening *o, state first, state middle, state last) {
 /* How much of the way from Godunov's flux to the high-order one keeps the bar state of the cell
  * above its floors. */
 INLINE real safe_share(const opening *o, const sample sides[2], state antidiffusion) {
-  const real reach =
-      o->inwards / speed_among(&o->physics, o->d, (real[]){sides[0].speed, sides[1].speed},
-                               (real[]){sides[0].u.of[0], sides[1].u.of[0]}, 2);
+  const real speeds[2] = {sides[0].speed, sides[1].speed};
+  const real speed =
+      speed_among(&o->physics, o->d, speeds, (real[]){sides[0].u.of[0], sides[1].u.of[0]}, 2);
+  const real reach = o->inwards / speed;
   const state bar = plus(sides[1].u, times(reach, minus(sides[0].flux, sides[1].flux)));
   const candidates moved = {plus(bar, times((1.0 / 6) * reach, antidiffusion)), bar};
   return choose(admissible(bar), clamp(limit_point(&o->physics, moved).theta, splat(0), splat(1)),
@@ -207,7 +218,8 @@ INLINE void keep_side_fluxes(const opening *o, stretch along, const outside *out
     smooth &= equal(kinds, kinds_along(o, rim));
   }
   const state average = state_at_depth(o, 1, along);
-  const sample sides[2] = {sample_of(o, state_on_side(o, out, average)), sample_of(o, average)};
+  const sample sides[2] = {sample_of(o, along, FACE_POINTS, state_on_side(o, out, average)),
+                           sample_of(o, along, FACE_POINTS, average)};
   const state high = high_order_flux(o, along, on_side);
   const state low = times(splat(6), sides[0].flux);
 
@@ -220,7 +232,8 @@ INLINE void keep_side_fluxes(const opening *o, stretch along, const outside *out
                              AF_CONSTRAINED ? splat(1) : safe_share(o, sides, minus(high, low)));
   state flux = choose_state(below(theta, splat(1)), blend(low, theta, high), high);
   flux = choose_state(smooth, flux, low);
-  flux.of[0] = choose(out->inflow | out->diode, flux.of[0], splat(NAN));
+  flux.of[0] =
+      choose(out->inflow | out->diode | out->reservoir | out->exit, flux.of[0], splat(NAN));
   list_states(o->block, o->block->side_fluxes[o->side], along, flux);
 #if AF_CONSTRAINED
   keep_side_field(o, along, on_side, sides[0].u,
@@ -251,28 +264,13 @@ OUT_OF_LINE void open_places(const opening *o, int side_kind) {
     const outside out = outside_of(o, along);
     const state on_side = state_on_side(o, &out, state_at_depth(o, 0, along));
     amend_ghosts(o, along, &out, on_side);
+    if (any(out.reservoir | out.exit)) fill_plenum_ghosts(o, along, &out, on_side);
     side_kind ? list_states(o->block, states, along, on_side)
               : keep_side_fluxes(o, along, &out, on_side);
   }
   EACH_TANGENT(n) {
     if (o->data->wraps[n] && af_on_border((af_kind)side_kind, n)) wrap_states(o, side_kind, n);
   }
-}
-
-INLINE opening opening_of(const af_scheme *scheme, const af_block *block, af_side side,
-                          const af_open_side *data, double *array) {
-  opening o = {.physics = prepared(scheme->physics),
-               .block = block,
-               .data = data,
-               .side = side,
-               .d = (int)side / 2,
-               .inwards = side % 2 == 0 ? 1 : -1,
-               .axisymmetric = scheme->axisymmetric};
-  o.state = array;
-  o.physics.whole_states = true;
-  o.physics.floor_kind = AF_FLOOR_RELATIVE;
-  o.physics.floor = 0.1;
-  return o;
 }
 
 #endif

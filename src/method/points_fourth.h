@@ -12,14 +12,18 @@ INLINE real speed_around(const sweep *s, af_kind kind, ptrdiff_t i, int d, bool 
   const surroundings at = {s, i, HERE, kind, images};
   const double *cells[KINDS];
   int count = 0;
+  const bearing normal = normal_at(s, kind, d, i, HERE);
   real speed = splat(0);
   UNROLLED for (unsigned n = 0; n < KINDS; n++) {
     if (!is_distinct(kind, n)) continue;
     const offset cell = touched(at, n);
     cells[count] = average_at(s, i, cell);
-    speed = larger(speed, fluid_or(at, cell, slot_at(cells[count++], SLOT_SPEED + d), speed));
+    const real own =
+        CURVED ? speed_across(s, normal, cells + count, 1) : slot_at(cells[count], SLOT_SPEED + d);
+    speed = larger(speed, fluid_or(at, cell, own, speed));
+    count++;
   }
-  return images ? speed : speed_across(s, d, cells, count);
+  return images || CURVED ? speed : speed_across(s, normal, cells, count);
 }
 
 /* An equation may spare the points a share of the least isotropic speed around them. Beside a
@@ -67,12 +71,33 @@ INLINE changes stretched_change(const line *l, int d, bool across, real alpha, w
   return change;
 }
 
+/* By the chain rule: the point's own normal serves the whole line, so a uniform stream stays so. */
+INLINE changes curved_change(const line *l, bearing n, bool across, real ratio, real alpha) {
+  const real damping = (0.25 * ratio) * alpha;
+  const real sixth = (1.0 / 6) * ratio;
+  changes change;
+  EACH_COMPONENT(k) {
+    real parts[DIMENSIONS];
+    EACH_AXIS(e) parts[e] = central_difference(l, e, k, 8);
+    const real difference =
+        KEEPS_FLUXES ? dot_of(n.of, parts, DIMENSIONS)
+                     : add_multiple(flux_along(l->at[0], n, k) - flux_along(l->at[4], n, k), 8,
+                                    flux_along(l->at[3], n, k) - flux_along(l->at[1], n, k));
+    change.of[k] = sixth * difference;
+    if (across) change.of[k] += damping * fourth_difference(l, k);
+  }
+  return change;
+}
+
 /* dt times the derivative of the flux along direction d. */
 INLINE changes change_along(const sweep *s, af_kind kind, ptrdiff_t i, int d, bool stretched,
                             bool images) {
   const line l = line_through(s, kind, i, d, images);
   const bool across = af_on_border(kind, d);
   const real alpha = across ? damping_speed(s, kind, i, d, images) : splat(0);
+  if (CURVED)
+    return curved_change(&l, normal_at(s, kind, d, i, HERE), across,
+                         flux_step_at(s, kind, i) * inverse_size_at(s, kind, d, i, HERE), alpha);
   if (!stretched) return uniform_change(s, &l, d, across, alpha);
   if (!images) return stretched_change(&l, d, across, alpha, kept_weights(s, d, i, across));
   const weights w = weights_for(s->flux_dt, beside_point(s, s->block.sizes, kind, i, d, &l, 0),
@@ -83,11 +108,11 @@ INLINE changes change_along(const sweep *s, af_kind kind, ptrdiff_t i, int d, bo
 
 /* The ways to compute point_change: those that get a loop of their own, from 0 up, and the one
  * that a case needs. Bit d is set if direction d is stretched. */
-enum { FAST_VARIANTS = DIMENSIONS == 2 ? 4 : 1 };
+enum { FAST_VARIANTS = DIMENSIONS == 2 && !CURVED ? 4 : 1 };
 INLINE unsigned variant_of(const sweep *s) {
   unsigned variant = 0;
   EACH_AXIS(d) variant |= (unsigned)s->scheme.stretched[d] << (unsigned)d;
-  return variant;
+  return CURVED ? 0 : variant;
 }
 
 /* dt times the divergence of the flux. */

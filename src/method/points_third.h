@@ -90,7 +90,7 @@ INLINE state low_order_point(const sweep *s, const cross *c) {
     const double *const *a = c->along[d].at;
     const double *const ends[3] = {a[0], a[MIDDLE], a[4]};
     UNROLLED for (int side = 0; side < 2; side++) alpha[d][side] =
-        speed_across(s, d, ends + side, 2);
+        speed_across(s, axis_along(d), ends + side, 2);
     ratio[d] = mean_half_ratio(c->half_ratio[d], s->stretched);
   }
   state low;
@@ -116,7 +116,8 @@ INLINE state fallback_point(const sweep *s, af_kind kind, ptrdiff_t i) {
 }
 
 INLINE real line_speed(const sweep *s, const line *l, af_kind kind, int d) {
-  return af_on_border(kind, d) ? speed_across(s, d, l->at, LINE) : speed_across(s, d, l->at + 1, 3);
+  return af_on_border(kind, d) ? speed_across(s, axis_along(d), l->at, LINE)
+                               : speed_across(s, axis_along(d), l->at + 1, 3);
 }
 
 /* dt times the divergence of the flux. Variant 0 is the LLF splitting on a uniform grid. */

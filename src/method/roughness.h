@@ -18,7 +18,10 @@ INLINE real sum_beside(surroundings at, int d, int slot) {
   real beside[2];
   UNROLLED for (int side = 0; side < 2; side++) {
     const offset next = moved(at.cell, d, 2 * side - 1);
-    beside[side] = fluid_or(at, next, mean_at(at, next, slot), own);
+    beside[side] = CURVED && at.walls
+                       ? choose(blocked(at.s, at.i, at.cell, AF_KIND_AVERAGE, d, side), own,
+                                mean_at(at, next, slot))
+                       : fluid_or(at, next, mean_at(at, next, slot), own);
   }
   return beside[0] + beside[1];
 }
@@ -39,9 +42,10 @@ INLINE real mismatch(surroundings at, int d, int k) {
   const real faces[2] = {face_ahead(at.s, at.i, d, 0, k), face_ahead(at.s, at.i, d, 1, k)};
   const real own = mean_at(at, at.cell, k);
   real found = magnitude((6 * (faces[0] + faces[1]) - 10 * own) - sum_beside(at, d, k));
-  if (!at.walls || !(at.s->scheme.pulls[d] || AF_CONSTRAINED)) return found;
-  /* A stratified gas, or a field, has a kink where it meets its mirror image. Beside a wall it is
-   * enough that the parabola foretells the next average. */
+  if (!at.walls || !(at.s->scheme.pulls[d] || AF_CONSTRAINED || CURVED || at.s->scheme.walls))
+    return found;
+  /* Gas that is stratified, turns or is heated, or a field, has a kink where it meets its mirror
+   * image. Beside a wall it is enough that the parabola foretells the next average. */
   const mask walls[2] = {blocked(at.s, at.i, at.cell, AF_KIND_AVERAGE, d, 0),
                          blocked(at.s, at.i, at.cell, AF_KIND_AVERAGE, d, 1)};
   UNROLLED for (int side = 0; side < 2; side++) {

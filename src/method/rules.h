@@ -38,11 +38,22 @@ INLINE real sensor_damping(surroundings at, int d);
 
 /* ---- Sides and walls */
 
-/* The state on an open side normal to d, in the lanes that are wanted. `inwards` is 1 or -1. */
-INLINE state riemann_state(const af_physics *physics, int d, double inwards, state outside,
+/* The state on an open side, in the lanes that are wanted. `inwards` is 1 or -1. */
+INLINE state riemann_state(const af_physics *physics, bearing n, double inwards, state outside,
                            state inside, mask wanted);
+/* The same on a reservoir, or in the other lanes on an exit. `given` is what the equation's
+ * side_state made of the case's formulas. */
+INLINE state plenum_state(const af_physics *physics, bearing n, double inwards, state given,
+                          state inside, mask wanted, mask reservoir);
 INLINE sample wall_image(surroundings at, int d, int side, const double *wall, const double *inside,
                          int n);
+
+#if AF_CURVED
+/* The flux along a vector that is all that a wall feels. */
+INLINE state push_on_wall(const af_physics *physics, state u, bearing n);
+/* A point on a wall, once that has stopped its flow across it. The normal points inwards. */
+INLINE state stopped_by_wall(const af_physics *physics, state u, bearing n);
+#endif
 
 #if AF_CONSTRAINED
 /* ---- A field with no divergence */

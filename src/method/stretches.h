@@ -22,8 +22,8 @@ INLINE af_box places_of(const af_block *block, int d, int side_kind) {
 }
 
 /* From a cell on, or from the start of the next line. Past the last one its count is 0. */
-INLINE stretch stretch_from(const af_block *block, int d, int side_kind, af_cell first) {
-  const af_box box = places_of(block, d, side_kind);
+INLINE stretch stretch_from(const af_block *block, int d, int side_kind, af_box box,
+                            af_cell first) {
   const int along = af_tangent(d, 0);
   if (first.at[along] >= box.to[along]) {
     first.at[along] = box.from[along];
@@ -35,11 +35,12 @@ INLINE stretch stretch_from(const af_block *block, int d, int side_kind, af_cell
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the stretch is declared here
-#define EACH_STRETCH(along, block, d, side_kind)                                             \
-  for (stretch along =                                                                       \
-           stretch_from(block, d, side_kind, af_first_cell(places_of(block, d, side_kind))); \
-       (along).count > 0; along = stretch_from(block, d, side_kind,                          \
+#define EACH_STRETCH_IN(along, block, d, side_kind, box)                           \
+  for (stretch along = stretch_from(block, d, side_kind, box, af_first_cell(box)); \
+       (along).count > 0; along = stretch_from(block, d, side_kind, box,           \
                                                af_moved((along).first, af_tangent(d, 0), LANES)))
+#define EACH_STRETCH(along, block, d, side_kind) \
+  EACH_STRETCH_IN(along, block, d, side_kind, places_of(block, d, side_kind))
 // NOLINTEND(bugprone-macro-parentheses)
 
 /* Place n of the FACE_POINTS, for each of a stretch of faces. */
@@ -53,7 +54,20 @@ INLINE stretch around_faces(const af_block *block, int d, stretch faces, int n) 
   return faces;
 }
 
+INLINE real gathered_values(const double *from, ptrdiff_t step, int count) {
+  if (step == 1 && count == LANES) return load(from);
+  double values[LANES];
+  for (int lane = 0; lane < LANES; lane++)
+    values[lane] = from[(lane < count ? lane : 0) * step];
+  return load(values);
+}
+
 INLINE state gathered(const double *from, ptrdiff_t step, ptrdiff_t stride, int count) {
+  if (step == 1 && count == LANES) {
+    state row;
+    EACH_COMPONENT(k) row.of[k] = load(from + k * stride);
+    return row;
+  }
   double values[COMPONENTS][LANES];
   for (int lane = 0; lane < LANES; lane++) {
     const double *place = from + (lane < count ? lane : 0) * step;

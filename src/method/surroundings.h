@@ -51,8 +51,9 @@ INLINE real fluid_or(surroundings at, offset cell, real value, real image) {
 
 /* Whether the unknown lies on a wall normal to d. */
 INLINE mask on_wall(surroundings at, int d) {
-  return has_flag(at.s, at.i, at.cell,
-                  af_blocked_flag(at.kind, d, 0) | af_blocked_flag(at.kind, d, 1));
+  const mask wall = has_flag(at.s, at.i, at.cell,
+                             af_blocked_flag(at.kind, d, 0) | af_blocked_flag(at.kind, d, 1));
+  return CURVED ? wall & others(has_flag(at.s, at.i, at.cell, af_joined_flag(at.kind))) : wall;
 }
 
 /* The mean of the fluid cells that a point touches, at rest against any wall that it lies on. */
@@ -70,9 +71,14 @@ INLINE state touched_mean(surroundings at) {
   EACH_AXIS(d) {
     if (!at.walls || !af_on_border(at.kind, d)) continue;
     const mask wall = on_wall(at, d);
+#if AF_CURVED
+    const state image = reflected_in(mean, normal_at(at.s, at.kind, d, at.i, at.cell));
+    mean = choose_state(wall, blend(mean, splat(0.5), image), mean);
+#else
     EACH_COMPONENT(k) {
       if (is_reflected(k, d)) mean.of[k] = choose(wall, splat(0), mean.of[k]);
     }
+#endif
   }
   return mean;
 }
@@ -97,6 +103,28 @@ INLINE transect transect_at(surroundings at, offset cell, int d, int slot, doubl
     t.far[side] = fluid_or(at, near[side], seen.far[side], parity * seen.far[1 - side]);
   }
   return t;
+}
+
+/* Of the face that an unknown is the middle of. */
+INLINE bearing normal_of(surroundings at, int d) {
+  return face_normal(at.s, d, at.i, at.cell);
+}
+
+/* Across that face: the part along its normal of a vector, which starts at a slot. */
+INLINE transect normal_transect(surroundings at, int d, int slot, double parity) {
+  if (!CURVED) return transect_at(at, at.cell, d, slot + d, parity);
+  real near[2][DIMENSIONS];
+  real far[2][DIMENSIONS];
+  EACH_AXIS(e) {
+    const transect part = transect_at(at, at.cell, d, slot + e, parity);
+    UNROLLED for (int side = 0; side < 2; side++) {
+      near[side][e] = part.near[side];
+      far[side][e] = part.far[side];
+    }
+  }
+  const bearing n = normal_of(at, d);
+  return (transect){{part_along(n, near[0]), part_along(n, near[1])},
+                    {part_along(n, far[0]), part_along(n, far[1])}};
 }
 
 #endif

@@ -7,7 +7,7 @@
 #include "base/vector.h"
 #include "physics/choices.h"
 
-enum { DIMENSIONS = AF_DIMENSIONS, TANGENTS = DIMENSIONS - 1 };
+enum { DIMENSIONS = AF_DIMENSIONS, TANGENTS = DIMENSIONS - 1, CURVED = AF_CURVED };
 
 /* Unrolled, so that states live in registers. */
 #define UNROLLED _Pragma("GCC unroll 32")
@@ -46,6 +46,27 @@ INLINE real corner_sum(const real *v, int count) {
   if (count <= 2) return sum_of(v, count);
   if (count == 4) return (v[0] + v[3]) + (v[1] + v[2]);
   return ((v[0] + v[7]) + (v[3] + v[4])) + ((v[1] + v[6]) + (v[2] + v[5]));
+}
+
+/* A unit vector across the grid's borders along d, towards the higher indices. On a straight grid
+ * it is that axis, and `of` means nothing. */
+typedef struct {
+  int d;
+  real of[DIMENSIONS];
+} bearing;
+
+INLINE bearing axis_along(int d) {
+  return (bearing){.d = d};
+}
+
+INLINE real part_along(bearing n, const real *vector) {
+  return CURVED ? dot_of(n.of, vector, DIMENSIONS) : vector[n.d];
+}
+
+INLINE void add_along(real *vector, bearing n, real amount) {
+  EACH_AXIS(e) {
+    if (CURVED || e == n.d) vector[e] += CURVED ? amount * n.of[e] : amount;
+  }
 }
 
 #endif

@@ -33,6 +33,8 @@ typedef struct {
 /* A flux that a case gives as a formula of the state. */
 typedef double af_flux_formula(const void *context, int direction, double value);
 
+enum { AF_THIRD_ORDER, AF_FOURTH_ORDER, AF_CURVED_GRID, AF_KERNEL_KINDS };
+
 typedef struct af_equation {
   const char *name;   /* the value of problem.equation */
   const char *family; /* what `aflux keys` calls the equations of its folder together */
@@ -81,14 +83,23 @@ typedef struct af_equation {
                         const void *context, af_error *error);
   double (*top_speed)(const void *tables, int direction);
 
-  const struct af_kernel *kernels[2][AF_WIDTHS]; /* of order 3, if it has that, and of order 4 */
+  /* NULL, or what the kernel is given of a reservoir, from its support, its derived variable and
+   * the way in which it flows; or, if the last is NULL, of an exit. */
+  void (*plenum)(const af_physics *physics, double support, double derived, const double *way,
+                 double *given);
+
+  const struct af_kernel *kernels[AF_KERNEL_KINDS][AF_WIDTHS]; /* it may lack all but order 4 */
 } af_equation;
 
-static inline bool af_has_third_order(const af_equation *equation) {
+static inline bool af_has_kernel(const af_equation *equation, int kind) {
   bool found = false;
   for (int width = 0; width < AF_WIDTHS; width++)
-    found |= equation->kernels[0][width] != NULL;
+    found |= equation->kernels[kind][width] != NULL;
   return found;
+}
+
+static inline bool af_has_third_order(const af_equation *equation) {
+  return af_has_kernel(equation, AF_THIRD_ORDER);
 }
 
 static inline bool af_is_in_field(const af_equation *equation, int component) {

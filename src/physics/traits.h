@@ -27,6 +27,9 @@
 #if AF_ORDER != 4 && (AF_ORDER != 3 || AF_DIMENSIONS != 2)
 #error "a kernel has AF_ORDER 4, or in 2D also 3"
 #endif
+#if !defined(AF_CURVED) || (AF_CURVED && (AF_ORDER != 4 || AF_CONSTRAINED))
+#error "a kernel says whether its grid is AF_CURVED; then it has order 4, and no field"
+#endif
 
 _Static_assert(COMPONENTS > 0, "the variables of a state, without the tracers");
 _Static_assert(+LATTICE_SLOTS <= SLOTS, "what is kept of a point, and of an average");

@@ -17,6 +17,12 @@ void af_describe_fault(const af_stepper *stepper, const af_findings *found, doub
                 af_primitive_name(c, k), af_place_in_words(stepper->c, &bad.place).text, time);
     return;
   }
+  if (found->fault == AF_WALL_UNUSABLE) {
+    af_describe(
+        error, "%s: a formula of [wall] is not finite, or wall.%s is not positive, at %s, t = %.9g",
+        c->source, c->equation->derived, af_place_in_words(c, &bad.place).text, time);
+    return;
+  }
   if (found->fault != AF_FAULT_OF_STATE) {
     af_describe(error, "%s: source.%s %s at %s, t = %.9g (%s)", c->source,
                 c->equation->variables[k].source,

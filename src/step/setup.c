@@ -18,6 +18,7 @@ static double diffusive_weight(const af_case *c) {
 
 static bool has_curved_wall(const af_case *c) {
   bool found = false;
+  if (c->curved) return true;
   for (af_side side = AF_BOTTOM; c->geometry == AF_AXISYMMETRIC && side <= AF_TOP; side++)
     found |= af_case_side_may_be(c, side, AF_WALL) || af_case_side_may_be(c, side, AF_NOSLIP);
   return found;
@@ -28,7 +29,8 @@ static bool has_plain_sides(const af_case *c) {
   for (af_side side = 0; side < af_side_count(c); side++)
     mixed |= af_case_side_may_be(c, side, AF_WALL) && af_case_side_may_be(c, side, AF_OUTFLOW);
   return !mixed && !af_case_has_side(c, AF_NOSLIP) && !af_case_has_side(c, AF_INFLOW) &&
-         !af_case_has_side(c, AF_DIODE);
+         !af_case_has_side(c, AF_DIODE) && !af_case_has_side(c, AF_RESERVOIR) &&
+         !af_case_has_side(c, AF_EXIT);
 }
 
 static af_scheme scheme_of(const af_case *c) {
@@ -41,6 +43,8 @@ static af_scheme scheme_of(const af_case *c) {
                      .gravity = {c->gravity[AF_X], c->gravity[AF_Y], c->gravity[AF_Z]},
                      .pulls = {c->has_gravity[AF_X], c->has_gravity[AF_Y], c->has_gravity[AF_Z]},
                      .sources = c->has_source ? c->sources : NULL,
+                     .walls = c->has_wall_formulas && af_held_by_walls(c) ? c->walls : NULL,
+                     .held = af_held_by_walls(c),
                      .has_field_source = af_case_has_field_source(c),
                      .integrals = c->integrals,
                      .integral_count = c->integral_count,
@@ -88,6 +92,12 @@ static bool allocate_arrays(af_stepper *stepper) {
                af_conditions_create(stepper->grid, &w->background_sides);
     w->background_sides.source = AF_STATE_BACKGROUND;
   }
+  /* A table's bound on the speeds holds for the whole grid alike. */
+  if (stepper->c->steady && w->kernel->pace && !stepper->c->equation->tabulate) {
+    w->block.view.paces = w->paces = af_allocate(
+        sizeof(double) * (size_t)(w->block.view.cell_layout.length + 2L * AF_MAX_LANES));
+    complete = complete && w->paces;
+  }
   if (stepper->c->equation->tabulate) {
     w->scheme.physics.tables = w->tables = calloc(1, stepper->c->equation->table_bytes);
     complete = complete && w->tables;
@@ -95,10 +105,28 @@ static bool allocate_arrays(af_stepper *stepper) {
   return complete && (!stepper->c->write_limiters || allocate_blends(stepper));
 }
 
-/* Forces, sources and diffusion may change uniform gas, and the blends are wanted everywhere. */
+/* Forces, sources and diffusion may change uniform gas, and the blends and the flows are wanted
+ * everywhere. */
 static bool may_skip(const af_case *c) {
   return c->order == 4 && !c->has_gravity[AF_X] && !c->has_gravity[AF_Y] && !c->has_gravity[AF_Z] &&
-         !c->has_background && !c->has_source && !af_case_diffuses(c) && !c->write_limiters;
+         !c->has_background && !c->has_source && !af_case_diffuses(c) && !c->write_limiters &&
+         !c->curved && !c->reported_sides;
+}
+
+/* On a curved grid, only of this block. */
+static void find_smallest_sizes(const af_grid *grid, double smallest[AF_AXES]) {
+  for (int d = 0; d < grid->dimensions; d++) {
+    smallest[d] = INFINITY;
+    for (int n = 0; !grid->mesh && n < grid->axis[d].cells; n++)
+      smallest[d] = fmin(smallest[d], grid->axis[d].sizes[n]);
+  }
+  if (!grid->mesh) return;
+  const af_box cells = af_cell_box(grid, 0);
+  AF_EACH_CELL(cell, cells) {
+    const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, cell, 0);
+    for (int d = 0; d < grid->dimensions; d++)
+      smallest[d] = fmin(smallest[d], centre.size[d]);
+  }
 }
 
 static af_status equip(af_stepper *stepper, af_error *error) {
@@ -121,16 +149,12 @@ static af_status equip(af_stepper *stepper, af_error *error) {
   w->scheme = scheme_of(c);
   w->method = af_runge_kutta_for(c->order);
   w->courant = c->cfl > 0 ? c->cfl : c->equation->safe_courant;
-  w->kernel = c->equation->kernels[c->order == 4][stepper->simd];
+  w->kernel = c->equation->kernels[c->curved       ? AF_CURVED_GRID
+                                   : c->order == 4 ? AF_FOURTH_ORDER
+                                                   : AF_THIRD_ORDER][stepper->simd];
   w->moving = af_conditions_vary(c);
   w->walls_move = af_boundary_kinds_vary(c);
-  for (int d = 0; d < c->dimensions; d++) {
-    const af_axis *axis = &stepper->grid->axis[d];
-    w->smallest_size[d] = INFINITY;
-    for (int n = 0; n < axis->cells; n++) {
-      w->smallest_size[d] = fmin(w->smallest_size[d], axis->sizes[n]);
-    }
-  }
+  find_smallest_sizes(stepper->grid, w->smallest_size);
   w->skipping = may_skip(c) ? AF_SKIP_AFRESH : AF_SKIP_NOTHING;
   w->changed = af_everywhere();
   AF_TRY(af_block_create(stepper->grid, &w->block, error));
@@ -160,6 +184,8 @@ af_status af_stepper_create(MPI_Comm comm, const af_case *c, af_stepper **create
   }
   MPI_Allreduce(MPI_IN_PLACE, stepper->workspace->block.falling_rates, AF_AXES, MPI_DOUBLE, MPI_MAX,
                 comm);
+  MPI_Allreduce(MPI_IN_PLACE, stepper->workspace->smallest_size, AF_AXES, MPI_DOUBLE, MPI_MIN,
+                comm);
   *created = stepper;
   return AF_OK;
 }
@@ -178,6 +204,7 @@ void af_stepper_destroy(af_stepper *stepper) {
     free(w->background);
     free(w->drift);
     free(w->tables);
+    free(w->paces);
     free(w->kernel_rows);
     free(w->arrays[0]);
     free(w->arrays[1]);

@@ -6,6 +6,8 @@
 
 #define MOST_DRIFT 0.005 /* of any variable, if it went on changing at its present rate */
 #define MOST_STEPS 1e6   /* how far that looks ahead, in a run that has next to no end */
+#define LEAST_STEPS 1e3  /* and in one that seeks the steady state, and else as far as it has come \
+                          */
 #define ROUND_OFF 1e-13  /* a relative change for each step that is none */
 
 /* The components of a vector are measured together, against the largest that any of them gets. */
@@ -66,7 +68,8 @@ bool af_has_settled(const af_stepper *stepper, double full_step) {
   if (!(c->steady_tolerance > 0 && last->residual <= c->steady_tolerance)) return false;
   if (!isfinite(full_step)) return true; /* nothing moves */
   const double time = stepper->clock.time;
-  const double steps = fmin(fmax(time, c->end - time) / full_step, MOST_STEPS);
+  const double steps = c->steady ? fmax((double)stepper->clock.step, LEAST_STEPS)
+                                 : fmin(fmax(time, c->end - time) / full_step, MOST_STEPS);
   const double change =
       fmax(last->residual, hidden_change(stepper) * (full_step / last->step_size));
   return change * steps <= MOST_DRIFT;

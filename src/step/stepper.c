@@ -24,7 +24,7 @@ typedef struct {
   bool repeated, upwinds_tracers;
   const af_conditions *conditions[AF_STEP_TIMES];
   af_ranges ranges;
-  af_exact_sum solid_forces[AF_AXES], added;
+  af_exact_sum added;
   af_tally tally;
   int trouble; /* on this rank, as `error` says */
   af_error error;
@@ -59,6 +59,7 @@ static void complete_ghosts(af_stepper *stepper, const af_conditions *conditions
   const af_box changed = stepper->workspace->changed;
   if (af_box_is_everywhere(changed)) af_open_sides(stepper, conditions, state);
   af_copy_ghosts_in(stepper->grid, conditions, changed, has_row_ends, state);
+  af_close_curved_sides(stepper, conditions, state);
   charge(&stepper->timers.boundary, &since);
 }
 
@@ -91,9 +92,8 @@ af_status af_review_state(af_stepper *stepper, const char *subject, af_error *er
   AF_TRY(af_agree(grid->comm, found.faulty ? AF_BAD_INPUT : AF_OK, error));
   af_tally tally = {0};
   af_tally_findings(stepper, &found, stepper->state, conditions, &stepper->clock.ranges, &tally);
-  af_exact_sum solid_forces[AF_AXES] = {0};
-  if (stepper->c->has_solid) af_measure_solid_forces(stepper, tally.largest.rate, solid_forces);
-  af_tally_sums(stepper, stepper->state, stepper->clock.time, solid_forces, &tally);
+  af_measure_flows(stepper, tally.largest.rate, &w->flows);
+  af_tally_sums(stepper, stepper->state, stepper->clock.time, &w->flows, &tally);
   af_tally_reduce(&w->reduction, grid->comm, &tally);
   if (tally.largest.maximum[0] == -INFINITY) {
     return af_fail(error, AF_BAD_INPUT, "%s: grid.solid is true in every cell", stepper->c->source);
@@ -112,6 +112,7 @@ af_status af_stepper_start(af_stepper *stepper, af_error *error) {
   *error = conditions->error;
   AF_TRY(af_agree(grid->comm, conditions->status == AF_OK ? AF_OK : AF_BAD_INPUT, error));
   af_mark_walls(grid, conditions, &w->block);
+  if (grid->mesh) AF_TRY(af_locate_probes(stepper, error));
   if (stepper->c->has_background) AF_TRY(af_start_background(stepper, error));
   af_ranges *ranges = &stepper->clock.ranges;
   af_join(physics, &conditions->ranges, ranges);
@@ -179,6 +180,8 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
     af_fill_sides(stepper, a->conditions[AF_STEP_START], stepper->state);
   }
   w->sides_are_current = false;
+  af_clear_flows(stepper->c, &w->flows);
+  af_set_paces(stepper, fmax(w->rate, rate_of_laws(stepper)));
   const double *input = stepper->state;
   af_row_ends ends;
   const bool has_row_ends =
@@ -186,28 +189,29 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
   af_findings found = {0};
   for (int n = 0; n < method->stages; n++) {
     const bool last = n == method->stages - 1;
-    const af_stage stage = {.input = input,
-                            .base = stepper->state,
-                            .output = stepper->scratch,
-                            .dt = method->stage_length * a->dt,
-                            .weight = method->weights[n],
-                            .later_base_share = af_later_base_share(method, n),
-                            .base_time = stepper->clock.time,
-                            .input_time = af_share_of_step(method->times[n]) * a->dt,
-                            .output_time = af_share_of_step(method->times[n + 1]) * a->dt,
-                            .diagnosed = last,
-                            .skipping = w->skipping,
-                            .changed = w->changed,
-                            .careful = a->repeated,
-                            .upwinds_tracers = a->upwinds_tracers,
-                            .blends = last ? stepper->blends : NULL,
-                            .blend_layout = stepper->blend_layout,
-                            .solid_forces = stepper->c->has_solid ? a->solid_forces : NULL,
-                            .force_share = af_share_of_stage(method, n),
-                            .added = &a->added,
-                            .later_weight = af_later_weight(method, n),
-                            .on_final_rows = has_row_ends ? af_copy_row_ends : NULL,
-                            .context = &ends};
+    af_stage stage = {.input = input,
+                      .base = stepper->state,
+                      .output = stepper->scratch,
+                      .dt = method->stage_length * a->dt,
+                      .weight = method->weights[n],
+                      .later_base_share = af_later_base_share(method, n),
+                      .base_time = stepper->clock.time,
+                      .input_time = af_share_of_step(method->times[n]) * a->dt,
+                      .output_time = af_share_of_step(method->times[n + 1]) * a->dt,
+                      .diagnosed = last,
+                      .skipping = w->skipping,
+                      .changed = w->changed,
+                      .careful = a->repeated,
+                      .upwinds_tracers = a->upwinds_tracers,
+                      .blends = last ? stepper->blends : NULL,
+                      .blend_layout = stepper->blend_layout,
+
+                      .force_share = af_share_of_stage(method, n),
+                      .added = &a->added,
+                      .later_weight = af_later_weight(method, n),
+                      .on_final_rows = has_row_ends ? af_copy_row_ends : NULL,
+                      .context = &ends};
+    af_count_flows(stepper->c, &w->flows, &stage);
     double since = MPI_Wtime();
     if (w->walls_move) af_mark_walls(stepper->grid, a->conditions[method->times[n]], &w->block);
     if (!a->trouble) found = w->kernel->run(&w->scheme, &w->block.view, &stage, w->kernel_rows);
@@ -232,7 +236,7 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
     a->tally.largest.inflow_rate = fmax(a->tally.largest.inflow_rate, found.rate);
   a->tally.largest.trouble = a->trouble;
   double since = MPI_Wtime();
-  af_tally_sums(stepper, stepper->scratch, end_time, a->solid_forces, &a->tally);
+  af_tally_sums(stepper, stepper->scratch, end_time, &w->flows, &a->tally);
   if (w->kernel->constrain)
     a->tally.summed.exact[af_added_sum(stepper->c)] = af_sum_pack(&a->added);
   charge(&stepper->timers.kernel, &since);

@@ -3,6 +3,7 @@
 #ifndef AF_STEP_STEPPER_H
 #define AF_STEP_STEPPER_H
 
+#include "case/columns.h"
 #include "grid/halo.h"
 #include "grid/ranges.h"
 
@@ -16,6 +17,7 @@ typedef struct {
   double limited_share; /* of fluxes and point values that a bound changed in the last stage */
   double field_content, field_error; /* if the equation has an af_field */
   double force[AF_AXES]; /* on the solids: its mean over the step, or before any step its value */
+  double flows[AF_MAX_FLOWS]; /* likewise, as af_flow_number has them */
   double integrals[AF_MAX_INTEGRALS];
   double probes[AF_MAX_PROBES][AF_MAX_COMPONENTS]; /* primitive variables */
   int stop_request;                                /* the largest that any rank passed in */

@@ -5,17 +5,23 @@
 #include <mpi.h>
 
 #include "base/exact_sum.h"
+#include "case/columns.h"
 #include "grid/divergence.h"
 
-/* The integrals, the force on the solids along each axis, and what positivity has added. */
-enum { AF_MAX_SUMS = AF_MAX_INTEGRALS + AF_AXES + 1 };
+/* The integrals, the force on the solids along each axis, what positivity has added, and the flows
+ * through the sides. */
+enum { AF_MAX_SUMS = AF_MAX_INTEGRALS + AF_AXES + 1 + AF_MAX_FLOWS };
 
 static inline int af_added_sum(const af_case *c) {
   return c->integral_count + c->dimensions * c->has_solid;
 }
 
-static inline int af_sum_count(const af_case *c) {
+static inline int af_first_flow(const af_case *c) {
   return af_added_sum(c) + (c->equation->field != NULL);
+}
+
+static inline int af_sum_count(const af_case *c) {
+  return af_first_flow(c) + af_flow_count(c);
 }
 
 /* Decisions rest on the maxima alone, which are exact whatever the order of the ranks. */

@@ -8,6 +8,17 @@
 #include "step/stepper.h"
 #include "step/tally.h"
 
+typedef struct {
+  bool is_ours;
+  af_cell cell;
+  double shift[AF_AXES]; /* from its centre, in cells */
+} af_probe_site;
+
+/* What a step's stages add up: the force on the solids, and what leaves through the sides. */
+typedef struct {
+  af_exact_sum solid_forces[AF_AXES], sides[AF_MAX_SIDES][AF_MAX_VARIABLES];
+} af_flows;
+
 typedef struct af_workspace {
   af_scheme scheme;
   af_runge_kutta method;
@@ -17,8 +28,10 @@ typedef struct af_workspace {
   double *kernel_rows;
   double *arrays[2]; /* what the state and the scratch lie in */
   void *tables;
-  double *background, *drift;     /* or NULL; see af_block */
-  af_conditions background_sides; /* with the background in place of any inflow */
+  double *paces;                            /* or NULL; see af_block */
+  af_probe_site probe_sites[AF_MAX_PROBES]; /* on a curved grid */
+  double *background, *drift;               /* or NULL; see af_block */
+  af_conditions background_sides;           /* with the background in place of any inflow */
 
   af_conditions conditions[AF_STEP_TIMES]; /* all but the first are empty unless they move */
   int now;                                 /* the conditions at the clock's time */
@@ -33,13 +46,17 @@ typedef struct af_workspace {
   double *unwritten;
   bool is_open, points_written;
 
+  af_flows flows;
   af_tally_reduction reduction;
   double rate; /* of the state and its inflow: the largest wave speed over cell size */
 } af_workspace;
 
 /* After the exchange: the ghosts beyond the domain, and the fluxes through its open sides. */
 void af_fill_sides(const af_stepper *stepper, const af_conditions *conditions, double *state);
-/* The first part of that: all but the ghosts that are copies. */
+/* The last part of that, which only a curved grid has: its join and its walls. */
+void af_close_curved_sides(const af_stepper *stepper, const af_conditions *conditions,
+                           double *state);
+/* The first part: what comes before the ghosts that are copies. */
 void af_open_sides(const af_stepper *stepper, const af_conditions *conditions, double *state);
 
 /* Not collective. Gives the block's own unknowns of `state` the values of a section's formulas, and
@@ -83,20 +100,27 @@ void af_tally_findings(const af_stepper *stepper, const af_findings *found, cons
                        const af_conditions *conditions, const af_ranges *ranges, af_tally *tally);
 void af_publish_tally(af_stepper *stepper, const af_tally *tally);
 
+/* Collective. Finds their cells on a curved grid, and refuses one that lies in none. */
+af_status af_locate_probes(const af_stepper *stepper, af_error *error);
 /* Adds the probes that lie in this block to a tally. The state needs its ghosts. */
 void af_measure_probes(const af_stepper *stepper, const double *state, const af_ranges *ranges,
                        af_tally *tally);
 
-/* Adds the block's part of the integrals of a state with ghosts, and these solid_forces, to a
+/* Adds the block's part of the integrals of a state with ghosts, and these flows, to a
  * tally. Once that is reduced, they can be published as diagnostics. */
 void af_tally_sums(const af_stepper *stepper, const double *state, double time,
-                   const af_exact_sum solid_forces[AF_AXES], af_tally *tally);
+                   const af_flows *flows, af_tally *tally);
 void af_publish_sums(af_stepper *stepper, const af_tally *tally);
 
-/* Collective. The block's part of the force on the solids in the present state, whose rate on this
- * rank is given. It overwrites the scratch array. */
-void af_measure_solid_forces(const af_stepper *stepper, double rate,
-                             af_exact_sum solid_forces[AF_AXES]);
+/* Zeroes those that the case wants, and makes a stage add to them. */
+void af_clear_flows(const af_case *c, af_flows *flows);
+void af_count_flows(const af_case *c, af_flows *flows, af_stage *stage);
+/* Collective. The block's part of them in the present state, whose rate on this rank is given. It
+ * overwrites the scratch array. */
+void af_measure_flows(const af_stepper *stepper, double rate, af_flows *flows);
+
+/* Before a step towards a steady state, at that rate. It overwrites the scratch array. */
+void af_set_paces(const af_stepper *stepper, double rate);
 
 /* Gives the scheme these ranges, and flux tables over them. Under a source it also heeds the
  * extremes in the diagnostics. Gives the same status on all ranks. */

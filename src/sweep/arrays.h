@@ -14,11 +14,16 @@ INLINE state read_state(const sweep *s, const double *from) {
   return u;
 }
 
-/* Component k of a state array, at a place of the cell whose average is at `average`. */
-INLINE real in_array(const af_layout *layout, const double *average, int k, offset place) {
+/* In a state array, from a cell's average to a place of that cell. */
+INLINE ptrdiff_t shift_to(const af_layout *layout, offset place) {
   const offset cell = owner_of(place);
-  return load(average + ((int)kind_at(place) * layout->components + k) * layout->stride +
-              cell.z * layout->plane_stride + cell.y * layout->row_stride + cell.x);
+  return (ptrdiff_t)kind_at(place) * layout->components * layout->stride +
+         cell.z * layout->plane_stride + cell.y * layout->row_stride + cell.x;
+}
+
+/* Component k there, for the cell whose average is at `average`. */
+INLINE real in_array(const af_layout *layout, const double *average, int k, offset place) {
+  return load(average + shift_to(layout, place) + k * layout->stride);
 }
 
 /* What the stage has made of an unknown of the row at hand so far. */
@@ -59,6 +64,18 @@ INLINE real point_ahead(const sweep *s, ptrdiff_t i, offset place, int k) {
 INLINE real gravity_at(const sweep *s, int d, af_kind kind, ptrdiff_t i, offset cell) {
   if (!s->block.gravity) return splat(s->scheme.gravity[d]);
   return load(s->block.gravity + af_index(&s->block.gravity_layout, kind, d, cell_of(s, i, cell)));
+}
+
+/* Its part across the borders along d, and whether it may have one. */
+INLINE real gravity_across(const sweep *s, int d, af_kind kind, ptrdiff_t i, offset cell) {
+  if (!CURVED) return gravity_at(s, d, kind, i, cell);
+  real parts[DIMENSIONS];
+  EACH_AXIS(e) parts[e] = gravity_at(s, e, kind, i, cell);
+  return part_along(normal_at(s, kind, d, i, cell), parts);
+}
+
+INLINE bool pulls_across(const sweep *s, int d) {
+  return CURVED ? s->has_gravity : s->scheme.pulls[d];
 }
 
 /* What the change by the fluxes is taken from. */

@@ -39,7 +39,10 @@ typedef enum {
   AF_INFLOW,
   AF_DIODE,
   AF_NOSLIP,
-  AF_AXIS
+  AF_AXIS,
+  AF_RESERVOIR,
+  AF_EXIT,
+  AF_JOINED /* where a curved grid meets itself */
 } af_boundary_kind;
 
 typedef enum { AF_LIMITER_BOUNDS, AF_LIMITER_LOCAL, AF_LIMITER_NONE } af_limiter;

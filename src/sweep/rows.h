@@ -83,6 +83,15 @@ INLINE real flux_at(const double *place, int d, int k) {
                                     : slot_at(place, flux_slot(d, k));
 }
 
+/* The flux along a vector, which on a curved grid need not be a unit one. */
+INLINE real flux_along(const double *place, bearing n, int k) {
+#if AF_CURVED
+  return flux_through(place, PITCH, n, k);
+#else
+  return flux_at(place, n.d, k);
+#endif
+}
+
 INLINE sample sample_along(evaluated e, int d) {
   sample a = {.speed = e.slot[SLOT_SPEED + d]};
   EACH_COMPONENT(k) {

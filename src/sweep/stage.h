@@ -22,7 +22,10 @@ typedef struct {
   double fractions[AF_MAX_TRACERS][2]; /* the range of each tracer */
   double sideways_damping;             /* of their points, by the flow along an edge */
   const af_program *sources;           /* one for each variable, or NULL */
-  bool has_field_source;               /* along the grid, of a field that is constrained */
+  /* NULL, or what noslip walls hold each variable that diffuses at. A velocity is otherwise 0. */
+  const af_program *walls;
+  unsigned held;         /* a bit for each of those variables that they hold */
+  bool has_field_source; /* along the grid, of a field that is constrained */
   const af_program *integrals;
   int integral_count;
   bool has_walls;       /* some side may be a mirror */
@@ -68,6 +71,23 @@ static inline af_flag af_stuck_flag(af_kind kind, int by) {
   return af_flag_of(kind, 8 + by);
 }
 
+/* ---- On a curved grid */
+
+/* The point lies where the grid meets itself, and is kept twice. */
+static inline af_flag af_joined_flag(af_kind kind) {
+  return af_flag_of(kind, 7);
+}
+
+/* It lies on a corner of a wall, and follows its two neighbours along d. */
+static inline af_flag af_bridged_flag(af_kind kind, int d) {
+  return af_flag_of(kind, 12 + d);
+}
+
+/* It lies on a wall that is too sharply bent there for anything but a mirror. */
+static inline af_flag af_mirror_flag(af_kind kind) {
+  return af_flag_of(kind, 15);
+}
+
 enum { AF_BURIED = 2 }; /* a group of cells that is solid, as are all that touch it */
 
 /* A side of the domain that may have inflows or diodes. Its arrays are indexed by af_side_kind and
@@ -95,8 +115,13 @@ typedef struct {
   const double *places[AF_AXES][2], *spans[AF_AXES][2];
   const double *gravity; /* NULL, or its components at every unknown, in gravity_layout */
   af_layout gravity_layout;
+  const double
+      *metrics; /* NULL, or those of a curved grid; `sizes` and `places` are then logical */
+  af_layout metric_layout;
+  /* NULL, or in cell_layout: by how many times each cell's step exceeds the stage's. */
+  const double *paces;
   const double *radii;   /* y of the cell borders */
-  bool has_solids;       /* anywhere in the grid */
+  bool has_solids;       /* anywhere in the grid. The ghosts beyond a curved wall count as such. */
   const uint16_t *flags; /* in flag_layout, which has one component */
   af_layout flag_layout;
   af_layout cell_layout; /* one kind and one component */
@@ -126,7 +151,8 @@ typedef enum {
   AF_FAULT_OF_STATE,
   AF_SOURCE_NOT_FINITE,
   AF_SOURCE_DRAINS,
-  AF_TRACER_STRAYS
+  AF_TRACER_STRAYS,
+  AF_WALL_UNUSABLE
 } af_fault;
 
 /* What a stage found among the unknowns that it wrote. */
@@ -179,6 +205,8 @@ typedef struct {
   af_layout blend_layout;
   /* NULL, or for each direction a sum that gains `force_share` times the force on the solids. */
   af_exact_sum *solid_forces;
+  /* For each side NULL, or likewise for each variable: what leaves through it. */
+  af_exact_sum *side_flows[AF_MAX_SIDES];
   double force_share;
   /* With a field: a sum that gains what is added to the averages, times what the output counts for
    * in the whole step. */
@@ -205,6 +233,13 @@ typedef struct af_kernel {
    * starts from `state`, and amends the inflow's ghosts, which must hold the given values. */
   void (*open)(const af_scheme *scheme, const af_block *block, af_side side,
                const af_open_side *data, double *state);
+  /* On a curved grid, after all the other ghosts: those beyond the walls of a side. */
+  void (*continue_walls)(const af_scheme *scheme, const af_block *block, af_side side,
+                         const af_open_side *data, double *state);
+  /* On a curved grid: gives each cell, and one layer of ghosts, `rate` over the largest rate of its
+   * own unknowns. `room` is as long as a state. */
+  void (*pace)(const af_scheme *scheme, const af_block *block, const double *state, double rate,
+               double *room, double *paces);
   /* Adds the block's part of each of the scheme's integrals to `sums`. */
   void (*integrate)(const af_scheme *scheme, const af_block *block, const double *state,
                     double time, af_exact_sum *sums, double *workspace);

@@ -11,6 +11,7 @@
 #define AF_SWEEP_SWEEP_H
 
 #include "sweep/lattice.h"
+#include "sweep/metrics.h"
 #include "sweep/stage.h"
 #include "sweep/vector_set.h"
 
@@ -35,7 +36,7 @@ enum {
   MOST_IN_REACH = 2 * AVERAGE_REACH + 1,
   ROUGHNESS_LAYERS = 3,
   SENSOR_SLOTS = 3 * DIMENSIONS + 1,
-  MOST_TERMS = 5
+  MOST_TERMS = 6
 };
 
 /* Of a line on a stretched grid, as weights.h describes them. */
@@ -99,6 +100,7 @@ typedef struct {
   /* There is a background. The fluxes and the geometry then give a rate, not an update, so that
    * the background's own rate cancels from it exactly. */
   bool balanced;
+  bool counts_flows;    /* through some side */
   bool stretched;       /* in any direction */
   bool makes_images;    /* for the points on a wall, since the ghosts will not do */
   bool local;           /* the local limiter is on */
@@ -145,6 +147,7 @@ typedef struct {
   double *falling[ROUGHNESS_LAYERS];   /* the same, under gravity at order 4 */
   double *sensors[2];                  /* 0 and 1 */
   face_layers fluxes;
+  double *steps; /* on a curved grid: of each kind of unknown in the row at hand */
   /* Where cells ask for the local limiter; for a look at the fluxes through their faces, even if
    * they are smooth; for free fall in place of gravity's source; and where they are near a wall. */
   tile_marks rough, fragile, falls, walled;
@@ -164,6 +167,7 @@ typedef struct {
   struct tracer_rows *tracers;
   struct diffusion_rows *diffusion;
   struct source_rows *source;
+  struct wall_rows *held_walls;
   struct integral_rows *integrals;
 
   tally tally;

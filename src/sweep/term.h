@@ -38,12 +38,12 @@ typedef struct {
 #ifndef AF_WIDTH
 #define AF_WIDTH generic
 #endif
-#define AF_JOINED_(name, width) af_##name##_##width
-#define AF_JOINED(name, width) AF_JOINED_(name, width)
-#define AF_AT_THIS_WIDTH(name) AF_JOINED(name, AF_WIDTH)
-#define AF_TERMS_OF_(family, dimensions) family##_terms##dimensions
-#define AF_TERMS_OF(family, dimensions) AF_TERMS_OF_(family, dimensions)
-#define AF_TERMS AF_TERMS_OF(AF_FAMILY, AF_DIMENSIONS)
+#define AF_NAMED_(name, width) af_##name##_##width
+#define AF_NAMED(name, width) AF_NAMED_(name, width)
+#define AF_AT_THIS_WIDTH(name) AF_NAMED(name, AF_WIDTH)
+#define AF_TERMS_OF_(family, dimensions, curved) family##_terms##dimensions##_##curved
+#define AF_TERMS_OF(family, dimensions, curved) AF_TERMS_OF_(family, dimensions, curved)
+#define AF_TERMS AF_TERMS_OF(AF_FAMILY, AF_DIMENSIONS, AF_CURVED)
 
 extern const term_set AF_AT_THIS_WIDTH(AF_TERMS);
 

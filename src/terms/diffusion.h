@@ -2,7 +2,7 @@
 #ifndef AF_TERMS_DIFFUSION_H
 #define AF_TERMS_DIFFUSION_H
 
-#include "terms/rules.h"
+#include "terms/chain_rule.h"
 
 struct diffusion_rows {
   field values; /* the equation's, and then the tracers' fractions if they diffuse */

@@ -9,8 +9,15 @@
 #include "terms/diffusion.h"
 #include "terms/inflows.h"
 
-INLINE void find_gradients(spot at, const field *values, derivatives *found) {
+/* Along the lines of the grid. */
+INLINE void find_slopes(spot at, const field *values, derivatives *found) {
   found->where = whereabouts_of(at);
+  UNROLLED for (int n = 0; CURVED && n < DIFFUSED; n++) {
+    const cross c = cross_of(at, values, n, wall_rule_of(n, AF_X));
+    found->value.of[n] = c.lines[AF_X].at[MIDDLE];
+    EACH_AXIS(d) found->slope[d].of[n] = c.slopes[d];
+  }
+  if (CURVED) return;
   EACH_AXIS(d) {
     const ruler r = ruler_of(at, d);
     UNROLLED for (int n = 0; n < DIFFUSED; n++) {
@@ -23,10 +30,11 @@ INLINE void find_gradients(spot at, const field *values, derivatives *found) {
 
 INLINE void keep_shared_flux(spot at, const field *values) {
   derivatives gradients;
-  find_gradients(at, values, &gradients);
+  find_slopes(at, values, &gradients);
+  if (CURVED) gradients = with_gradients(at, gradients);
   double *place = shared_flux_at(at.s, at.i, place_of(at));
   EACH_AXIS(d) {
-    if (!af_on_border(at.kind, d)) continue;
+    if (!CURVED && !af_on_border(at.kind, d)) continue;
     const state flux = diffusive_flux(&at.s->scheme.physics, &gradients, d);
     EACH_COMPONENT(k) {
       if (is_spread(k)) set_slot(place, d * COMPONENTS + k, flux.of[k]);
@@ -74,8 +82,27 @@ OUT_OF_LINE void keep_shared_fluxes(const sweep *restrict s) {
     FOR_POINT(kind, keep_shared_kind(s, KIND));
 }
 
+/* At the middle of a face, given the slopes there, along the normal of its place n. */
+INLINE state flux_at_middle(spot at, int d, int n, const derivatives *slopes) {
+  const af_physics *physics = &at.s->scheme.physics;
+  if (!CURVED) return diffusive_flux(physics, slopes, d);
+  const derivatives gradients = with_gradients(at, *slopes);
+  const bearing normal = normal_on_face(at.s, d, n, at.i, at.cell);
+  state flux = times(normal.of[AF_X], diffusive_flux(physics, &gradients, AF_X));
+  EACH_ROW_AXIS(e) flux = plus(flux, times(normal.of[e], diffusive_flux(physics, &gradients, e)));
+  return flux;
+}
+
+/* At its other places. */
+INLINE real flux_on_rim(spot at, int d, int n, int k) {
+  const double *kept = shared_flux_at(at.s, at.i, face_point(place_of(at), d, n));
+  real parts[DIMENSIONS];
+  EACH_AXIS(e) parts[e] = slot_at(kept, e * COMPONENTS + k);
+  return part_along(normal_on_face(at.s, d, n, at.i, at.cell), parts);
+}
+
 /* Six times the usual flux of second order, from the two averages. It cannot ring at a jump.
- * It changes the gradients at the middle to its own. */
+ * It changes the slopes at the middle to its own. */
 INLINE state two_point_flux(spot at, int d, derivatives *middle) {
   const af_physics *physics = &at.s->scheme.physics;
   const diffused before = diffused_of(physics, state_at(average_beside(at, d, 0)));
@@ -85,13 +112,19 @@ INLINE state two_point_flux(spot at, int d, derivatives *middle) {
     middle->value.of[n] = 0.5 * (before.of[n] + after.of[n]);
     middle->slope[d].of[n] = span * (after.of[n] - before.of[n]);
   }
-  return times(splat(6), diffusive_flux(physics, middle, d));
+  return times(splat(6), flux_at_middle(at, d, FACE_POINTS, middle));
 }
 
-/* A wall takes the stress that holds the gas in, and a noslip one also that which stops it. */
+/* A wall takes the stress that holds the gas in, and a noslip one also that which stops it. One
+ * that moves or has a temperature passes all. */
 INLINE state through_walls(spot at, int d, state flux) {
-  const mask wall = wall_on_either_side(at, d);
-  const mask slippery = wall & others(is_stuck(at.s, at.kind, at.i, at.cell));
+  const mask slippery = wall_on_either_side(at, d) & others(is_stuck(at.s, at.kind, at.i, at.cell));
+  const mask wall = at.s->scheme.walls ? slippery : wall_on_either_side(at, d);
+  if (CURVED) {
+    flux = choose_state(slippery, part_across(flux, face_normal(at.s, d, at.i, at.cell)), flux);
+    EACH_COMPONENT(k) flux.of[k] = is_stopped(k) ? flux.of[k] : zero_where(wall, flux.of[k]);
+    return flux;
+  }
   /* An axis is no conductor: a current may run along it. */
   const unsigned swirling = AF_CONSTRAINED && d == AF_Y && whereabouts_of(at).on_axis
                                 ? at.s->scheme.physics.equation->swirling
@@ -118,16 +151,13 @@ OUT_OF_LINE mask on_inflow(const sweep *s, ptrdiff_t i, int d) {
 INLINE state diffusion_through(spot at, int d, const field *values, bool rough) {
   const sweep *s = at.s;
   derivatives middle;
-  find_gradients(at, values, &middle);
-  state flux = diffusive_flux(&s->scheme.physics, &middle, d);
+  find_slopes(at, values, &middle);
+  state flux = flux_at_middle(at, d, FACE_POINTS / 2, &middle);
   EACH_COMPONENT(k) {
     if (!is_spread(k)) continue;
     real f[FACE_POINTS];
-    UNROLLED for (int n = 0; n < FACE_POINTS; n++) {
-      const offset place = face_point(place_of(at), d, n);
-      f[n] = n == FACE_POINTS / 2 ? flux.of[k]
-                                  : slot_at(shared_flux_at(s, at.i, place), d * COMPONENTS + k);
-    }
+    UNROLLED for (int n = 0; n < FACE_POINTS; n++) f[n] =
+        n == FACE_POINTS / 2 ? flux.of[k] : flux_on_rim(at, d, n, k);
     flux.of[k] = sum_over_face(at, d, f);
   }
 #if AF_CONSTRAINED
@@ -149,8 +179,8 @@ INLINE state diffusion_through(spot at, int d, const field *values, bool rough) 
 INLINE real reach_into(spot at, int d, int side) {
   const sweep *s = at.s;
   const offset cell = moved(at.cell, d, side - 1);
-  const real reach = diffusive_reach(&s->scheme.physics, s->stage.dt,
-                                     along(s, s->block.inverse_sizes, d, at.i, cell));
+  const real reach = diffusive_reach(&s->scheme.physics, cell_step(s, at.i, cell),
+                                     openness(s, d, 1 - side, at.i, cell));
   return ((2 * side - 1) * (1.0 / 6)) * reach;
 }
 

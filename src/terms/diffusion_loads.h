@@ -29,12 +29,17 @@ INLINE void load_diffused_points(const sweep *s, af_kind kind) {
   }
 }
 
-/* The rim_sum of component k of the input, around the cell whose average is at `average`. */
-INLINE real rim_of_input(const af_layout *layout, const double *average, int k, bool round,
+/* Component k of the input, around the cell whose average is at `average`. */
+INLINE void read_rim(const af_layout *layout, const double *average, int k, real f[CELL_POINTS]) {
+  UNROLLED for (int n = 0; n < CELL_POINTS; n++) f[n] = in_array(layout, average, k, cell_point(n));
+}
+
+/* Its weighted_rim, for the cell one row ahead. */
+INLINE real rim_of_input(const sweep *s, ptrdiff_t i, const double *row, int k, bool round,
                          double tilt) {
   real f[CELL_POINTS];
-  UNROLLED for (int n = 0; n < CELL_POINTS; n++) f[n] = in_array(layout, average, k, cell_point(n));
-  return rim_sum(f, round, tilt);
+  read_rim(&s->block.layout, row + i, k, f);
+  return weighted_rim(s, i, ahead(1), f, round, tilt);
 }
 
 OUT_OF_LINE state limited_centre(const af_physics *floors, state centre, state average,
@@ -52,9 +57,11 @@ INLINE void load_diffused_centres(const sweep *s, bool round) {
   double *to = field_place(s, &rows->values, 0, 0, in_cell(ahead(1), position_of(AF_KIND_AVERAGE)));
   EACH_VECTOR(i, columns(-1, s->cells)) {
     const state average = state_at(column(averages, i));
-    EACH_COMPONENT(k)
-    set_slot(centres + i, k,
-             centre_between(average.of[k], rim_of_input(&layout, column(from, i), k, round, tilt)));
+    EACH_COMPONENT(k) {
+      real f[CELL_POINTS];
+      read_rim(&layout, column(from, i), k, f);
+      set_slot(centres + i, k, centre_of(s, i, ahead(1), average.of[k], f, round, tilt));
+    }
   }
   EACH_VECTOR(i, columns(-1, s->cells)) {
     const state average = state_at(column(averages, i));
@@ -65,8 +72,8 @@ INLINE void load_diffused_centres(const sweep *s, bool round) {
     keep_diffused(s, column(to, i), centre);
     for (int n = 0; n < rows->count - DIFFUSED; n++) {
       const real mean = load(from + (COMPONENTS + n) * layout.stride + i) / average.of[CARRIER];
-      const real rim = rim_of_input(&layout, from + i, COMPONENTS + n, round, tilt) -
-                       mean * rim_of_input(&layout, from + i, CARRIER, round, tilt);
+      const real rim = rim_of_input(s, i, from, COMPONENTS + n, round, tilt) -
+                       mean * rim_of_input(s, i, from, CARRIER, round, tilt);
       store(to + (ptrdiff_t)(DIFFUSED + n) * FIELD_STEP + i,
             centre_fraction(s->scheme.fractions[n], mean, rim, centre.of[CARRIER]));
     }
@@ -80,7 +87,7 @@ OUT_OF_LINE void load_diffused(const sweep *restrict s) {
     if (is_within(s, incoming_owner(kind), 1)) load_diffused_points(s, kind);
   }
   if (is_within(s, ahead(1), 1))
-    is_axisymmetric(s) ? load_diffused_centres(s, true) : load_diffused_centres(s, false);
+    !CURVED &&is_axisymmetric(s) ? load_diffused_centres(s, true) : load_diffused_centres(s, false);
   hold_at_inflows(s, &s->diffusion->values, s->diffusion->count);
 }
 

@@ -83,10 +83,10 @@ INLINE void find_derivatives(spot at, const field *values, derivatives *found) {
 INLINE void diffuse_point(spot at, const field *values) {
   const sweep *s = at.s;
   derivatives found;
-  find_derivatives(at, values, &found);
+  CURVED ? find_curved_derivatives(at, values, &found) : find_derivatives(at, values, &found);
   const state rate = diffusive_rate(&s->scheme.physics, &found);
   const state u = result_at(s, at.kind, at.i);
-  const state after = held_by_walls(at, u, plus(u, times(splat(s->stage.dt), rate)));
+  const state after = held_by_walls(at, u, plus(u, times(step_at(s, at.kind, at.i), rate)));
   double *place = column(s->output[at.kind], at.i);
   EACH_COMPONENT(k) {
     if (is_spread(k)) store(place + k * s->block.layout.stride, after.of[k]);
@@ -132,7 +132,8 @@ OUT_OF_LINE void add_diffusive_rates(const sweep *restrict s, af_kind kind) {
 }
 
 OUT_OF_LINE void stick_to_walls(sweep *restrict s, af_kind kind) {
-  EACH_VECTOR(i, kind == AF_KIND_AVERAGE ? 0 : whole_row(s, kind) & s->walls) {
+  if (kind == AF_KIND_AVERAGE || s->scheme.walls) return;
+  EACH_VECTOR(i, whole_row(s, kind) & s->walls) {
     const mask stuck = is_stuck(s, kind, i, HERE) & live(s, kind, i, HERE);
     state u = result_at(s, kind, i);
     EACH_COMPONENT(k) {
@@ -142,14 +143,32 @@ OUT_OF_LINE void stick_to_walls(sweep *restrict s, af_kind kind) {
   }
 }
 
+/* What a curved grid adds to the second differences of a tracer's fraction along its lines. */
+INLINE real spreading_by_curves(spot at, const field *fractions, const cross *c, real carrier,
+                                const real carrier_slopes[DIMENSIONS]) {
+  real bends[DIMENSIONS][DIMENSIONS];
+  find_bends(at, fractions, 0, c, bends);
+  real parts[DIMENSIONS];
+  EACH_AXIS(d) {
+    parts[d] = carrier * (bends[d][d] - second_derivative(at, c->lines[d], closeness_of(at, d))) -
+               carrier_slopes[d] * level_slope(at, d, c->slopes);
+  }
+  if (!is_round(at)) return sum_over_axes(parts);
+  return sum_over_axes(parts) + carrier * over_radius(whereabouts_of(at),
+                                                      gradient_part(at, c->slopes, AF_Y),
+                                                      bends[AF_Y][AF_Y]);
+}
+
 /* The divergence of the carrier times the gradient of a tracer's fraction. */
 INLINE real tracer_spreading(spot at, const field *fractions) {
   const offset place = place_of(at);
   const real own = slot_at(lattice_at(at.s, at.i, place), CARRIER);
   real parts[DIMENSIONS];
+  real carrier_slopes[DIMENSIONS];
+  const cross around = CURVED ? cross_of(at, fractions, 0, PLAIN_MIRROR) : (cross){0};
   EACH_AXIS(d) {
     const closeness c = closeness_of(at, d);
-    const trace t = trace_of(at, fractions, 0, d, (wall_rule){1, false, false});
+    const trace t = CURVED ? around.lines[d] : trace_of(at, fractions, 0, d, PLAIN_MIRROR);
     real weights_of_sides[2];
     UNROLLED for (int side = 0; side < 2; side++) {
       real next = slot_at(lattice_at(at.s, at.i, moved(place, d, 2 * side - 1)), CARRIER);
@@ -160,10 +179,12 @@ INLINE real tracer_spreading(spot at, const field *fractions) {
       weights_of_sides[side] = c.near[side] * smaller(0.5 * (own + next), HEAVIEST_NEIGHBOUR * own);
     }
     parts[d] = bend_of_trace(t, c, weights_of_sides);
-    if (d == AF_Y && is_round(at))
+    carrier_slopes[d] = weights_of_sides[1] - weights_of_sides[0];
+    if (!CURVED && d == AF_Y && is_round(at))
       parts[d] += over_radius(whereabouts_of(at), own * (c.span * (t.at[3] - t.at[1])), parts[d]);
   }
-  return sum_over_axes(parts);
+  if (!CURVED) return sum_over_axes(parts);
+  return sum_over_axes(parts) + spreading_by_curves(at, fractions, &around, own, carrier_slopes);
 }
 
 #endif

@@ -57,10 +57,13 @@ INLINE void prefetch_fields(const sweep *s, const field *f, int count, ptrdiff_t
 
 /* How a variable goes on beyond a wall normal to a line. */
 typedef struct {
-  double parity; /* in a mirror */
-  bool sticks;   /* it is zero on a noslip wall, and has no mirror image there */
-  bool leans;    /* its image is what leaning_image makes of that */
+  double parity;  /* in a mirror */
+  bool sticks;    /* a noslip wall may hold it, and it then has no mirror image */
+  bool leans;     /* its image is what leaning_image makes of that */
+  bool is_vector; /* a component of one */
 } wall_rule;
+
+#define PLAIN_MIRROR ((wall_rule){.parity = 1})
 
 typedef struct {
   int d;
@@ -82,6 +85,12 @@ typedef struct {
   real at[LINE];
 } trace;
 
+INLINE mask is_held_by_wall(const sweep *s, wall_rule rule, int variable, af_kind kind, ptrdiff_t i,
+                            offset cell) {
+  return rule.sticks && s->scheme.held >> (unsigned)variable & 1U ? is_stuck(s, kind, i, cell)
+                                                                  : first_lanes(0);
+}
+
 /* The wall lies at the point if the line runs `across` a border, and else half a cell away. */
 INLINE trace within_walls(spot at, const field *f, int variable, int d, trace t, wall_rule rule,
                           bool across) {
@@ -91,11 +100,14 @@ INLINE trace within_walls(spot at, const field *f, int variable, int d, trace t,
     const int inwards = side == 0 ? 1 : -1;
     const int on_wall = across ? MIDDLE : MIDDLE - inwards;
     const offset cell = moved(at.cell, d, across ? 0 : side);
+    /* A curved wall is no mirror. */
     const mask stuck =
-        rule.sticks ? is_stuck(at.s, at.kind | af_face_kind(d), at.i, cell) : first_lanes(0);
+        CURVED ? wall
+               : is_held_by_wall(at.s, rule, variable, at.kind | af_face_kind(d), at.i, cell);
+    const real held = CURVED || at.s->scheme.walls ? seen.at[on_wall] : splat(0);
     UNROLLED for (int n = 1; n <= 1 + across; n++) {
       const real sheared =
-          EXTRAPOLATED(n, splat(0), seen.at[on_wall + inwards], seen.at[on_wall + 2 * inwards]);
+          EXTRAPOLATED(n, held, seen.at[on_wall + inwards], seen.at[on_wall + 2 * inwards]);
       real image = rule.parity * seen.at[on_wall + n * inwards];
       if (rule.leans && any(wall)) {
         const real size = size_at(at.s, d, at.i, moved(at.cell, d, across ? -side : 0));

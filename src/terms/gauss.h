@@ -13,10 +13,24 @@ INLINE site at_gauss_point(site centre, int n) {
   return centre;
 }
 
-/* GAUSS_POINTS times the mean over a cell, of values in successive slots. A ring is `tilted`. */
-INLINE real gauss_sum(const sweep *s, const double *values, bool tilted) {
+/* The volume that Gauss point n of a curved cell stands for, over that of its centre. */
+INLINE real gauss_weight(const sweep *s, ptrdiff_t i, int n) {
+  real f[CELL_POINTS];
+  UNROLLED for (int m = 0; m < CELL_POINTS; m++) f[m] =
+      metric_at(s, af_weight_slot(DIMENSIONS, m), i, HERE);
+  return within_cell(f, at_gauss_point((site){0}, n).shift);
+}
+
+/* GAUSS_POINTS times the mean over a cell, of values in successive slots of a row. A ring is
+ * `tilted`. */
+INLINE real gauss_sum(const sweep *s, ptrdiff_t i, const double *values, bool tilted) {
   real f[GAUSS_POINTS];
-  UNROLLED for (int n = 0; n < GAUSS_POINTS; n++) f[n] = slot_at(values, n);
+  UNROLLED for (int n = 0; n < GAUSS_POINTS; n++) f[n] = slot_at(values + i, n);
+  if (CURVED) {
+    for (int n = 0; n < GAUSS_POINTS; n++)
+      f[n] *= gauss_weight(s, i, n);
+    return (CELL_WEIGHT * mean_share(s, i)) * corner_sum(f, GAUSS_POINTS);
+  }
   const real sum = corner_sum(f, GAUSS_POINTS);
   if (!tilted) return sum;
   return sum + (2 * GAUSS_POINT * s->ring.tilt) * ((f[2] + f[3]) - (f[0] + f[1]));
@@ -62,16 +76,20 @@ INLINE real rim_at_gauss_point(const real f[CELL_POINTS], int n) {
   return total;
 }
 
-/* Component k of the input, by the parabolas of the cell whose average is at `average`. */
-INLINE void find_gauss_values(const sweep *s, const double *average, int k,
+/* Component k of the input, by the parabolas of cell i in a row of averages. In a curved cell those
+ * are of the variable times the weight. */
+INLINE void find_gauss_values(const sweep *s, const double *row, ptrdiff_t i, int k,
                               real values[GAUSS_POINTS]) {
+  const double *average = row + i;
   const real mean = load(average + k * s->block.layout.stride);
   real excess[CELL_POINTS];
   UNROLLED for (int n = 0; n < CELL_POINTS; n++) excess[n] =
       in_array(&s->block.layout, average, k, cell_point(n)) - mean;
+  UNROLLED for (int n = 0; CURVED && n < CELL_POINTS; n++) excess[n] *=
+      metric_at(s, af_weight_slot(DIMENSIONS, n), i, HERE);
   const real centre = (-1.0 / CELL_WEIGHT) * rim_sum(excess, is_axisymmetric(s), s->ring.tilt);
   UNROLLED for (int n = 0; n < GAUSS_POINTS; n++) values[n] =
-      mean + (rim_at_gauss_point(excess, n) + centre);
+      mean + (rim_at_gauss_point(excess, n) + centre) / (CURVED ? gauss_weight(s, i, n) : splat(1));
 }
 
 #endif

@@ -9,7 +9,8 @@
 #include "method/stretches.h"
 #include "terms/rules.h"
 
-/* Fills the block's side_values from the given states. */
+/* Fills the block's side_values from the given states. A reservoir gives only the fractions of what
+ * enters. */
 OUT_OF_LINE void keep_side_values(const af_physics *physics, const af_block *block, af_side side,
                                   const af_open_side *data) {
   for (int side_kind = 0; side_kind < FACE_CORNERS; side_kind++) {
@@ -19,10 +20,11 @@ OUT_OF_LINE void keep_side_values(const af_physics *physics, const af_block *blo
         const ptrdiff_t place = (along.place + lane) * block->side_stride;
         const double *given = data->given[side_kind] + place;
         double *kept = block->side_values[side][side_kind] + place;
+        const af_boundary_kind kind = data->kinds[side_kind][along.place + lane];
         for (int n = 0; n < DIFFUSED; n++)
-          kept[n] = values.of[n][lane];
+          kept[n] = kind == AF_INFLOW ? values.of[n][lane] : NAN;
         for (int n = 0; n < physics->tracers; n++)
-          kept[DIFFUSED + n] = given[COMPONENTS + n] / given[CARRIER];
+          kept[DIFFUSED + n] = kind == AF_EXIT ? NAN : given[COMPONENTS + n] / given[CARRIER];
       }
     }
   }

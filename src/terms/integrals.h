@@ -37,7 +37,7 @@ OUT_OF_LINE void keep_gauss_states(const sweep *restrict s) {
     state points[GAUSS_POINTS];
     for (int k = 0; k < COMPONENTS; k++) {
       real values[GAUSS_POINTS];
-      find_gauss_values(s, row + i, k, values);
+      find_gauss_values(s, row, i, k, values);
       UNROLLED for (int n = 0; n < GAUSS_POINTS; n++) points[n].of[k] = values[n];
     }
     const state average = read_state(s, row + i);
@@ -56,7 +56,7 @@ OUT_OF_LINE void keep_gauss_fractions(const sweep *restrict s, int tracer) {
   const ptrdiff_t stride = s->block.layout.stride;
   for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
     real fractions[GAUSS_POINTS];
-    find_gauss_values(s, row + i, COMPONENTS + tracer, fractions);
+    find_gauss_values(s, row, i, COMPONENTS + tracer, fractions);
     mask inside = first_lanes(LANES);
     UNROLLED for (int n = 0; n < GAUSS_POINTS; n++) {
       fractions[n] /= slot_at(rows->states[n] + i, CARRIER);
@@ -80,9 +80,9 @@ OUT_OF_LINE void integrate_row(const sweep *restrict s, const af_program *progra
                                    n);
     run_program(s, program, &at, rows->room, 0, s->cells, rows->values + (ptrdiff_t)n * PITCH);
   }
-  const double depth = is_axisymmetric(s) ? 2 * M_PI * s->ring.radius : 1;
+  const double depth = is_axisymmetric(s) ? 2 * M_PI * girth_of_row(s) : 1;
   for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
-    const real total = gauss_sum(s, rows->values + i, is_axisymmetric(s));
+    const real total = gauss_sum(s, i, rows->values, is_axisymmetric(s));
     const real share = extent_at(s, i) * (depth / GAUSS_POINTS);
     store(rows->values + i, choose(live(s, AF_KIND_AVERAGE, i, HERE), total * share, splat(0)));
   }

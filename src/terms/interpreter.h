@@ -15,6 +15,7 @@ typedef struct {
   const double *state;      /* laid out as the lattice is */
   const double *fractions;  /* of the first tracer */
   ptrdiff_t next_fraction;
+  bool is_of_output; /* it sees that time, and not the input's */
 } site;
 
 /* The C library takes the lanes that the kernel's own functions do not cover. */
@@ -52,16 +53,54 @@ INLINE real any_power(real a, real b, real exponent) {
                     : by_library(&(af_instruction){.of_two = pow}, others(plain), a, b, value);
 }
 
-INLINE real size_seen(const sweep *s, const site *at, int d, ptrdiff_t i) {
+/* The size and the position along an axis of the block. On a curved grid those are logical. */
+INLINE real span_seen(const sweep *s, const site *at, int d, ptrdiff_t i) {
   const double *spans = s->block.spans[d][af_on_border(at->kind, d)];
   return d == AF_X ? load(spans + s->first + i) : splat(spans[index_along(s, d, at->cell)]);
 }
 
-INLINE real position_seen(const sweep *s, const site *at, int d, ptrdiff_t i) {
+INLINE real place_seen(const sweep *s, const site *at, int d, ptrdiff_t i) {
   const double *places = s->block.places[d][af_on_border(at->kind, d)];
   const real place =
       d == AF_X ? load(places + s->first + i) : splat(places[index_along(s, d, at->cell)]);
-  return place + at->shift[d] * size_seen(s, at, d, i);
+  return place + at->shift[d] * span_seen(s, at, d, i);
+}
+
+/* On the parabolas through the places of a cell, so far from its centre. It overwrites `f`. */
+INLINE real within_cell(real f[CELL_POINTS], const double shift[DIMENSIONS]) {
+  int count = CELL_POINTS;
+  EACH_AXIS(d) {
+    count /= 3;
+    UNROLLED for (ptrdiff_t n = 0; n < count; n++) {
+      const real *three = f + 3 * n;
+      f[n] =
+          three[1] + shift[d] * ((three[2] - three[0]) +
+                                 (2 * shift[d]) * add_multiple(three[0] + three[2], -2, three[1]));
+    }
+  }
+  return f[0];
+}
+
+OUT_OF_LINE real curved_position(const sweep *s, const site *at, int e, ptrdiff_t i) {
+  if (at->shift[AF_X] == 0) return coordinate_at(s, e, i, in_cell(at->cell, position_of(at->kind)));
+  real f[CELL_POINTS];
+  UNROLLED for (int n = 0; n < CELL_POINTS; n++) f[n] =
+      coordinate_at(s, e, i, in_cell(at->cell, cell_point(n)));
+  return within_cell(f, at->shift);
+}
+
+INLINE real position_seen(const sweep *s, const site *at, int e, ptrdiff_t i) {
+  return CURVED ? curved_position(s, at, e, i) : place_seen(s, at, e, i);
+}
+
+/* On a curved grid: how far one goes along an axis to cross one cell's border in all. */
+INLINE real size_seen(const sweep *s, const site *at, int e, ptrdiff_t i) {
+  if (!CURVED) return span_seen(s, at, e, i);
+  real parts[DIMENSIONS];
+  EACH_AXIS(d)
+  parts[d] = magnitude(normal_at(s, at->kind, d, i, at->cell).of[e]) *
+             inverse_size_at(s, at->kind, d, i, at->cell);
+  return 1 / sum_over_axes(parts);
 }
 
 INLINE real fraction_seen(const sweep *s, const site *at, int n, ptrdiff_t i) {
@@ -93,10 +132,14 @@ INLINE void execute(const sweep *s, const site *at, const af_instruction *instru
     OPERATION(AF_OP_X, position_seen(s, at, AF_X, i));
     OPERATION(AF_OP_Y, position_seen(s, at, AF_Y, i));
     OPERATION(AF_OP_Z, position_seen(s, at, MARCH, i)); /* only a formula in 3D has z */
-    OPERATION(AF_OP_T, splat(s->stage.base_time + s->stage.input_time));
+    OPERATION(AF_OP_T, splat(s->stage.base_time +
+                             (at->is_of_output ? s->stage.output_time : s->stage.input_time)));
     OPERATION(AF_OP_DX, size_seen(s, at, AF_X, i));
     OPERATION(AF_OP_DY, size_seen(s, at, AF_Y, i));
     OPERATION(AF_OP_DZ, size_seen(s, at, MARCH, i));
+    OPERATION(AF_OP_XI, place_seen(s, at, AF_X, i));
+    OPERATION(AF_OP_ETA, place_seen(s, at, AF_Y, i));
+    OPERATION(AF_OP_ZETA, place_seen(s, at, MARCH, i));
     OPERATION(AF_OP_VARIABLE, variable_at(at->state + i, number));
     OPERATION(AF_OP_SPECIFIC_VOLUME, slot_at(at->state + i, SLOT_SPECIFIC_VOLUME));
     OPERATION(AF_OP_TRACER, fraction_seen(s, at, number, i));

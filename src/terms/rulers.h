@@ -65,12 +65,18 @@ typedef struct {
   weights w; /* on a uniform grid, only near and before: 1 / 6 dx and 1 / 4 dx */
 } ruler;
 
+/* Unless the grid is stretched. A curved one's lines are even in their indices, and chain_rule.h
+ * turns the differences along them. */
+INLINE real even_inverse_size(spot at, int d) {
+  return CURVED ? inverse_size_at(at.s, at.kind, d, at.i, at.cell) : splat(at.s->inverse_size[d]);
+}
+
 INLINE ruler ruler_of(spot at, int d) {
   ruler r = {.stretched = is_stretched(at)};
   const bool across = af_on_border(at.kind, d);
   if (!r.stretched) {
-    r.w.of[WEIGHT_NEAR] = splat((1.0 / 6) * at.s->inverse_size[d]);
-    r.w.of[WEIGHT_BEFORE] = splat(0.25 * at.s->inverse_size[d]);
+    r.w.of[WEIGHT_NEAR] = (1.0 / 6) * even_inverse_size(at, d);
+    r.w.of[WEIGHT_BEFORE] = 0.25 * even_inverse_size(at, d);
   } else if (is_walled(at)) {
     r.w = measured_weights(at, d);
   } else if (d != AF_X) {
@@ -84,7 +90,7 @@ INLINE ruler ruler_of(spot at, int d) {
 
 /* Scaling the weights, not the result, shortens the chain of operations that wait for each other.
  */
-INLINE ruler scaled_ruler(ruler r, double constant, real factor) {
+INLINE ruler scaled_ruler(ruler r, real constant, real factor) {
   UNROLLED for (int n = 0; n < WEIGHTS; n++) r.w.of[n] = (constant * r.w.of[n]) * factor;
   return r;
 }
@@ -96,8 +102,8 @@ typedef struct {
 
 INLINE closeness closeness_of(spot at, int d) {
   if (!is_stretched(at)) {
-    const double inverse = at.s->inverse_size[d];
-    return (closeness){{splat(2 * inverse), splat(2 * inverse)}, splat(inverse)};
+    const real inverse = even_inverse_size(at, d);
+    return (closeness){{2 * inverse, 2 * inverse}, inverse};
   }
   real sizes[2];
   UNROLLED for (int side = 0; side < 2; side++) {

@@ -28,12 +28,14 @@ INLINE state diffusive_rate(const af_physics *physics, const derivatives *at);
 /* Adds to the averages of the row at hand what the fluxes through the faces of a ring leave out. */
 static void add_ring_diffusion(const sweep *restrict s, const field *values);
 /* An average must stay admissible when a face's flux times this is taken from it. */
-INLINE real diffusive_reach(const af_physics *physics, double dt, real inverse_size);
+INLINE real diffusive_reach(const af_physics *physics, real dt, real inverse_size);
 /* is_gentle, for an average in the rolling rows that gains `reach` times a diffusive flux. */
 INLINE mask bears_flux(const af_physics *physics, const double *average, real reach, state flux);
 /* Whether a noslip wall sets a component to zero. The others have no diffusive flux through it. */
 INLINE bool is_stopped(int k);
 
+/* A point on a noslip wall, with those of the `given` values that the scheme says are held. */
+INLINE state held_state(spot at, state u, diffused given);
 /* Whether a change is so small that no floor or bound is near. */
 INLINE mask is_gentle(const af_physics *physics, state after, state before);
 

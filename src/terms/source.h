@@ -11,9 +11,9 @@
 #define MOST_EMPTYINGS 16.0
 
 /* By Simpson's rule. */
-INLINE real mean_over_cell(const sweep *s, const real f[CELL_POINTS]) {
-  const real rim = rim_sum(f, is_axisymmetric(s), s->ring.tilt);
-  return (1.0 / CELL_WEIGHT) * add_multiple(rim, CENTRE_WEIGHT, f[CELL_POINTS / 2]);
+INLINE real mean_over_cell(const sweep *s, ptrdiff_t i, const real f[CELL_POINTS]) {
+  const real rim = weighted_rim(s, i, HERE, f, is_axisymmetric(s), s->ring.tilt);
+  return mean_share(s, i) * add_multiple(rim, CENTRE_WEIGHT, f[CELL_POINTS / 2]);
 }
 
 INLINE state explicit_rates(const sweep *s, af_kind kind, ptrdiff_t i, bool only_last) {
@@ -25,7 +25,7 @@ INLINE state explicit_rates(const sweep *s, af_kind kind, ptrdiff_t i, bool only
     real f[CELL_POINTS];
     UNROLLED for (int n = 0; n < CELL_POINTS; n++) f[n] =
         field_at(s, &s->source->rates, k, i, cell_point(n));
-    rates.of[k] = mean_over_cell(s, f);
+    rates.of[k] = mean_over_cell(s, i, f);
   }
   return rates;
 }
@@ -48,7 +48,7 @@ OUT_OF_LINE void add_to_tracers(const sweep *s, af_kind kind, ptrdiff_t i, real 
                (field_at(s, &s->tracers->fractions, n, i, at) - old);
       }
       const double *limits = s->scheme.fractions[n];
-      added += ((1 - implicit) * s->stage.dt) * mean_over_cell(s, f);
+      added += ((1 - implicit) * step_at(s, kind, i)) * mean_over_cell(s, i, f);
       added = clamp(amount + added, after * limits[0], after * limits[1]) - amount;
     }
     store(place, choose(live(s, kind, i, HERE), amount + added, amount));
@@ -115,7 +115,7 @@ OUT_OF_LINE void add_stiff_source(sweep *s, af_kind kind, ptrdiff_t i) {
   const af_physics *physics = &s->scheme.physics;
   const state before = result_at(s, kind, i);
   const state rates = explicit_rates(s, kind, i, false);
-  const state explicit = after_explicit_stage(s, before, rates, false);
+  const state explicit = after_explicit_stage(s, kind, i, before, rates, false);
   mask counted = live(s, kind, i, HERE) & admissible(before);
   EACH_COMPONENT(k) {
     blame(s, AF_SOURCE_NOT_FINITE, k, kind, i, is_finite(rates.of[k]) | others(counted));
@@ -147,7 +147,7 @@ INLINE vector_set add_mild_source(const sweep *s, af_kind kind, bool only_last) 
   EACH_VECTOR(i, active_in(s, kind) & ~left) {
     const state before = result_at(s, kind, i);
     const state rates = explicit_rates(s, kind, i, only_last);
-    const state after = after_explicit_stage(s, before, rates, only_last);
+    const state after = after_explicit_stage(s, kind, i, before, rates, only_last);
     mask mild = is_gentle(&s->scheme.physics, after, before) & admissible(before);
     EACH_COMPONENT(k) mild &= is_finite(rates.of[k]);
     if (RARELY(!all(mild)) && any(others(mild) & live(s, kind, i, HERE))) {
@@ -171,7 +171,9 @@ OUT_OF_LINE void find_drained_cells(sweep *restrict s) {
     const double *place = average_at(s, i, HERE);
     const evaluated e = evaluate(&s->scheme.physics, state_at(place));
     real crossings[DIMENSIONS];
-    EACH_AXIS(d) crossings[d] = e.slot[SLOT_SPEED + d] / size_at(s, d, i, HERE);
+    EACH_AXIS(d)
+    crossings[d] = speed_across(s, normal_at(s, AF_KIND_AVERAGE, d, i, HERE), &place, 1) /
+                   size_at(s, d, i, HERE);
     const real bearable = -MOST_EMPTYINGS * sum_over_axes(crossings) * e.slot[CARRIER];
     mask drained = live(s, AF_KIND_AVERAGE, i, HERE) &
                    below(explicit_rates(s, AF_KIND_AVERAGE, i, false).of[CARRIER], bearable);

@@ -127,7 +127,8 @@ OUT_OF_LINE implicit_update solve_source(const sweep *s, af_kind kind, ptrdiff_t
     b.at.next_fraction = PITCH;
   }
   EACH_COMPONENT(k) b.primitive.of[k] = primitive_for(physics, b.primitive, k, before.of[k]);
-  const real pace = squared_size(s, &b.at, i) / (s->stage.dt * s->stage.dt);
+  const real step = step_at(s, kind, i);
+  const real pace = squared_size(s, &b.at, i) / (step * step);
   implicit_update update = {before, first_lanes(0), splat(0)};
   state found = b.primitive;
   int suspect = 0;
@@ -135,7 +136,7 @@ OUT_OF_LINE implicit_update solve_source(const sweep *s, af_kind kind, ptrdiff_t
     const int k = b.k;
     const real inertia = inertia_of(physics, b.primitive, k);
     b.target = primitive_for(physics, b.primitive, k, before.of[k]);
-    b.gain = s->stage.dt / inertia;
+    b.gain = step / inertia;
     real x = b.target + b.gain * rates.of[k];
     if (s->scheme.sources[k].sees_state) x = solved(&b, wanted & others(update.failed));
     if (has_formula(s, k)) suspect = k;

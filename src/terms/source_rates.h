@@ -89,7 +89,7 @@ OUT_OF_LINE void keep_gauss_means(const sweep *restrict s, int k) {
   }
   EACH_VECTOR(i, columns(0, s->cells - 1))
     set_slot(rows->means + i, k,
-             (1.0 / GAUSS_POINTS) * gauss_sum(s, rows->trial_rates + i, DIMENSIONS == 2));
+             (1.0 / GAUSS_POINTS) * gauss_sum(s, i, rows->trial_rates, DIMENSIONS == 2));
 }
 
 INLINE state rates_at(const sweep *s, ptrdiff_t i, offset place, bool only_last) {
@@ -99,9 +99,11 @@ INLINE state rates_at(const sweep *s, ptrdiff_t i, offset place, bool only_last)
   return rates;
 }
 
-INLINE state after_explicit_stage(const sweep *s, state u, state rates, bool only_last) {
+INLINE state after_explicit_stage(const sweep *s, af_kind kind, ptrdiff_t i, state u, state rates,
+                                  bool only_last) {
+  const real step = kind == AF_KIND_AVERAGE ? cell_step(s, i, HERE) : step_at(s, kind, i);
   EACH_COMPONENT(k) {
-    if (is_given(s, k, only_last)) u.of[k] += s->stage.dt * rates.of[k];
+    if (is_given(s, k, only_last)) u.of[k] += step * rates.of[k];
   }
   return u;
 }
@@ -135,8 +137,9 @@ INLINE void keep_stiffness(const sweep *s, bool only_last) {
   struct source_rows *rows = s->source;
   const offset centre = position_of(AF_KIND_AVERAGE);
   EACH_VECTOR(i, columns(-1, s->cells)) {
-    const state moved_on = after_explicit_stage(s, state_at(lattice_at(s, i, centre)),
-                                                rates_at(s, i, centre, only_last), only_last);
+    const state moved_on =
+        after_explicit_stage(s, AF_KIND_AVERAGE, i, state_at(lattice_at(s, i, centre)),
+                             rates_at(s, i, centre, only_last), only_last);
     const evaluated e = evaluate(&s->scheme.physics, moved_on);
     keep(rows->trial + i, e, COMPONENTS);
     UNROLLED for (int slot = POINT_SLOTS; slot < LATTICE_SLOTS; slot++)

@@ -59,7 +59,7 @@ INLINE bool is_walled(spot at) {
 }
 
 INLINE bool is_stretched(spot at) {
-  return at.general && at.s->stretched;
+  return !CURVED && at.general && at.s->stretched;
 }
 
 INLINE bool is_round(spot at) {
@@ -70,6 +70,10 @@ INLINE bool is_round(spot at) {
 INLINE vector_set general_vectors(const sweep *s, offset cell) {
   if (s->stretched || is_axisymmetric(s)) return ~(vector_set)0;
   return minds_walls(s) ? walls_of(s, cell) : 0;
+}
+
+INLINE bearing normal_of_spot(spot at, int d) {
+  return normal_at(at.s, at.kind, d, at.i, at.cell);
 }
 
 /* Six times the mean over a face normal to d. */
@@ -91,13 +95,21 @@ INLINE mask is_stuck(const sweep *s, af_kind kind, ptrdiff_t i, offset cell) {
   return has_flag(s, i, cell, flags);
 }
 
+/* The part of a change or a flux that a mirror would reverse. */
+INLINE state part_across(state change, bearing n) {
+  return times(splat(0.5), minus(change, reflected_in(change, n)));
+}
+
 /* A wall takes up whatever a term would add to a point's flow across it. */
 INLINE state held_by_walls(spot at, state before, state after) {
   EACH_AXIS(d) {
     if (!af_on_border(at.kind, d) || !at.general || !near_wall(at.s, at.i, at.cell)) continue;
     const mask wall = wall_on_either_side(at, d);
+    if (CURVED)
+      after = choose_state(
+          wall, minus(after, part_across(minus(after, before), normal_of_spot(at, d))), after);
     EACH_COMPONENT(k) {
-      if (is_reflected(k, d)) after.of[k] = choose(wall, before.of[k], after.of[k]);
+      if (!CURVED && is_reflected(k, d)) after.of[k] = choose(wall, before.of[k], after.of[k]);
     }
   }
   return after;
@@ -105,19 +117,24 @@ INLINE state held_by_walls(spot at, state before, state after) {
 
 /* Where a point lies, if the problem is axisymmetric. */
 typedef struct {
-  bool round, on_axis;
-  double inverse_radius;
+  bool round, on_axis; /* on a curved grid the axis has an inverse radius of 0 instead */
+  real inverse_radius;
 } whereabouts;
 
 INLINE whereabouts whereabouts_of(spot at) {
   if (!is_round(at)) return (whereabouts){0};
+  if (CURVED)
+    return (whereabouts){true, false,
+                         metric_at(at.s, af_inverse_radius_slot(at.kind), at.i, at.cell)};
   const double *radii = at.s->block.radii + index_along(at.s, AF_Y, at.cell);
   const double radius = af_on_border(at.kind, AF_Y) ? radii[0] : 0.5 * (radii[0] + radii[1]);
-  return (whereabouts){true, radius <= 0, 1 / radius};
+  return (whereabouts){true, radius <= 0, splat(1 / radius)};
 }
 
 /* f / r for an f that is zero on the axis, where the limit is its radial derivative. */
 INLINE real over_radius(whereabouts w, real value, real derivative) {
+  if (CURVED)
+    return choose(equal(w.inverse_radius, splat(0)), derivative, w.inverse_radius * value);
   return w.on_axis ? derivative : w.inverse_radius * value;
 }
 

@@ -12,6 +12,7 @@
 
 #include "terms/diffusion_fluxes.h"
 #include "terms/diffusion_loads.h"
+#include "terms/held_walls.h"
 #include "terms/inflows.h"
 #include "terms/integrals.h"
 #include "terms/source.h"
@@ -42,6 +43,8 @@ static const term source_term = {.take_rows = take_source_rows,
                                  .complete = keep_source_rates,
                                  .follow = add_source};
 
+static const term wall_term = {.take_rows = take_wall_rows, .finish = hold_at_walls};
+
 static const term integral_term = {.take_rows = take_integral_rows};
 
 typedef struct {
@@ -49,6 +52,7 @@ typedef struct {
   struct diffusion_rows diffusion;
   struct tracer_rows tracers;
   struct source_rows source;
+  struct wall_rows walls;
   struct integral_rows integrals;
 } term_rows;
 
@@ -80,6 +84,10 @@ static void choose_terms(sweep *s, allotment *room) {
   if (s->scheme.sources) {
     s->source = &rows->source;
     *next++ = &source_term;
+  }
+  if (s->scheme.walls) {
+    s->held_walls = &rows->walls;
+    *next++ = &wall_term;
   }
   if (s->scheme.integral_count > 0) {
     s->integrals = &rows->integrals;

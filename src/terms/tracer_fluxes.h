@@ -29,6 +29,16 @@ INLINE real in_range(const tracer_faces *t, real fraction) {
   return clamp(fraction, splat(t->range[0]), splat(t->range[1]));
 }
 
+/* At place n of a curved face, along the normal there. */
+OUT_OF_LINE real curved_slope(const sweep *s, ptrdiff_t i, int d, int n, const field *fractions) {
+  const offset place = face_point(face_middle(d), d, n);
+  const spot at = {s, i, kind_at(place), owner_of(place), true};
+  const cross c = cross_of(at, fractions, 0, PLAIN_MIRROR);
+  real gradient[DIMENSIONS];
+  EACH_AXIS(e) gradient[e] = gradient_part(at, c.slopes, e);
+  return part_along(normal_on_face(s, d, n, i, face_owner(d)), gradient);
+}
+
 /* Six times the flux. Only a wall's own faces have lines that cross it, and nothing passes those.
  */
 INLINE real tracer_diffusion(spot at, int d, const field *fractions) {
@@ -39,7 +49,8 @@ INLINE real tracer_diffusion(spot at, int d, const field *fractions) {
   UNROLLED for (int n = 0; n < FACE_POINTS; n++) {
     const offset place = face_point(place_of(at), d, n);
     const trace t = straight_trace(at, fractions, 0, place, d);
-    fluxes[n] = smaller(slot_at(lattice_at(at.s, at.i, place), CARRIER), most) * slope_of(t, r);
+    fluxes[n] = smaller(slot_at(lattice_at(at.s, at.i, place), CARRIER), most) *
+                (CURVED ? curved_slope(at.s, at.i, d, n, fractions) : slope_of(t, r));
   }
   return -at.s->scheme.physics.diffusivity * sum_over_face(at, d, fluxes);
 }
@@ -54,7 +65,7 @@ OUT_OF_LINE real take_given_fractions(spot at, int d, int number, real carried,
     for (int lane = 0; reaches_open_side(at.s, side) && lane < LANES; lane++) {
       if (!is_on_side(at.s, side, at.i + lane) || !(entering[lane] > 0)) continue;
       const double *given = given_at(at.s, side, at.i + lane, place_of(at));
-      if (isnan(given[0])) continue;
+      if (isnan(given[DIFFUSED + number])) continue;
       middles[lane] = given[DIFFUSED + number];
       UNROLLED for (int n = 0; n < FACE_POINTS; n++) {
         given = given_at(at.s, side, at.i + lane, face_point(place_of(at), d, n));
@@ -81,7 +92,8 @@ INLINE tracer_face tracer_face_at(spot at, int d, const tracer_faces *t) {
   real donors[2] = {f.means[0], f.means[1]};
   UNROLLED for (int n = 0; n < FACE_POINTS; n++) {
     values[n] = field_at(at.s, &t->fractions, 0, at.i, face_point(place_of(at), d, n));
-    flows[n] = flux_at(lattice_at(at.s, at.i, face_point(place_of(at), d, n)), d, CARRIER);
+    flows[n] = flux_along(lattice_at(at.s, at.i, face_point(place_of(at), d, n)),
+                          normal_on_face(at.s, d, n, at.i, at.cell), CARRIER);
   }
   if (at.general && vectors_at_open_sides(at.s, d) & just(at.i)) {
     const real given = take_given_fractions(at, d, t->number, f.carried, values);
@@ -122,8 +134,8 @@ INLINE real affordable(spot at, int d, const tracer_faces *t, real carried, cons
     UNROLLED for (int side = 0; side < 2; side++) {
       rooms[end][side] = spare[side] * gaps[side] + arriving[side] * gaps[1 - side];
       if (credit_of(s) > 0)
-        rooms[end][side] +=
-            credit_left(s, t->number, end, at.i, d, moved(at.cell, d, side - 1), means[side]);
+        rooms[end][side] += credit_left(s, t->number, end, at.i, d, 1 - side,
+                                        moved(at.cell, d, side - 1), means[side]);
     }
   }
   return clamp(correction, -smaller(rooms[0][1], rooms[1][0]), smaller(rooms[0][0], rooms[1][1]));
@@ -146,7 +158,13 @@ INLINE budget budget_of(spot at, int d, const tracer_faces *t, tracer_face f) {
   if (is_stretched(at)) {
     const real size =
         smaller(size_at(at.s, d, at.i, moved(at.cell, d, -1)), size_at(at.s, d, at.i, at.cell));
-    b.spare = least_spare(at.s, size, carrier);
+    b.spare = least_spare(splat(at.s->stage.dt), size, carrier);
+  }
+  UNROLLED for (int side = 0; CURVED && side < 2; side++) {
+    const offset cell = moved(at.cell, d, side - 1);
+    const real spare = least_spare(cell_step(at.s, at.i, cell),
+                                   depth_behind(at.s, d, 1 - side, at.i, cell), carrier);
+    b.spare = side == 0 ? spare : smaller(spare, b.spare);
   }
   return b;
 }
@@ -182,7 +200,8 @@ INLINE void keep_fluxes_of_tracer(const sweep *s, int d, int n) {
                               mean_fractions_at(s, 0, face_owner(d)) + slot},
                     .range = {s->scheme.fractions[n][0], s->scheme.fractions[n][1]},
                     .fluxes = face_at(s, &rows->fluxes, 0, d, d != AF_X) + slot,
-                    .least_spare = least_spare(s, splat(s->block.sizes[d][0]), splat(1))[0],
+                    .least_spare =
+                        least_spare(splat(s->stage.dt), splat(s->block.sizes[d][0]), splat(1))[0],
                     .number = n};
   t.diffusing = diffuses ? field_number(&s->diffusion->values, DIFFUSED + n) : t.fractions;
   const vector_set faces = s->faces[d];

@@ -18,16 +18,25 @@
 #define IDLE_CLAIM 0.03
 
 /* As six times a flux, like all that follows. */
-INLINE real least_spare(const sweep *s, real size, real carrier) {
-  return (((6 * LEAST_SPARE) / s->stage.dt) * size) * carrier;
+INLINE real least_spare(real step, real size, real carrier) {
+  return (((6 * LEAST_SPARE) / step) * size) * carrier;
+}
+
+/* A cell's volume over the area of a face. One on an axis has none, and passes nothing. */
+INLINE real depth_behind(const sweep *s, int d, int side, ptrdiff_t i, offset cell) {
+  if (!CURVED) return size_at(s, d, i, cell);
+  return 1 / larger(openness(s, d, side, i, cell),
+                    0x1p-20 * inverse_size_at(s, AF_KIND_AVERAGE, d, i, cell));
 }
 
 /* The far borders of the next cells have yet to enter the rolling layers. The stage has not reached
  * them either, so they come from the input. */
-INLINE real carrier_flux_at(const sweep *s, ptrdiff_t i, int d, offset place) {
-  if (place.y < 4 && place.z < 4) return flux_at(lattice_at(s, i, place), d, CARRIER);
+INLINE real carrier_flux_at(const sweep *s, ptrdiff_t i, bearing n, offset place) {
+  if (place.y < 4 && place.z < 4) return flux_along(lattice_at(s, i, place), n, CARRIER);
   const double *average = s->stage.input + index_of(s, AF_KIND_AVERAGE, i, HERE);
-  return in_array(&s->block.layout, average, flux_slot(d, CARRIER), place);
+  real parts[DIMENSIONS];
+  EACH_AXIS(e) parts[e] = in_array(&s->block.layout, average, flux_slot(e, CARRIER), place);
+  return part_along(n, parts);
 }
 
 INLINE double *spare_at(const sweep *s, ptrdiff_t i, offset cell) {
@@ -40,13 +49,16 @@ INLINE real outflow_bound(const sweep *s, ptrdiff_t i, offset cell, int d, int s
   const double *own = average_at(s, i, cell);
   const double *next = average_at(s, i, moved(cell, d, 2 * side - 1));
   const double outwards = 2 * side - 1;
-  const real alpha = larger(slot_at(own, SLOT_SPEED + d), slot_at(next, SLOT_SPEED + d));
-  const real low = outwards * (flux_at(own, d, CARRIER) + flux_at(next, d, CARRIER)) +
-                   alpha * (slot_at(own, CARRIER) - slot_at(next, CARRIER));
+  const offset owner = moved(cell, d, side);
+  const bearing normal = face_normal(s, d, i, owner);
+  const real alpha = speed_across(s, normal, (const double *[]){own, next}, 2);
+  const real low =
+      outwards * (flux_along(own, normal, CARRIER) + flux_along(next, normal, CARRIER)) +
+      alpha * (slot_at(own, CARRIER) - slot_at(next, CARRIER));
   const offset middle = moved(in_cell(cell, position_of(AF_KIND_AVERAGE)), d, 2 * side - 1);
   real f[FACE_POINTS];
   UNROLLED for (int n = 0; n < FACE_POINTS; n++) f[n] =
-      carrier_flux_at(s, i, d, face_point(middle, d, n));
+      carrier_flux_at(s, i, normal_on_face(s, d, n, i, owner), face_point(middle, d, n));
   const real high = face_sum(f, d == AF_X, splat(tilt));
   return larger(larger(low, (outwards / 3) * high), splat(0));
 }
@@ -58,9 +70,10 @@ INLINE void keep_spare(const sweep *s, ptrdiff_t i, offset cell, double tilt) {
   real leaving[DIMENSIONS];
   real claimed[DIMENSIONS];
   EACH_AXIS(d) {
-    const real inverse_size = along(s, s->block.inverse_sizes, d, i, cell);
-    const real idle = carrier * ((2 * IDLE_CLAIM) * slot_at(average, SLOT_SPEED + d) +
-                                 (4 * s->scheme.physics.diffusivity) * inverse_size);
+    const real inverse_size = inverse_size_at(s, AF_KIND_AVERAGE, d, i, cell);
+    const real speed = speed_across(s, normal_at(s, AF_KIND_AVERAGE, d, i, cell), &average, 1);
+    const real idle =
+        carrier * ((2 * IDLE_CLAIM) * speed + (4 * s->scheme.physics.diffusivity) * inverse_size);
     real out[2];
     UNROLLED for (int side = 0; side < 2; side++) {
       out[side] = outflow_bound(s, i, cell, d, side, tilt);
@@ -72,17 +85,23 @@ INLINE void keep_spare(const sweep *s, ptrdiff_t i, offset cell, double tilt) {
     if (DIMENSIONS == 2 && d == AF_Y) both += tilt * (out[1] - out[0]);
     leaving[d] = inverse_size * both;
     claimed[d] = inverse_size * add_multiple(both, 2, idle);
+    if (!CURVED) continue;
+    leaving[d] = openness(s, d, 0, i, cell) * out[0] + openness(s, d, 1, i, cell) * out[1];
+    claimed[d] =
+        openness(s, d, 0, i, cell) * claims[d][0] + openness(s, d, 1, i, cell) * claims[d][1];
   }
+  const real step = cell_step(s, i, cell);
   const real stays =
-      ((1 - 2 * DIMENSIONS * LEAST_SPARE) / s->stage.dt) * carrier - 0.5 * sum_over_axes(leaving);
+      ((1 - 2 * DIMENSIONS * LEAST_SPARE) / step) * carrier - 0.5 * sum_over_axes(leaving);
   const real share = (6 * SPARE_SHARE) * larger(stays, splat(0)) / sum_over_axes(claimed);
   UNROLLED for (int n = 0; n < 2 * DIMENSIONS; n++)
       set_slot(spare_at(s, i, cell), n,
-               least_spare(s, size_at(s, n / 2, i, cell), carrier) + share * claims[n / 2][n % 2]);
+               least_spare(step, depth_behind(s, n / 2, n % 2, i, cell), carrier) +
+                   share * claims[n / 2][n % 2]);
 }
 
 /* What each face of a cell may draw on its credit, towards one end of tracer n's range. */
-INLINE real credit_left(const sweep *s, int n, int end, ptrdiff_t i, int d, offset cell,
+INLINE real credit_left(const sweep *s, int n, int end, ptrdiff_t i, int d, int side, offset cell,
                         real mean) {
   const double limit = s->scheme.fractions[n][end];
   const double inwards = 1 - 2 * end;
@@ -91,12 +110,12 @@ INLINE real credit_left(const sweep *s, int n, int end, ptrdiff_t i, int d, offs
                                  limit * load(base + CARRIER * s->block.layout.stride));
   const real drawn =
       slot_at(average_at(s, i, cell), CARRIER) * smaller(inwards * (mean - limit), splat(0));
-  return ((6.0 / (2 * DIMENSIONS)) / s->stage.dt) * size_at(s, d, i, cell) *
+  return ((6.0 / (2 * DIMENSIONS)) / cell_step(s, i, cell)) * depth_behind(s, d, side, i, cell) *
          larger(credit_of(s) * inside + drawn, splat(0));
 }
 
 INLINE void keep_spare_row(const sweep *s, offset cell, vector_set wanted) {
-  const double tilt = is_axisymmetric(s) ? tilt_of_row(&s->block, s->j + cell.y) : 0;
+  const double tilt = !CURVED && is_axisymmetric(s) ? tilt_of_row(&s->block, s->j + cell.y) : 0;
   vector_set *known =
       &s->tracers->has_spare[part_of(cell, MARCH)][DIMENSIONS == 2 ? 0 : s->row + cell.y];
   EACH_VECTOR(i, wanted & ~*known)

@@ -2,6 +2,7 @@
 #ifndef AF_TERMS_TRACER_UPDATE_H
 #define AF_TERMS_TRACER_UPDATE_H
 
+#include "method/faces.h"
 #include "terms/diffusion_points.h"
 #include "terms/tracers.h"
 
@@ -12,16 +13,19 @@
  * a border damps too, as far as the time step allows for it. Order 3 keeps its bits. */
 INLINE real damping_flux(spot at, int d) {
   const double *place = lattice_at(at.s, at.i, place_of(at));
-  const real across = magnitude(flux_at(place, d, CARRIER));
+  const bearing normal = normal_of_spot(at, d);
+  const real across = magnitude(flux_along(place, normal, CARRIER));
   const surroundings cells = {at.s, at.i, HERE, at.kind, at.general && at.s->block.has_solids};
   real speed = splat(0);
   UNROLLED for (unsigned n = 0; n < KINDS; n++) {
     const offset cell = touched(cells, n);
+    const double *average = average_at(at.s, at.i, cell);
     if (is_distinct(at.kind, n))
-      speed = larger(speed, fluid_or(cells, cell, mean_at(cells, cell, SLOT_SPEED + d), speed));
+      speed = larger(speed, fluid_or(cells, cell, speed_across(at.s, normal, &average, 1), speed));
   }
   real flows[TANGENTS];
-  EACH_TANGENT(n) flows[n] = magnitude(flux_at(place, af_tangent(d, n), CARRIER));
+  EACH_TANGENT(n)
+  flows[n] = magnitude(flux_along(place, normal_of_spot(at, af_tangent(d, n)), CARRIER));
   const real along = at.s->scheme.sideways_damping * largest_of(flows, TANGENTS);
   return larger(across, smaller(along, speed * slot_at(place, CARRIER)));
 }
@@ -32,12 +36,12 @@ INLINE real tracer_advection(spot at, const field *fractions) {
   const double *carrier_place = lattice_at(at.s, at.i, place_of(at));
   real parts[DIMENSIONS];
   EACH_AXIS(d) {
-    const trace t = trace_of(at, fractions, 0, d, (wall_rule){1, false, false});
+    const trace t = trace_of(at, fractions, 0, d, PLAIN_MIRROR);
     const ruler r = ruler_of(at, d);
-    const real flux = flux_at(carrier_place, d, CARRIER);
-    parts[d] = slope_of(t, scaled_ruler(r, at.s->stage.dt, flux));
+    const real flux = flux_along(carrier_place, normal_of_spot(at, d), CARRIER);
+    parts[d] = slope_of(t, scaled_ruler(r, step_at(at.s, at.kind, at.i), flux));
     if (af_on_border(at.kind, d))
-      parts[d] += kink_of(t, scaled_ruler(r, at.s->stage.dt, damping_flux(at, d)));
+      parts[d] += kink_of(t, scaled_ruler(r, step_at(at.s, at.kind, at.i), damping_flux(at, d)));
   }
   return sum_over_axes(parts);
 }
@@ -54,7 +58,8 @@ INLINE void carry_point(spot at, const field *fractions, const field *diffusing,
   const real carrier = load(s->output[at.kind] + CARRIER * s->block.layout.stride + at.i);
   real loss = tracer_advection(at, fractions);
   if (diffusing)
-    loss -= (s->stage.dt * s->scheme.physics.diffusivity) * tracer_spreading(at, diffusing);
+    loss -= (step_at(s, at.kind, at.i) * s->scheme.physics.diffusivity) *
+            tracer_spreading(at, diffusing);
   if (at.general) loss = zero_where(others(live(s, at.kind, at.i, HERE)), loss);
   store(row + at.i, carrier * field_at(s, fractions, 0, at.i, place_of(at)) - loss);
 }
@@ -104,9 +109,14 @@ INLINE void carry_averages(const sweep *s, int n, bool general) {
     ratios[AF_X] = sixth * along(s, s->block.inverse_sizes, AF_X, i, HERE);
     real rises[DIMENSIONS];
     EACH_AXIS(d) rises[d] = load(fluxes[d][1] + i) - load(fluxes[d][0] + i);
-    if (general && is_axisymmetric(s))
+    if (!CURVED && general && is_axisymmetric(s))
       rises[AF_Y] += s->ring.tilt * (load(fluxes[AF_Y][1] + i) + load(fluxes[AF_Y][0] + i));
     real loss = dot_of(ratios, rises, DIMENSIONS);
+    if (CURVED) {
+      EACH_AXIS(d) rises[d] = rise_over_areas(s, &s->tracers->fluxes, i, d, n);
+      loss = ((1.0 / 6) * (step_at(s, AF_KIND_AVERAGE, i) * inverse_volume_at(s, i, HERE))) *
+             sum_over_axes(rises);
+    }
     if (general && s->block.has_solids)
       loss = zero_where(others(live(s, AF_KIND_AVERAGE, i, HERE)), loss);
     store(to + i, load(from + i) - loss);

@@ -125,14 +125,15 @@ INLINE void keep_centres_of_tracer(const sweep *s, int n, bool round) {
           slot_at(lattice_at(s, i, place), CARRIER) * (field_at(s, &fractions, 0, i, place) - mean);
     }
     store(field_place(s, &fractions, 0, i, centre),
-          centre_fraction(limits, mean, rim_sum(excess, round, s->ring.tilt),
+          centre_fraction(limits, mean, weighted_rim(s, i, HERE, excess, round, s->ring.tilt),
                           slot_at(lattice_at(s, i, centre), CARRIER)));
   }
 }
 
 OUT_OF_LINE void keep_tracer_centres(const sweep *restrict s) {
   for (int n = 0; n < s->scheme.physics.tracers; n++)
-    is_axisymmetric(s) ? keep_centres_of_tracer(s, n, true) : keep_centres_of_tracer(s, n, false);
+    !CURVED &&is_axisymmetric(s) ? keep_centres_of_tracer(s, n, true)
+                                 : keep_centres_of_tracer(s, n, false);
 }
 
 #endif

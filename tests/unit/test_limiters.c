@@ -1,6 +1,7 @@
 /* Properties of the Euler limiters and splittings, over 20 decades of density and pressure. */
 #define AF_DIMENSIONS 2
 #define AF_ORDER 4
+#define AF_CURVED 0
 #include "equations/euler/traits.h"
 
 #include "equations/euler/limiters.h"
@@ -107,7 +108,7 @@ static face any_face(uint64_t *seed, double top_mach) {
   keep(rows, evaluate(&relative, any_gas(seed, top_mach)), SLOTS);
   keep(rows + LANES, evaluate(&relative, any_gas(seed, top_mach)), SLOTS);
   face f = {.alpha = larger(slot_at(rows, SLOT_SPEED), slot_at(rows + LANES, SLOT_SPEED))};
-  EACH_COMPONENT(k) f.bar.of[k] = bar_state(rows, rows + LANES, AF_X, k, f.alpha);
+  EACH_COMPONENT(k) f.bar.of[k] = bar_state(rows, rows + LANES, axis_along(AF_X), k, f.alpha);
   f.antidiffusion = times(splat(3), any_change(seed, f.bar));
   return f;
 }

@@ -1,6 +1,7 @@
 /* Properties of magnetohydrodynamics: its one-sided bar states, and its waves. */
 #define AF_DIMENSIONS 2
 #define AF_ORDER 4
+#define AF_CURVED 0
 #include "equations/mhd/traits.h"
 
 #include "method/rules.h"

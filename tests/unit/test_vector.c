@@ -1,6 +1,7 @@
 /* The vector exponential and logarithm, and the flux tables, against the C library. */
 #define AF_DIMENSIONS 2
 #define AF_ORDER 4
+#define AF_CURVED 0
 #include "equations/scalar/traits.h"
 
 #include "equations/scalar/physics.h"

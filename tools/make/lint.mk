@@ -31,7 +31,7 @@ family_of = $(firstword $(if $(filter $(CONSTRAINED),$1),mhd) \
   $(foreach e,mhd scalar,$(if $(filter src/equations/$e/%,$1),$e)) euler)
 alone/%: $(SETTINGS)
 	@report=$$($(MPICC) $(SOURCE_FLAGS) -Werror=implicit-function-declaration \
-	  $(if $(filter $(TEMPLATES),$*),-DAF_DIMENSIONS=2 -DAF_ORDER=4 \
+	  $(if $(filter $(TEMPLATES),$*),-DAF_DIMENSIONS=2 -DAF_ORDER=4 -DAF_CURVED=0 \
 	    -include equations/$(call family_of,$*)/traits.h) \
 	  -include $* -fsyntax-only -xc /dev/null 2>&1) || { echo "$$report"; exit 1; }
 

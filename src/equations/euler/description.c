@@ -16,15 +16,27 @@
 static const af_variable variables_2d[] = {DENSITY, MOMENTUM(x), MOMENTUM(y), ENERGY};
 static const af_variable variables_3d[] = {DENSITY, MOMENTUM(x), MOMENTUM(y), MOMENTUM(z), ENERGY};
 
-static const char *const keys[] = {"problem.gamma",        "problem.gravity_x",
-                                   "problem.gravity_y",    "problem.gravity_z",
-                                   "problem.geometry",     "problem.viscosity",
-                                   "problem.conductivity", "grid.solid",
-                                   "grid.solid_wall",      "tracers",
-                                   "background",           "scheme.kappa",
-                                   "scheme.kappa_x",       "scheme.kappa_y",
-                                   "scheme.kappa_z",       "scheme.floor_kind",
-                                   "scheme.floor",         NULL};
+static const char *const keys[] = {"problem.gamma",
+                                   "problem.gravity_x",
+                                   "problem.gravity_y",
+                                   "problem.gravity_z",
+                                   "problem.geometry",
+                                   "problem.viscosity",
+                                   "problem.conductivity",
+                                   "grid.solid",
+                                   "grid.solid_wall",
+                                   "tracers",
+                                   "background",
+                                   "scheme.kappa",
+                                   "scheme.kappa_x",
+                                   "scheme.kappa_y",
+                                   "scheme.kappa_z",
+                                   "scheme.floor_kind",
+                                   "scheme.floor",
+                                   "wall",
+                                   "reservoir",
+                                   "exit",
+                                   NULL};
 
 static const char *const plotted[] = {"speed",   "sound_speed", "mach", "internal_energy",
                                       "entropy", "vorticity",   NULL};
@@ -83,6 +95,15 @@ static double rate(const af_physics *physics, const double *primitive,
   return gas_rate(physics, primitive + AF_MOMENTUM_X, sound, sizes);
 }
 
+/* As plenums.h wants it. */
+static void plenum(const af_physics *physics, double pressure, double temperature,
+                   const double *way, double *given) {
+  given[AF_DENSITY] = way ? pressure / temperature : 1;
+  for (int d = 0; d < physics->equation->dimensions; d++)
+    given[AF_MOMENTUM_X + d] = way ? way[d] : 0;
+  given[last_of(physics)] = pressure / (physics->gamma - 1);
+}
+
 static void put_in_words(const af_physics *physics, const double *primitive, char *text,
                          size_t size) {
   const double *v = primitive + AF_MOMENTUM_X;
@@ -95,13 +116,15 @@ static void put_in_words(const af_physics *physics, const double *primitive, cha
 AF_DECLARE_KERNELS(euler3);
 AF_DECLARE_KERNELS(euler4);
 AF_DECLARE_KERNELS(euler_3d);
+AF_DECLARE_KERNELS(euler_curved);
+AF_DECLARE_KERNELS(euler_curved_3d);
 
 #define EULER_IN(count)                                                                          \
   .name = "euler", .family = "euler", .dimensions = (count), .keys = keys, .has_walls = true,    \
   .safe_courant = 0.93, .components = (count) + 2, .derived = "temperature", .plotted = plotted, \
   .watched_count = 2, .watched = {AF_DENSITY, (count) + 1}, .carrier = AF_DENSITY,               \
   .support = (count) + 1, .placeholder = {[AF_DENSITY] = 1, [(count) + 1] = 1},                  \
-  .to_conserved = to_conserved, .to_primitive = to_primitive, .rate = rate,                      \
+  .to_conserved = to_conserved, .to_primitive = to_primitive, .rate = rate, .plenum = plenum,    \
   .put_in_words = put_in_words, .hidden_flaw = "its energy or wave speed is lost in round-off"
 
 static const af_equation euler_3d = {
@@ -110,14 +133,15 @@ static const af_equation euler_3d = {
     .variables = variables_3d,
     .mirrored = {1U << AF_MOMENTUM_X, 1U << AF_MOMENTUM_Y, 1U << (AF_MOMENTUM_X + AF_Z)},
     .normal = {AF_MOMENTUM_X, AF_MOMENTUM_Y, AF_MOMENTUM_X + AF_Z},
-    .kernels = {[1] = AF_KERNELS(euler_3d)}};
+    .kernels = {[AF_FOURTH_ORDER] = AF_KERNELS(euler_3d), AF_KERNELS(euler_curved_3d)}};
 
-const af_equation af_euler = {EULER_IN(2),
-                              .in_3d = &euler_3d,
-                              .splittings = ~0U,
-                              .has_rings = true,
-                              .sample = vortex,
-                              .variables = variables_2d,
-                              .mirrored = {1U << AF_MOMENTUM_X, 1U << AF_MOMENTUM_Y},
-                              .normal = {AF_MOMENTUM_X, AF_MOMENTUM_Y},
-                              .kernels = {AF_KERNELS(euler3), AF_KERNELS(euler4)}};
+const af_equation af_euler = {
+    EULER_IN(2),
+    .in_3d = &euler_3d,
+    .splittings = ~0U,
+    .has_rings = true,
+    .sample = vortex,
+    .variables = variables_2d,
+    .mirrored = {1U << AF_MOMENTUM_X, 1U << AF_MOMENTUM_Y},
+    .normal = {AF_MOMENTUM_X, AF_MOMENTUM_Y},
+    .kernels = {AF_KERNELS(euler3), AF_KERNELS(euler4), AF_KERNELS(euler_curved)}};

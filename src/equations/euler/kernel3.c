@@ -1,6 +1,7 @@
 /* The kernel for the Euler equations in 2D, at order 3. */
 #define AF_DIMENSIONS 2
 #define AF_ORDER 3
+#define AF_CURVED 0
 #include "equations/euler/traits.h"
 
 #include "kernel/kernel.h"

@@ -32,6 +32,32 @@ INLINE real flux_from(const double *slots, ptrdiff_t step, int d, int k) {
   return k == AF_MOMENTUM_X + d ? u * velocity + pressure : u * velocity;
 }
 
+/* The same along any vector. */
+INLINE real flux_through(const double *slots, ptrdiff_t step, bearing n, int k) {
+  real parts[DIMENSIONS];
+  EACH_AXIS(e) parts[e] = load(slots + (KEEPS_FLUXES ? flux_slot(e, k) : AF_MOMENTUM_X + e) * step);
+  const real sum = dot_of(n.of, parts, DIMENSIONS);
+  if (KEEPS_FLUXES || k == AF_DENSITY) return sum;
+  const real velocity = sum * load(slots + SLOT_SPECIFIC_VOLUME * step);
+  const real pressure = load(slots + SLOT_PRESSURE * step);
+  const real u = load(slots + k * step);
+  return k == AF_ENERGY ? (u + pressure) * velocity
+                        : u * velocity + pressure * n.of[k - AF_MOMENTUM_X];
+}
+
+/* A bound on the wave speeds along a direction, among so many averages. */
+INLINE real speed_through(const af_physics *physics, const double *const *places, ptrdiff_t step,
+                          int count, bearing n) {
+  (void)physics;
+  real speeds[2];
+  UNROLLED for (int m = 0; m < count; m++) {
+    real velocity[DIMENSIONS];
+    EACH_AXIS(e) velocity[e] = load(places[m] + (SLOT_VELOCITY + e) * step);
+    speeds[m] = magnitude(part_along(n, velocity)) + load(places[m] + SLOT_ISOTROPIC * step);
+  }
+  return largest_of(speeds, count);
+}
+
 typedef struct {
   real density, specific_volume, velocity[DIMENSIONS], pressure, sound;
 } gas;
@@ -60,6 +86,7 @@ INLINE evaluated evaluate(const af_physics *physics, state u) {
   EACH_COMPONENT(k) e.slot[k] = u.of[k];
   e.slot[SLOT_PRESSURE] = g.pressure;
   e.slot[SLOT_SPECIFIC_VOLUME] = g.specific_volume;
+  if (CURVED) e.slot[SLOT_ISOTROPIC] = g.sound;
   EACH_AXIS(d) {
     e.slot[SLOT_SPEED + d] = magnitude(g.velocity[d]) + g.sound;
     e.slot[SLOT_VELOCITY + d] = g.velocity[d];

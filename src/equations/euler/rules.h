@@ -2,7 +2,9 @@
 #ifndef AF_EULER_RULES_H
 #define AF_EULER_RULES_H
 
+#include "equations/euler/curved_walls.h"
 #include "equations/euler/local_fluxes.h"
+#include "equations/euler/plenums.h"
 #include "equations/gas/forces.h"
 #include "equations/gas/local_points.h"
 #include "equations/gas/riemann.h"
@@ -47,9 +49,9 @@ INLINE sample wall_image(surroundings at, int d, int side, const double *wall, c
   return gas_image(at, d, side, wall, inside, n);
 }
 
-INLINE state riemann_state(const af_physics *physics, int d, double inwards, state outside,
+INLINE state riemann_state(const af_physics *physics, bearing n, double inwards, state outside,
                            state inside, mask wanted) {
-  return gas_riemann_state(physics, d, inwards, outside, inside, wanted);
+  return gas_riemann_state(physics, n, inwards, outside, inside, wanted);
 }
 
 #endif

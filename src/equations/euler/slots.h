@@ -35,9 +35,9 @@ enum {
 #endif
 
 enum {
-  SLOTS = SLOT_VELOCITY + DIMENSIONS,
+  SLOTS = SLOT_VELOCITY + DIMENSIONS + CURVED,
   SLOT_TOTAL_PRESSURE = SLOT_PRESSURE,
-  SLOT_ISOTROPIC = SLOT_SPEED /* never read */
+  SLOT_ISOTROPIC = SLOTS - 1 /* the speed of sound, on a curved grid only */
 };
 
 enum { MOTIONS = DIMENSIONS };

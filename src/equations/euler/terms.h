@@ -10,7 +10,7 @@ INLINE diffused diffused_of(const af_physics *physics, state u) {
 }
 
 INLINE wall_rule wall_rule_of(int n, int d) {
-  return (wall_rule){n == d ? -1 : 1, n != TEMPERATURE, false};
+  return (wall_rule){n == d ? -1 : 1, .sticks = true, .is_vector = n != TEMPERATURE};
 }
 
 INLINE real leaning_image(spot at, const field *values, int n, reflection image) {

@@ -29,14 +29,20 @@ INLINE limited bound_sound_waves(surroundings at, int d, face f, crossing c, rea
   const af_physics *physics = &at.s->scheme.physics;
   const real slowness = 1 / sound;
   state w = f.antidiffusion;
-  if (at.walls && at.s->scheme.pulls[d]) w.of[AF_MOMENTUM_X + d] -= 6 * weight_on_wall(at, d, c);
+  const bearing n = normal_of(at, d);
+  if (at.walls && pulls_across(at.s, d))
+    add_along(&w.of[AF_MOMENTUM_X], n, -(6 * weight_on_wall(at, d, c)));
   real velocity[DIMENSIONS];
   EACH_AXIS(e)
-  velocity[e] = middle_of(e == d ? c.velocity : transect_at(at, at.cell, d, SLOT_VELOCITY + e, 1));
+  velocity[e] =
+      middle_of(e == d && !CURVED ? c.velocity : transect_at(at, at.cell, d, SLOT_VELOCITY + e, 1));
+  const real across = middle_of(c.velocity);
+  if (CURVED && at.walls)
+    add_along(velocity, n, zero_where(others(on_wall(at, d)), -part_along(n, velocity)));
   const real kinetic = 0.5 * dot(velocity, velocity);
   const real pressure = (physics->gamma - 1) * ((w.of[AF_ENERGY] - momentum_dot(w, velocity)) +
                                                 kinetic * w.of[AF_DENSITY]);
-  const real impulse = sound * (w.of[AF_MOMENTUM_X + d] - velocity[d] * w.of[AF_DENSITY]);
+  const real impulse = sound * (part_along(n, &w.of[AF_MOMENTUM_X]) - across * w.of[AF_DENSITY]);
   const real back = wave_correction(sound_wave(c, LEFTWARD), f.alpha, slowness, pressure - impulse);
   const real ahead =
       wave_correction(sound_wave(c, RIGHTWARD), f.alpha, slowness, pressure + impulse);
@@ -52,9 +58,9 @@ INLINE limited bound_sound_waves(surroundings at, int d, face f, crossing c, rea
   state change;
   change.of[AF_DENSITY] = mass;
   EACH_AXIS(e) change.of[AF_MOMENTUM_X + e] = mass * velocity[e];
-  change.of[AF_MOMENTUM_X + d] += push;
+  add_along(&change.of[AF_MOMENTUM_X], n, push);
   change.of[AF_ENERGY] =
-      (mass * kinetic + push * velocity[d]) + compression * physics->inverse_gamma_less_one;
+      (mass * kinetic + push * across) + compression * physics->inverse_gamma_less_one;
   change = kept_by_walls(at, d, change);
   const real strength = magnitude(pressure) + magnitude(impulse);
   return (limited){choose_state(acts, plus(f.antidiffusion, change), f.antidiffusion),

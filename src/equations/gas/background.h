@@ -48,7 +48,7 @@ INLINE real calm_at(const sweep *s, af_kind kind, ptrdiff_t i) {
 INLINE state balanced_update(const sweep *s, af_kind kind, ptrdiff_t i, state old, state rate,
                              real calm) {
   const state drift = read_state(s, s->block.drift + index_of(s, kind, i, HERE));
-  return plus(old, times(splat(s->stage.dt), minus(rate, times(calm, drift))));
+  return plus(old, times(step_at(s, kind, i), minus(rate, times(calm, drift))));
 }
 
 #endif

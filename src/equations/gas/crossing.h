@@ -24,7 +24,7 @@ INLINE crossing continued_beyond_walls(surroundings at, int d, crossing c) {
     const offset cell = moved(at.cell, d, side - 1);
     const mask wall = blocked(at.s, at.i, cell, AF_KIND_AVERAGE, d, side);
     if (!any(wall)) continue;
-    const real gravity = gravity_at(at.s, d, AF_KIND_AVERAGE, at.i, cell);
+    const real gravity = gravity_across(at.s, d, AF_KIND_AVERAGE, at.i, cell);
     const real work = ((double)(2 * side - 1) * gravity) * size_at(at.s, d, at.i, cell);
     const real growth = bounded_growth(work * c.density.near[side] / c.pressure.near[side]);
     c.density.far[side] = choose(wall, growth * c.density.near[side], c.density.far[side]);
@@ -39,14 +39,24 @@ INLINE range steps_of(transect t) {
   return including(including((range){middle, middle}, t.near[0] - t.far[0]), t.far[1] - t.near[1]);
 }
 
+/* The fastest wave across the face in each of the four cells, given their velocities across it. */
+INLINE transect speeds_across(surroundings at, int d, transect v) {
+  transect speeds = transect_at(at, at.cell, d, CURVED ? SLOT_ISOTROPIC : SLOT_SPEED + d, 1);
+  UNROLLED for (int side = 0; CURVED && side < 2; side++) {
+    speeds.near[side] += magnitude(v.near[side]);
+    speeds.far[side] += magnitude(v.far[side]);
+  }
+  return speeds;
+}
+
 INLINE crossing crossing_at(surroundings at, int d) {
   crossing c = {.density = transect_at(at, at.cell, d, AF_DENSITY, 1),
-                .velocity = transect_at(at, at.cell, d, SLOT_VELOCITY + d, -1),
+                .velocity = normal_transect(at, d, SLOT_VELOCITY, -1),
                 .pressure = transect_at(at, at.cell, d, SLOT_PRESSURE, 1),
-                .sound = transect_at(at, at.cell, d, SLOT_SPEED + d, 1)};
-  if (ORDER == 4 && at.walls && at.s->scheme.pulls[d]) c = continued_beyond_walls(at, d, c);
+                .sound = transect_at(at, at.cell, d, CURVED ? SLOT_ISOTROPIC : SLOT_SPEED + d, 1)};
+  if (ORDER == 4 && at.walls && pulls_across(at.s, d)) c = continued_beyond_walls(at, d, c);
   const transect v = c.velocity;
-  UNROLLED for (int side = 0; side < 2; side++) {
+  UNROLLED for (int side = 0; !CURVED && side < 2; side++) {
     c.sound.near[side] -= magnitude(v.near[side]);
     c.sound.far[side] -= magnitude(v.far[side]);
   }
@@ -86,7 +96,7 @@ INLINE real weight_on_wall(surroundings at, int d, crossing c) {
   const real outwards = choose(before, -size_at(at.s, d, at.i, at.cell),
                                size_at(at.s, d, at.i, moved(at.cell, d, -1)));
   const real weight =
-      (0.5 * gravity_at(at.s, d, at.kind, at.i, at.cell)) * outwards * c.density.near[0];
+      (0.5 * gravity_across(at.s, d, at.kind, at.i, at.cell)) * outwards * c.density.near[0];
   const real heights = clamp(weight / c.pressure.near[0], splat(-1), splat(1));
   return choose(on_wall(at, d), c.pressure.near[0] * heights * (1 + heights * (1.0 / 3)), splat(0));
 }
@@ -96,6 +106,12 @@ INLINE real weight_on_wall(surroundings at, int d, crossing c) {
 INLINE state kept_by_walls(surroundings at, int d, state change) {
   if (!at.walls) return change;
   const mask wall = on_wall(at, d);
+  if (CURVED) {
+    state push = {0};
+    add_along(&push.of[AF_MOMENTUM_X], normal_of(at, d),
+              part_along(normal_of(at, d), &change.of[AF_MOMENTUM_X]));
+    return choose_state(wall, push, change);
+  }
   EACH_COMPONENT(k) {
     if (!is_reflected(k, d)) change.of[k] = zero_where(wall, change.of[k]);
   }

@@ -12,18 +12,20 @@
 
 OUT_OF_LINE void add_expansion(const sweep *restrict s, af_kind kind) {
   const double *row = lattice_at(s, 0, position_of(kind));
-  if (af_on_border(kind, AF_Y) && is_near_axis(s)) {
+  if (CURVED || (af_on_border(kind, AF_Y) && is_near_axis(s))) {
     EACH_VECTOR(i, active_in(s, kind))
       set_result(
           s, kind, i,
-          with_expansion(s, kind, row + i, expansion_rate(s, kind, i), result_at(s, kind, i)));
+          with_expansion(s, kind, i, row + i,
+                         CURVED ? curved_expansion_rate(s, kind, i) : expansion_rate(s, kind, i),
+                         result_at(s, kind, i)));
     return;
   }
   const double inverse_radius = s->ring.inverse_radius[af_on_border(kind, AF_Y)];
   EACH_VECTOR(i, active_in(s, kind)) {
     const double *place = column(row, i);
     set_result(s, kind, i,
-               with_expansion(s, kind, place, radial_velocity(place) * inverse_radius,
+               with_expansion(s, kind, i, place, radial_velocity(place) * inverse_radius,
                               result_at(s, kind, i)));
   }
 }
@@ -85,7 +87,7 @@ INLINE candidates average_candidates(const sweep *s, ptrdiff_t i, bool axisymmet
   if (axisymmetric) update = with_ring_geometry(s, i, planar);
   if (!uniform && s->block.gravity) update.high = with_tides(s, i, axisymmetric, update.high);
   update.high = weighed(s, how, uniform, AF_KIND_AVERAGE, i, old, update.high);
-  if (how == BUOYANT) update.low = plus(old, times(splat(s->stage.dt), update.low));
+  if (how == BUOYANT) update.low = plus(old, times(step_at(s, AF_KIND_AVERAGE, i), update.low));
   return update;
 }
 
@@ -100,7 +102,8 @@ OUT_OF_LINE void add_limited_forces(const sweep *restrict s, ptrdiff_t i) {
   const mask safe = needs_no_floor(s, update);
   const real share = 1 - falling_at(s, AF_KIND_AVERAGE, i);
   if (how != WEIGHTLESS)
-    update.low = after_free_fall(pull_on(s, AF_KIND_AVERAGE, i), share * s->stage.dt, update.low);
+    update.low = after_free_fall(pull_on(s, AF_KIND_AVERAGE, i),
+                                 share * step_at(s, AF_KIND_AVERAGE, i), update.low);
   if (s->scheme.average_limiter != AF_LIMITER_NONE)
     update.high = choose_state(safe, update.high, limit_point(&s->scheme.physics, update).value);
   set_result(s, AF_KIND_AVERAGE, i, update.high);

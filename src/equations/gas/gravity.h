@@ -69,8 +69,8 @@ OUT_OF_LINE state with_tides(const sweep *s, ptrdiff_t i, bool axisymmetric, sta
   }
   EACH_COMPONENT(k) {
     if ((k >= AF_MOMENTUM_X && k < AF_MOMENTUM_X + DIMENSIONS) || k == AF_ENERGY)
-      updated.of[k] +=
-          (s->flux_dt * (1.0 / CELL_WEIGHT)) * rim_sum(rates[k], axisymmetric, s->ring.tilt);
+      updated.of[k] += (flux_step_at(s, AF_KIND_AVERAGE, i) * mean_share(s, i)) *
+                       weighted_rim(s, i, HERE, rates[k], axisymmetric, s->ring.tilt);
   }
   return updated;
 }
@@ -102,7 +102,8 @@ INLINE void keep_falling_row(sweep *s, bool uniform) {
 }
 
 OUT_OF_LINE void keep_falling(sweep *restrict s) {
-  if (ORDER == 3 || s->stage.measures_drift) return;
+  if (ORDER == 3 || s->stage.measures_drift || s->block.paces)
+    return; /* those have no common time */
   s->block.gravity ? keep_falling_row(s, false) : keep_falling_row(s, true);
 }
 
@@ -119,7 +120,8 @@ INLINE real falling_at(const sweep *s, af_kind kind, ptrdiff_t i) {
 /* Adds the source of the state `old` to its update. */
 INLINE state with_weight(const sweep *s, af_kind kind, ptrdiff_t i, pull g, state old,
                          state updated) {
-  const real time = ORDER == 3 ? splat(s->stage.dt) : s->stage.dt * (1 - falling_at(s, kind, i));
+  const real time =
+      ORDER == 3 ? splat(s->stage.dt) : step_at(s, kind, i) * (1 - falling_at(s, kind, i));
   return with_gravity(g, time, old, updated);
 }
 
@@ -130,7 +132,7 @@ INLINE state with_buoyancy(const sweep *s, af_kind kind, ptrdiff_t i, pull g, st
   const real calm = calm_at(s, kind, i);
   state heavy = times(1 - falling_at(s, kind, i), old);
   heavy.of[AF_DENSITY] -= calm * background_at(s, kind, i, HERE, AF_DENSITY);
-  return with_gravity(g, splat(s->stage.dt), heavy, balanced_update(s, kind, i, old, rate, calm));
+  return with_gravity(g, step_at(s, kind, i), heavy, balanced_update(s, kind, i, old, rate, calm));
 }
 
 /* The Runge-Kutta combination and the fall, in the vectors that it returns. */

@@ -18,8 +18,8 @@ INLINE real hydrostatic_room(surroundings at) {
     const real before = size_at(at.s, d, at.i, touched(at, 1U << (unsigned)d));
     const real own = size_at(at.s, d, at.i, at.cell);
     const real size = choose(blocked(at.s, at.i, HERE, at.kind, d, 0), own, before);
-    work[d] = choose(on_wall(at, d), magnitude(gravity_at(at.s, d, at.kind, at.i, at.cell)) * size,
-                     splat(0));
+    work[d] = choose(on_wall(at, d),
+                     magnitude(gravity_across(at.s, d, at.kind, at.i, at.cell)) * size, splat(0));
   }
   const gas g = gas_of(&at.s->scheme.physics, touched_mean(at));
   return 1 + smaller(sum_over_axes(work) * g.density / g.pressure, splat(1));

@@ -48,6 +48,7 @@ INLINE real speed_among(const af_physics *physics, int d, const real *speeds, co
 
 /* The part of an evaluated state's speeds that is the same in every direction. */
 INLINE real isotropic_speed(evaluated e) {
+  if (CURVED) return e.slot[SLOT_ISOTROPIC];
   real parts[DIMENSIONS];
   EACH_AXIS(d) parts[d] = e.slot[SLOT_SPEED + d] - magnitude(e.slot[SLOT_VELOCITY + d]);
   return (1.0 / DIMENSIONS) * sum_over_axes(parts);
@@ -93,9 +94,17 @@ INLINE sample mirrored(sample a, int d) {
   return a;
 }
 
+INLINE state reflected_in(state u, bearing n) {
+  add_along(&u.of[AF_MOMENTUM_X], n, -2 * part_along(n, &u.of[AF_MOMENTUM_X]));
+  return u;
+}
+
 /* What lies beyond a side that lets nothing in: the same gas, but moving outwards. */
-INLINE state moving_outwards(state u, int d, double inwards) {
-  u.of[AF_MOMENTUM_X + d] = 0.0 - inwards * magnitude(u.of[AF_MOMENTUM_X + d]);
+INLINE state moving_outwards(state u, bearing n, double inwards) {
+  real *momentum = &u.of[AF_MOMENTUM_X];
+  const real normal = part_along(n, momentum);
+  if (CURVED) add_along(momentum, n, -(normal + inwards * magnitude(normal)));
+  if (!CURVED) momentum[n.d] = 0.0 - inwards * magnitude(normal);
   return u;
 }
 

@@ -9,19 +9,32 @@ enum { MOST_NEWTON_STEPS = 60 };
 #define VACUUM 1e-12          /* of the lesser pressure: what stands in for none */
 #define RESTING_CONTACT 1e-6  /* a Mach number */
 
-/* The gas on one side of the jump. Its velocity `closing` is towards the other side. */
+/* The gas on one side of the jump. Its velocity `closing` is towards the other side, and `shear` is
+ * the rest. */
 typedef struct {
-  real density, closing, shear[TANGENTS], pressure, sound;
+  real density, closing, shear[DIMENSIONS], pressure, sound;
 } opponent;
 
-INLINE opponent opponent_of(const af_physics *physics, state u, int d, double towards) {
+INLINE opponent opponent_of(const af_physics *physics, state u, bearing n, double towards) {
   const gas g = gas_of(physics, u);
   opponent o = {.density = g.density,
-                .closing = towards * g.velocity[d],
+                .closing = towards * part_along(n, g.velocity),
                 .pressure = g.pressure,
                 .sound = g.sound};
-  EACH_TANGENT(n) o.shear[n] = g.velocity[af_tangent(d, n)];
+  EACH_AXIS(e) o.shear[e] = g.velocity[e];
+  add_along(o.shear, n, -part_along(n, g.velocity));
   return o;
+}
+
+INLINE state state_of_opponent(const af_physics *physics, opponent g, bearing n, double towards) {
+  state u = {0};
+  u.of[AF_DENSITY] = g.density;
+  EACH_AXIS(e) u.of[AF_MOMENTUM_X + e] = g.density * g.shear[e] + 0.0; /* never -0 */
+  add_along(&u.of[AF_MOMENTUM_X], n, towards * (g.density * g.closing));
+  u.of[AF_ENERGY] =
+      g.pressure * physics->inverse_gamma_less_one +
+      0.5 * g.density * (g.closing * g.closing + dot_of(g.shear, g.shear, DIMENSIONS));
+  return u;
 }
 
 /* The power of the pressure that the speed of sound follows in a rarefaction. */
@@ -83,7 +96,7 @@ INLINE real pressure_between(const af_physics *physics, const opponent g[2], mas
 
 /* The state at the jump if the contact has moved away from this gas, at the velocity `closing`.
  * `u` is the gas itself, which stays there if even its own wave is swept away. */
-INLINE state left_behind(const af_physics *physics, state u, int d, double towards, opponent g,
+INLINE state left_behind(const af_physics *physics, state u, bearing n, double towards, opponent g,
                          real pressure, real closing) {
   const double wide = 0.5 * (physics->gamma + 1);
   const double narrow = physics->half_gamma_less_one;
@@ -101,20 +114,18 @@ INLINE state left_behind(const af_physics *physics, state u, int d, double towar
     pressure = choose(in_fan, density * (sound * sound) / physics->gamma, pressure);
     closing = choose(in_fan, sonic, closing);
   }
-  state found = {0};
-  found.of[AF_DENSITY] = density;
-  found.of[AF_MOMENTUM_X + d] = towards * (density * closing) + 0.0; /* never -0 */
-  EACH_TANGENT(n) found.of[AF_MOMENTUM_X + af_tangent(d, n)] = density * g.shear[n] + 0.0;
-  found.of[AF_ENERGY] = pressure * physics->inverse_gamma_less_one +
-                        0.5 * density * (closing * closing + dot_of(g.shear, g.shear, TANGENTS));
+  g.density = density;
+  g.closing = closing;
+  g.pressure = pressure;
+  const state found = state_of_opponent(physics, g, n, towards);
   return choose_state(swept, u, found);
 }
 
-/* The state on a side normal to d, in the lanes that are wanted. `inwards` is 1 or -1. */
-INLINE state gas_riemann_state(const af_physics *physics, int d, double inwards, state outside,
+/* The state on a side, in the lanes that are wanted. `inwards` is 1 or -1. */
+INLINE state gas_riemann_state(const af_physics *physics, bearing n, double inwards, state outside,
                                state inside, mask wanted) {
-  const opponent g[2] = {opponent_of(physics, outside, d, inwards),
-                         opponent_of(physics, inside, d, -inwards)};
+  const opponent g[2] = {opponent_of(physics, outside, n, inwards),
+                         opponent_of(physics, inside, n, -inwards)};
   const real pressure = pressure_between(physics, g, wanted);
   const real velocity = 0.5 * ((g[0].closing - wave_to(physics, g[0], pressure).loss) -
                                (g[1].closing - wave_to(physics, g[1], pressure).loss));
@@ -123,8 +134,8 @@ INLINE state gas_riemann_state(const af_physics *physics, int d, double inwards,
   const real entered = velocity / (RESTING_CONTACT * smaller(g[0].sound, g[1].sound));
   const mask enters = wanted & below(splat(0), entered);
   const mask lingers = wanted & below(entered, splat(1));
-  if (any(enters)) outside = left_behind(physics, outside, d, inwards, g[0], pressure, velocity);
-  if (any(lingers)) inside = left_behind(physics, inside, d, -inwards, g[1], pressure, -velocity);
+  if (any(enters)) outside = left_behind(physics, outside, n, inwards, g[0], pressure, velocity);
+  if (any(lingers)) inside = left_behind(physics, inside, n, -inwards, g[1], pressure, -velocity);
   return choose_state(enters, choose_state(lingers, blend(inside, entered, outside), outside),
                       inside);
 }

@@ -18,12 +18,21 @@ INLINE bool uses_papers_sensor(const sweep *s) {
   return ORDER == 3 || !s->local;
 }
 
+/* On a curved grid its speeds are only that of sound, until it is seen_along a direction. */
 INLINE flow flow_at(const double *average) {
   flow f = {.pressure = slot_at(average, SLOT_TOTAL_PRESSURE)};
   EACH_AXIS(d) {
     f.velocity[d] = slot_at(average, SLOT_VELOCITY + d);
-    f.speed[d] = slot_at(average, SLOT_SPEED + d);
+    f.speed[d] = slot_at(average, CURVED ? SLOT_ISOTROPIC : SLOT_SPEED + d);
   }
+  return f;
+}
+
+/* With the velocity and the speed along that direction in place of those along its axis. */
+INLINE flow seen_along(flow f, bearing n) {
+  if (!CURVED) return f;
+  f.velocity[n.d] = part_along(n, f.velocity);
+  f.speed[n.d] += magnitude(f.velocity[n.d]);
   return f;
 }
 
@@ -32,10 +41,12 @@ INLINE flow neighbour_flow(const sweep *s, ptrdiff_t i, int d, int side) {
   const offset cell = ahead(1);
   flow next = flow_at(average_at(s, i, moved(cell, d, 2 * side - 1)));
   if (!s->block.has_solids || !near_wall(s, i, cell)) return next;
-  const flow own = flow_at(average_at(s, i, cell));
+  flow own = flow_at(average_at(s, i, cell));
+  const bearing n = normal_at(s, AF_KIND_AVERAGE, d, i, cell);
+  add_along(own.velocity, n, -2 * part_along(n, own.velocity));
   const mask wall = blocked(s, i, cell, AF_KIND_AVERAGE, d, side);
   EACH_AXIS(e)
-  next.velocity[e] = choose(wall, e == d ? -own.velocity[e] : own.velocity[e], next.velocity[e]);
+  next.velocity[e] = choose(wall, own.velocity[e], next.velocity[e]);
   next.pressure = choose(wall, own.pressure, next.pressure);
   next.speed[d] = choose(wall, own.speed[d], next.speed[d]);
   return next;
@@ -44,6 +55,7 @@ INLINE flow neighbour_flow(const sweep *s, ptrdiff_t i, int d, int side) {
 /* One over half the distance between the centres of that cell's two neighbours. */
 INLINE real inverse_spacing(const sweep *s, ptrdiff_t i, int d) {
   const offset cell = ahead(1);
+  if (CURVED) return inverse_size_at(s, AF_KIND_AVERAGE, d, i, cell);
   if (!s->stretched) return splat(s->block.inverse_sizes[d][0]);
   const real beside = size_at(s, d, i, moved(cell, d, -1)) + size_at(s, d, i, moved(cell, d, 1));
   return 4 / add_multiple(beside, 2, size_at(s, d, i, cell));
@@ -70,19 +82,27 @@ OUT_OF_LINE void sense_shocks(const sweep *restrict s, ptrdiff_t i) {
   real stretch[DIMENSIONS];
   real scale[DIMENSIONS];
   EACH_AXIS(d) {
-    const flow before = neighbour_flow(s, i, d, 0);
-    const flow after = neighbour_flow(s, i, d, 1);
+    const bearing n = normal_at(s, AF_KIND_AVERAGE, d, i, ahead(1));
+    const flow beside[2] = {neighbour_flow(s, i, d, 0), neighbour_flow(s, i, d, 1)};
+    const flow before = seen_along(beside[0], n);
+    const flow after = seen_along(beside[1], n);
     const real step = after.velocity[d] - before.velocity[d];
     scale[d] = inverse_spacing(s, i, d);
     stretch[d] = step * scale[d];
-    EACH_AXIS(e) gradient[d][e] = (after.velocity[e] - before.velocity[e]) * scale[d];
+    EACH_AXIS(e) {
+      const real slope = (beside[1].velocity[e] - beside[0].velocity[e]) * scale[d];
+      EACH_AXIS(a) {
+        if (CURVED) gradient[a][e] = d == 0 ? n.of[a] * slope : gradient[a][e] + n.of[a] * slope;
+      }
+      if (!CURVED) gradient[d][e] = slope;
+    }
     if (uses_papers_sensor(s)) {
       set_slot(
           sensors, SENSOR_JAMESON + d,
           jameson_sensor(before.pressure, slot_at(average, SLOT_TOTAL_PRESSURE), after.pressure));
       continue;
     }
-    const real slowness = 1 / slot_at(average, SLOT_SPEED + d);
+    const real slowness = 1 / seen_along(flow_at(average), n).speed[d];
     set_slot(sensors, SENSOR_SHOCK + d,
              jump_of(before.pressure, after.pressure) * compression_of(step * slowness));
     set_slot(sensors, SENSOR_STANDING + d, standing_in(before, after, d, slowness));
@@ -130,8 +150,8 @@ INLINE real sensed_beside(surroundings at, int d, int sensor) {
  * then sort its fastest gas to the front, and the first-order one does so far less. The fan round
  * the corner of a solid is slower, and there the added entropy would make the flow separate. */
 INLINE real fan_strength(surroundings at, int d) {
-  const transect v = transect_at(at, at.cell, d, SLOT_VELOCITY + d, -1);
-  const transect speeds = transect_at(at, at.cell, d, SLOT_SPEED + d, 1);
+  const transect v = normal_transect(at, d, SLOT_VELOCITY, -1);
+  const transect speeds = speeds_across(at, d, v);
   const real speed = larger(speeds.near[0], speeds.near[1]);
   const real carried = larger(magnitude(v.near[0]), magnitude(v.near[1]));
   const real opening = steps_of(v).lowest;
@@ -149,7 +169,7 @@ INLINE real fan_strength(surroundings at, int d) {
  * a slow one the damping would only make the body thicker. */
 INLINE real stair_strength(surroundings at, int d) {
   real found = splat(0);
-  if (!at.walls) return found;
+  if (!at.walls || CURVED) return found;
   UNROLLED for (int side = 0; side < 2; side++) {
     const offset cell = moved(at.cell, d, side - 1);
     found = larger(found, choose(has_flag(at.s, at.i, cell, af_stair_flag()),

@@ -29,7 +29,7 @@ INLINE bool is_stopped(int k) {
 }
 
 /* As if diffusion had half of the stage, and each face an equal share of that. */
-INLINE real diffusive_reach(const af_physics *physics, double dt, real inverse_size) {
+INLINE real diffusive_reach(const af_physics *physics, real dt, real inverse_size) {
   (void)physics;
   return (4 * DIMENSIONS * dt) * inverse_size;
 }
@@ -156,9 +156,92 @@ INLINE real bearable_kick(const af_physics *physics, const double *average, real
   return choose(below(room, demand), room / demand, splat(1));
 }
 
+/* Of the cell in column i, by the flow through its curved faces. */
+INLINE real mean_divergence(const sweep *s, const field *values, ptrdiff_t i) {
+  real flows[DIMENSIONS][2];
+  EACH_AXIS(d) {
+    UNROLLED for (int side = 0; side < 2; side++) {
+      const offset owner = moved(HERE, d, side);
+      real f[FACE_POINTS];
+      UNROLLED for (int n = 0; n < FACE_POINTS; n++) {
+        real velocity[DIMENSIONS];
+        EACH_AXIS(e)
+        velocity[e] = field_at(s, values, e, i,
+                               face_point(in_cell(owner, position_of(af_face_kind(d))), d, n));
+        f[n] = part_along(normal_on_face(s, d, n, i, owner), velocity);
+      }
+      flows[d][side] = openness(s, d, side, i, HERE) * face_sum(f, false, splat(0));
+    }
+  }
+  return (1.0 / 6) * ((flows[AF_X][1] - flows[AF_X][0]) + (flows[AF_Y][1] - flows[AF_Y][0]));
+}
+
+/* The integral of v / r over that cell's area, over its volume. The axis takes the centre's. */
+INLINE real hoop_strain_over_radius(const sweep *s, const field *values, ptrdiff_t i) {
+  const offset centre = position_of(AF_KIND_AVERAGE);
+  const real central = field_at(s, values, AF_Y, i, centre) / coordinate_at(s, AF_Y, i, centre);
+  real f[CELL_POINTS];
+  UNROLLED for (int n = 0; n < CELL_POINTS; n++) {
+    const real radius = coordinate_at(s, AF_Y, i, cell_point(n));
+    f[n] = metric_at(s, af_section_slot(n), i, HERE) *
+           choose(below(splat(0), radius), field_at(s, values, AF_Y, i, cell_point(n)) / radius,
+                  central);
+  }
+  return (1.0 / CELL_WEIGHT) *
+         add_multiple(rim_sum(f, false, 0), CENTRE_WEIGHT, f[CELL_POINTS / 2]);
+}
+
+INLINE void add_curved_hoop_stress(const sweep *s, const field *values) {
+  const af_physics *physics = &s->scheme.physics;
+  EACH_VECTOR(i, active_in(s, AF_KIND_AVERAGE)) {
+    const real inverse_radius = metric_at(s, af_inverse_radius_slot(AF_KIND_AVERAGE), i, HERE);
+    const real drag =
+        (2 * physics->viscosity) * (hoop_strain_over_radius(s, values, i) -
+                                    (1.0 / 3) * (inverse_radius * mean_divergence(s, values, i)));
+    const real step = step_at(s, AF_KIND_AVERAGE, i);
+    state u = result_at(s, AF_KIND_AVERAGE, i);
+    u.of[AF_MOMENTUM_Y] -=
+        step * drag *
+        bearable_kick(physics, average_at(s, i, HERE), -diffusive_reach(physics, step, drag));
+    set_result(s, AF_KIND_AVERAGE, i, u);
+  }
+}
+
+/* A point on a noslip wall that holds some variables at these values. It keeps its pressure, which
+ * has no slope there, but for the heat of being stopped. */
+INLINE state held_state(spot at, state u, diffused given) {
+  const af_physics *physics = &at.s->scheme.physics;
+  const unsigned held = at.s->scheme.held;
+  const gas g = gas_of(physics, u);
+  EACH_AXIS(d) {
+    const bearing n = normal_of_spot(at, d);
+    if (af_on_border(at.kind, d))
+      add_along(given.of, n,
+                zero_where(others(wall_on_either_side(at, d)), -part_along(n, given.of)));
+  }
+  real slip[MOTIONS];
+  EACH_MOTION(n) {
+    if (!(held >> (unsigned)n & 1U)) given.of[n] = g.velocity[n];
+    slip[n] = g.velocity[n] - given.of[n];
+  }
+  const real internal =
+      g.pressure * physics->inverse_gamma_less_one + 0.5 * g.density * dot(slip, slip);
+  const real density = held >> (unsigned)TEMPERATURE & 1U
+                           ? (physics->gamma - 1) * internal / given.of[TEMPERATURE]
+                           : g.density;
+  u.of[AF_DENSITY] = density;
+  EACH_MOTION(n) u.of[AF_MOMENTUM_X + n] = density * given.of[n] + 0.0;
+  u.of[AF_ENERGY] = internal + (0.5 * density * dot(given.of, given.of) + field_energy_of(u));
+  return u;
+}
+
 /* The hoop stress pulls a ring inwards. Its mean over the cell is by Simpson's rule. */
 OUT_OF_LINE void add_hoop_stress(const sweep *restrict s, const field *values) {
   if (s->scheme.physics.viscosity == 0) return;
+  if (CURVED) {
+    add_curved_hoop_stress(s, values);
+    return;
+  }
   const double *radii = s->block.radii + s->j;
   const double inverse_radii[3] = {1 / radii[0], 1 / s->ring.radius, 1 / radii[1]};
   EACH_VECTOR(i, active_in(s, AF_KIND_AVERAGE)) {
@@ -184,7 +267,7 @@ OUT_OF_LINE void add_hoop_stress(const sweep *restrict s, const field *values) {
     state u = result_at(s, AF_KIND_AVERAGE, i);
     const af_physics *physics = &s->scheme.physics;
     const real hoop = stress_of(physics->viscosity, stretching, strain).hoop;
-    const real kick = -hoop * diffusive_reach(physics, s->stage.dt, splat(inverse_radii[1]));
+    const real kick = -hoop * diffusive_reach(physics, splat(s->stage.dt), splat(inverse_radii[1]));
     u.of[AF_MOMENTUM_Y] -=
         s->ring.ratio * hoop * bearable_kick(physics, average_at(s, i, HERE), kick);
     set_result(s, AF_KIND_AVERAGE, i, u);

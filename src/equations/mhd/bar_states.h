@@ -46,7 +46,7 @@ INLINE junction junction_between(const double *left, const double *right, int d)
   junction j = {.sides = {left, right},
                 .ignored = {first_lanes(0), first_lanes(0)},
                 .alpha = positive_speed(left, right, d)};
-  EACH_COMPONENT(k) j.low.flux.of[k] = llf_flux(left, right, d, k, j.alpha);
+  EACH_COMPONENT(k) j.low.flux.of[k] = llf_flux(left, right, axis_along(d), k, j.alpha);
   j.low.field = 3 * (flux_at(left, d, COMPONENTS) + flux_at(right, d, COMPONENTS));
   return j;
 }
@@ -96,7 +96,7 @@ INLINE real bearable_excess(const af_physics *physics, junction j, int d, real c
 
 INLINE face face_of(junction j, int d) {
   face f = {.alpha = j.alpha, .antidiffusion = j.excess.flux};
-  EACH_COMPONENT(k) f.bar.of[k] = bar_state(j.sides[0], j.sides[1], d, k, j.alpha);
+  EACH_COMPONENT(k) f.bar.of[k] = bar_state(j.sides[0], j.sides[1], axis_along(d), k, j.alpha);
   return f;
 }
 

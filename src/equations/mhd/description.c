@@ -129,8 +129,8 @@ static const af_field field = {.first = AF_MAGNETIC_X,
   .to_primitive = to_primitive, .rate = rate, .put_in_words = put_in_words,                        \
   .hidden_flaw = "its pressure or wave speed is lost in round-off"
 
-static const af_equation mhd_3d = {MHD_IN(3), .kernels = {[1] = AF_KERNELS(mhd_3d)}};
+static const af_equation mhd_3d = {MHD_IN(3), .kernels = {[AF_FOURTH_ORDER] = AF_KERNELS(mhd_3d)}};
 
 const af_equation af_mhd = {MHD_IN(2), .in_3d = &mhd_3d, .has_rings = true,
                             .swirling = 1U << AF_MOMENTUM_Z | 1U << AF_MAGNETIC_Z,
-                            .kernels = {[1] = AF_KERNELS(mhd4)}};
+                            .kernels = {[AF_FOURTH_ORDER] = AF_KERNELS(mhd4)}};

@@ -18,7 +18,7 @@ INLINE diffused diffused_of(const af_physics *physics, state u) {
 
 INLINE wall_rule wall_rule_of(int n, int d) {
   const bool leans = n >= DIFFUSED_FIELD || (n == AF_Z && DIMENSIONS == 2);
-  return (wall_rule){n == d ? -1 : 1, n < TEMPERATURE, leans};
+  return (wall_rule){n == d ? -1 : 1, n < TEMPERATURE, leans, n != TEMPERATURE};
 }
 
 /* Along e, of component a of the field, where a line meets a wall. */

@@ -117,7 +117,8 @@ INLINE state as_gas(const af_physics *physics, state primitive, int d) {
 /* The field keeps the share of that pressure which it has upstream. */
 INLINE state by_gas_waves(const af_physics *physics, int d, double inwards, const state ends[2],
                           const state gases[2], mask wanted) {
-  const gas g = gas_of(physics, gas_riemann_state(physics, d, inwards, gases[0], gases[1], wanted));
+  const gas g = gas_of(
+      physics, gas_riemann_state(physics, axis_along(d), inwards, gases[0], gases[1], wanted));
   const real entered =
       clamp(inwards * g.velocity[d] / (RESTING_WAVE * g.sound), splat(0), splat(1));
   state found = plus(times(entered, ends[0]), times(1 - entered, ends[1]));
@@ -142,8 +143,9 @@ INLINE real share_of_gas(const af_physics *physics, int d, const state ends[2],
 }
 
 /* The state on a side normal to d, in the lanes that are wanted. `inwards` is 1 or -1. */
-INLINE state riemann_state(const af_physics *physics, int d, double inwards, state outside,
+INLINE state riemann_state(const af_physics *physics, bearing normal, double inwards, state outside,
                            state inside, mask wanted) {
+  const int d = normal.d;
   const state ends[2] = {primitive_of(physics, outside), primitive_of(physics, inside)};
   const real slowest =
       smaller(inwards * ends[0].of[AF_MOMENTUM_X + d] - gas_of(physics, outside).sound,
@@ -161,6 +163,13 @@ INLINE state riemann_state(const af_physics *physics, int d, double inwards, sta
   }
   found = conserved_of(physics, found);
   return choose_state(swept, outside, choose_state(admissible(found), found, inside));
+}
+
+/* A magnetised gas has no reservoir and no exit. */
+INLINE state plenum_state(const af_physics *physics, bearing n, double inwards, state given,
+                          state inside, mask wanted, mask reservoir) {
+  (void)physics, (void)n, (void)inwards, (void)given, (void)wanted, (void)reservoir;
+  return inside;
 }
 
 #endif

@@ -61,6 +61,8 @@ static double top_speed(const void *tables, int direction) {
 AF_DECLARE_KERNELS(scalar3);
 AF_DECLARE_KERNELS(scalar4);
 AF_DECLARE_KERNELS(scalar_3d);
+AF_DECLARE_KERNELS(scalar_curved);
+AF_DECLARE_KERNELS(scalar_curved_3d);
 
 #define SCALAR_LAW                                                                              \
   .family = "scalar laws", .is_bounded = true, .safe_courant = 0.93, .components = 1,           \
@@ -69,9 +71,10 @@ AF_DECLARE_KERNELS(scalar_3d);
   .hidden_flaw = "u is outside the range of the data"
 #define IN_2D                                                            \
   SCALAR_LAW, .dimensions = 2, .splittings = ~(1U << AF_VAN_LEER_HANEL), \
-              .kernels = {AF_KERNELS(scalar3), AF_KERNELS(scalar4)}
-#define IN_3D \
-  SCALAR_LAW, .dimensions = 3, .splittings = 1U << AF_LLF, .kernels = {[1] = AF_KERNELS(scalar_3d)}
+              .kernels = {AF_KERNELS(scalar3), AF_KERNELS(scalar4), AF_KERNELS(scalar_curved)}
+#define IN_3D                                              \
+  SCALAR_LAW, .dimensions = 3, .splittings = 1U << AF_LLF, \
+              .kernels = {[AF_FOURTH_ORDER] = AF_KERNELS(scalar_3d), AF_KERNELS(scalar_curved_3d)}
 
 static const char *const speeds[] = {"problem.speed_x", "problem.speed_y", "problem.speed_z", NULL};
 #define ADVECTION .name = "advection", .law = AF_ADVECTION, .keys = speeds

@@ -1,6 +1,7 @@
 /* The kernel for scalar laws in 2D, at order 4. */
 #define AF_DIMENSIONS 2
 #define AF_ORDER 4
+#define AF_CURVED 0
 #include "equations/scalar/traits.h"
 
 #include "kernel/kernel.h"

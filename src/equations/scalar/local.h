@@ -24,6 +24,29 @@ INLINE limited bound_point(surroundings at, state u, real roughness) {
                    choose(stray, (granted - middle) / (wanted - middle), splat(1))};
 }
 
+INLINE real normal_flux(const af_physics *physics, real u, bearing n) {
+  if (!CURVED) return flux_of(physics, u, n.d).value;
+  real parts[DIMENSIONS];
+  EACH_AXIS(e) parts[e] = flux_of(physics, u, e).value;
+  return part_along(n, parts);
+}
+
+/* The states at which that flux may have an extremum. A table knows them only along the axes, so on
+ * a curved grid a range is sampled evenly. */
+enum { SAMPLED_TURNS = 15 };
+
+INLINE int turn_count(const af_physics *physics, bearing n) {
+  if (physics->law != AF_TABULATED) return physics->law == AF_BURGERS;
+  return CURVED ? SAMPLED_TURNS : table_of(physics, n.d)->turn_count;
+}
+
+INLINE real turn_within(const af_physics *physics, bearing n, int m, range states) {
+  if (CURVED && physics->law == AF_TABULATED)
+    return states.lowest + ((m + 1.0) / (SAMPLED_TURNS + 1)) * (states.highest - states.lowest);
+  const double turn = physics->law == AF_TABULATED ? table_of(physics, n.d)->turns[m][0] : 0;
+  return clamp(splat(turn), states.lowest, states.highest);
+}
+
 INLINE real inflections_in(const af_flux_table *table, range states) {
   real count = splat(0);
   for (int n = 0; n < table->inflection_count; n++) {
@@ -62,7 +85,7 @@ INLINE real godunov_change(const af_flux_table *table, const real u[2], const re
 INLINE real stillness(surroundings at, int d, transect u, transect f) {
   const double *const ends[2] = {average_at(at.s, at.i, moved(at.cell, d, -2)),
                                  average_at(at.s, at.i, moved(at.cell, d, 1))};
-  const real swept = speed_across(at.s, d, ends, 2) * magnitude(u.far[1] - u.far[0]);
+  const real swept = speed_across(at.s, normal_of(at, d), ends, 2) * magnitude(u.far[1] - u.far[0]);
   return larger(smaller(2 - magnitude(f.far[1] - f.far[0]) / (STILL_JUMP * swept), splat(1)),
                 splat(0));
 }
@@ -89,12 +112,44 @@ INLINE real entropy_change(surroundings at, int d, face f, real change, real rou
   return choose(bent & others(shock), change + roughness * (allowed - change), change);
 }
 
+/* The same on a curved grid, where no table has the inflections along a face's normal. The slopes
+ * of the flux between samples show them. */
+INLINE real curved_entropy_change(surroundings at, int d, face f, real change, real roughness) {
+  const af_physics *physics = &at.s->scheme.physics;
+  const bearing n = normal_of(at, d);
+  const transect states = transect_at(at, at.cell, d, 0, 1);
+  const transect fluxes = normal_transect(at, d, SLOT_FLUX, 1);
+  const range wide = transect_range(states);
+  range passed = spanning(fluxes.near);
+  real last[2] = {splat(0), normal_flux(physics, wide.lowest, n)};
+  range bends = {splat(0), splat(0)};
+  for (int m = 0; m <= SAMPLED_TURNS; m++) {
+    const real flux = normal_flux(physics, turn_within(physics, n, m, wide), n);
+    if (m > 0) bends = including(bends, add_multiple(last[0] + flux, -2, last[1]));
+    last[0] = last[1];
+    last[1] = flux;
+    passed = including(passed,
+                       normal_flux(physics, turn_within(physics, n, m, spanning(states.near)), n));
+  }
+  const real noise = 1e-9 * f.alpha * (wide.highest - wide.lowest);
+  const mask bent = below(noise, smaller(bends.highest, -bends.lowest));
+  const mask rises = below(states.near[0], states.near[1]);
+  const real most =
+      6 * choose(rises, passed.lowest, passed.highest) -
+      3 * ((fluxes.near[0] + fluxes.near[1]) - f.alpha * (states.near[1] - states.near[0]));
+  const real allowed = choose(rises, smaller(change, larger(most, splat(0))),
+                              larger(change, smaller(most, splat(0))));
+  return choose(bent, change + roughness * (allowed - change), change);
+}
+
 /* The part of the antidiffusion `change` that keeps both limited bar states in range. */
 INLINE real bound_change(surroundings at, int d, face f, real change) {
   const sweep *s = at.s;
   const real roughness = firmly(roughness_at(s, at.kind, at.i, at.cell), splat(1));
   if (!any(below(splat(0), roughness))) return change;
-  if (s->scheme.physics.law == AF_TABULATED) change = entropy_change(at, d, f, change, roughness);
+  if (s->scheme.physics.law == AF_TABULATED)
+    change = CURVED ? curved_entropy_change(at, d, f, change, roughness)
+                    : entropy_change(at, d, f, change, roughness);
   const range r = face_range(&s->scheme.physics, transect_at(at, at.cell, d, 0, 1));
   const real unit = 6 * f.alpha;
   return clipped_change(3 * f.bar.of[0], change, (range){unit * r.lowest, unit * r.highest},

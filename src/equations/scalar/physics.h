@@ -68,6 +68,9 @@ INLINE evaluated evaluate(const af_physics *physics, state u) {
     const tangent flux = flux_of(physics, u.of[0], d);
     e.slot[SLOT_FLUX + d] = flux.value;
     e.slot[SLOT_SPEED + d] = magnitude(flux.slope);
+#if AF_CURVED
+    e.slot[SLOT_VELOCITY + d] = flux.slope;
+#endif
   }
   return e;
 }
@@ -89,6 +92,33 @@ INLINE real speed_among(const af_physics *physics, int d, const real *speeds, co
     speed = choose(spanned, larger(speed, splat(peak->speed)), speed);
   }
   return speed;
+}
+
+INLINE real flux_through(const double *slots, ptrdiff_t step, bearing n, int k) {
+  real parts[DIMENSIONS];
+  EACH_AXIS(e) parts[e] = flux_from(slots, step, e, k);
+  return dot_of(n.of, parts, DIMENSIONS);
+}
+
+/* The same along any direction, among so many averages. A table knows only the peaks along each
+ * axis. */
+INLINE real speed_through(const af_physics *physics, const double *const *places, ptrdiff_t step,
+                          int count, bearing n) {
+  real values[2];
+  real slopes[2][DIMENSIONS];
+  real speeds[2];
+  UNROLLED for (int m = 0; m < count; m++) {
+    values[m] = load(places[m]);
+    EACH_AXIS(e) slopes[m][e] = load(places[m] + (SLOT_VELOCITY + e) * step);
+    speeds[m] = magnitude(part_along(n, slopes[m]));
+  }
+  if (physics->law != AF_TABULATED) return largest_of(speeds, count);
+  real bounds[DIMENSIONS];
+  EACH_AXIS(e) {
+    UNROLLED for (int m = 0; m < count; m++) speeds[m] = magnitude(slopes[m][e]);
+    bounds[e] = magnitude(n.of[e]) * speed_among(physics, e, speeds, values, count);
+  }
+  return sum_over_axes(bounds);
 }
 
 INLINE real isotropic_speed(evaluated e) {
@@ -123,8 +153,13 @@ INLINE real relative_change(const af_physics *physics, state before, state after
 }
 
 /* Scalar laws have no diode. */
-INLINE state moving_outwards(state u, int d, double inwards) {
-  (void)d, (void)inwards;
+INLINE state moving_outwards(state u, bearing n, double inwards) {
+  (void)n, (void)inwards;
+  return u;
+}
+
+INLINE state reflected_in(state u, bearing n) {
+  (void)n;
   return u;
 }
 

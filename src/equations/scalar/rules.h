@@ -37,8 +37,9 @@ INLINE range local_range(const sweep *s, ptrdiff_t i, int d, offset cell) {
   const real own = slot_at(cells[1], 0);
   range r = {own, own};
   UNROLLED for (int n = 0; n < 2; n++) {
-    const real alpha = speed_across(s, d, cells + n, 2);
-    const real bar = bar_state(cells[n], cells[n + 1], d, 0, alpha) / (2 * alpha);
+    const bearing normal = face_normal(s, d, i, moved(cell, d, n));
+    const real alpha = speed_across(s, normal, cells + n, 2);
+    const real bar = bar_state(cells[n], cells[n + 1], normal, 0, alpha) / (2 * alpha);
     const real u = choose(below(splat(0), alpha), bar, own);
     r = including(r, u);
   }
@@ -106,26 +107,39 @@ INLINE mask centre_is_low(const af_physics *physics, evaluated centre, const dou
   return first_lanes(0);
 }
 
-/* The state on a side normal to d in the Riemann problem, by Osher's formula: of all between the
- * two, that with the least inward flux if u rises inwards, and else that with the largest. */
-INLINE state riemann_state(const af_physics *physics, int d, double inwards, state outside,
+/* The state on a side in the Riemann problem, by Osher's formula: of all between the two, that with
+ * the least inward flux if u rises inwards, and else that with the largest. */
+INLINE state riemann_state(const af_physics *physics, bearing n, double inwards, state outside,
                            state inside, mask wanted) {
   (void)wanted;
   const real ends[2] = {outside.of[0], inside.of[0]};
   const real sign = choose(below(ends[0], ends[1]), splat(inwards), splat(-inwards));
-  const af_flux_table *table = physics->law == AF_TABULATED ? table_of(physics, d) : NULL;
-  const int turns = table ? table->turn_count : physics->law == AF_BURGERS;
   real best = ends[0];
-  real least = sign * flux_of(physics, best, d).value;
-  for (int n = 0; n <= turns; n++) {
-    const real u = n == turns ? ends[1]
-                              : clamp(splat(table ? table->turns[n][0] : 0),
-                                      smaller(ends[0], ends[1]), larger(ends[0], ends[1]));
-    const real flux = sign * flux_of(physics, u, d).value;
+  real least = sign * normal_flux(physics, best, n);
+  for (int m = 0, count = turn_count(physics, n); m <= count; m++) {
+    const real u = m == count ? ends[1] : turn_within(physics, n, m, spanning(ends));
+    const real flux = sign * normal_flux(physics, u, n);
     best = choose(below(flux, least), u, best);
     least = smaller(flux, least);
   }
   return (state){{best}};
+}
+
+/* Scalar laws have no reservoir and no exit. */
+INLINE state plenum_state(const af_physics *physics, bearing n, double inwards, state given,
+                          state inside, mask wanted, mask reservoir) {
+  (void)physics, (void)n, (void)inwards, (void)given, (void)wanted, (void)reservoir;
+  return inside;
+}
+
+INLINE state push_on_wall(const af_physics *physics, state u, bearing n) {
+  (void)physics, (void)n;
+  return u;
+}
+
+INLINE state stopped_by_wall(const af_physics *physics, state u, bearing n) {
+  (void)physics, (void)n;
+  return u;
 }
 
 /* Scalar laws have no sensor, forces or walls. */

@@ -31,7 +31,7 @@ INLINE state diffusive_rate(const af_physics *physics, const derivatives *at) {
 
 /* Each face has the share of a stage that it adds to the rate. The update is then a convex
  * combination of states in range. */
-INLINE real diffusive_reach(const af_physics *physics, double dt, real inverse_size) {
+INLINE real diffusive_reach(const af_physics *physics, real dt, real inverse_size) {
   (void)dt;
   return 1 / ((AF_DIFFUSIVE_WEIGHT * physics->diffusivity) * inverse_size);
 }
@@ -99,7 +99,12 @@ INLINE real leaning_image(spot at, const field *values, int n, reflection image)
 
 INLINE wall_rule wall_rule_of(int n, int d) {
   (void)n, (void)d;
-  return (wall_rule){1, false, false};
+  return PLAIN_MIRROR;
+}
+
+INLINE state held_state(spot at, state u, diffused given) {
+  (void)at, (void)given;
+  return u;
 }
 
 INLINE bool is_stopped(int k) {
