@@ -12,10 +12,13 @@ import h5py
 import numpy as np
 
 from aflux.errors import InputError
+from aflux.reading.lattice import AXES, LOGICAL
+from aflux.reading.quantities import Array
 
 PathLike = str | os.PathLike[str]
 
 FORMAT_VERSION = 2  # the newest
+VOLUME = "grid/volume"
 
 
 def as_path(path: PathLike) -> Path:
@@ -66,9 +69,24 @@ def attribute(file: h5py.File, name: str) -> Any:
     return value.decode(errors="replace") if isinstance(value, bytes) else value
 
 
+def is_curved(file: h5py.File) -> bool:
+    return attribute(file, "format_version") > 1 and VOLUME in file
+
+
 def is_3d(file: h5py.File) -> bool:
     """A user may have added a dataset z to a frame of format 1."""
-    return attribute(file, "format_version") > 1 and "z" in file
+    return attribute(file, "format_version") > 1 and ("zeta" if is_curved(file) else "z") in file
+
+
+def read_lines(file: h5py.File) -> list[Array]:
+    """The borders of the cells along each axis. Those of a curved grid are logical."""
+    names = LOGICAL if is_curved(file) else AXES
+    return [file[name][()] for name in names[: 3 if is_3d(file) else 2]]
+
+
+def position_path(axis: int, kind: str) -> str:
+    """The dataset that has one coordinate of a kind of place on a curved grid."""
+    return f"grid/{AXES[axis]}" + {"node": "", "average": "_centre"}.get(kind, f"_{kind}")
 
 
 def read_time(path: Path) -> float:

@@ -10,7 +10,7 @@ from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
 from aflux.reading.frame_series import FrameSeries
-from aflux.reading.lattice import AXES, with_midpoints
+from aflux.reading.lattice import AXES, LOGICAL, with_midpoints
 
 
 def without_reversal(part: Any, size: int) -> Any:
@@ -39,12 +39,14 @@ class ArrayOnDemand(BackendArray):
 
 
 def dataset_of(series: FrameSeries) -> xarray.Dataset:
-    edges = dict(reversed(list(zip(AXES, series.edges, strict=False))))
+    names = LOGICAL if series.is_curved else AXES
+    edges = dict(reversed(list(zip(names, series.edges, strict=False))))
     space = list(edges)
     sizes = {"time": len(series.entries)} | dict(zip(space, series.shape, strict=True))
+    nodes = {f"{axis}_edge": line.size for axis, line in edges.items()}
 
     def lazy(read: Callable[..., Any], dimensions: list[str], dtype: type) -> xarray.Variable:
-        array = ArrayOnDemand(read, tuple(sizes[name] for name in dimensions), dtype)
+        array = ArrayOnDemand(read, tuple((sizes | nodes)[name] for name in dimensions), dtype)
         encoding = {"preferred_chunks": {"time": 1}} if "time" in dimensions else {}
         return xarray.Variable(dimensions, indexing.LazilyIndexedArray(array), encoding=encoding)
 
@@ -55,12 +57,16 @@ def dataset_of(series: FrameSeries) -> xarray.Dataset:
         **{f"{axis}_edge": (f"{axis}_edge", line) for axis, line in edges.items()},
         "volume": lazy(series.volumes, space, float),
     }
+    for axis, name in enumerate(AXES[: len(space)] if series.is_curved else ""):
+        at_centres, at_nodes = (partial(series.positions, axis, k) for k in ("average", "node"))
+        coordinates[name] = lazy(at_centres, space, float)
+        coordinates[f"{name}_node"] = lazy(at_nodes, list(nodes), float)
     if series.has_solid:
         coordinates["solid"] = lazy(series.solid, space, bool)
     averages = {
         name: lazy(partial(series.averages, name), list(sizes), float) for name in series.names
     }
-    straight = "cartesian" if "z" in edges else "planar"
+    straight = "cartesian" if len(edges) == 3 else "planar"
     geometry = "axisymmetric" if series.axisymmetric else straight
     attributes = {"geometry": geometry, "version": series.version, "case": series.case}
     return xarray.Dataset(averages, coordinates, attributes)

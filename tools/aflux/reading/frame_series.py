@@ -6,9 +6,19 @@ from typing import Any
 import numpy as np
 
 from aflux.errors import InputError
-from aflux.reading.files import Entry, PathLike, attribute, find_frames, is_3d, open_frame
+from aflux.reading.files import (
+    VOLUME,
+    Entry,
+    PathLike,
+    attribute,
+    find_frames,
+    is_curved,
+    open_frame,
+    position_path,
+    read_lines,
+)
 from aflux.reading.frames import cell_volumes, is_axisymmetric
-from aflux.reading.lattice import AXES, Mask
+from aflux.reading.lattice import Mask
 from aflux.reading.quantities import Array
 
 # Along one dimension: a slice with a positive step, or increasing indices.
@@ -18,7 +28,8 @@ Selection = slice | np.ndarray  # type: ignore[type-arg]
 class FrameSeries:
     """Reads the attributes of each frame, and the grid of the last. It can be pickled.
 
-    `cells` has a selection along each dimension of an array: any z, then y and x."""
+    `cells` has a selection along each dimension of an array: any z, then y and x.
+    The `edges` of a curved grid are logical."""
 
     def __init__(self, path: PathLike) -> None:
         self.entries = []
@@ -26,7 +37,8 @@ class FrameSeries:
             with open_frame(frame) as file:
                 self.entries.append(Entry.of(frame, file))
         with open_frame(self.entries[-1].path) as file:
-            self.edges: list[Array] = [file[axis][()] for axis in (AXES if is_3d(file) else "xy")]
+            self.edges = read_lines(file)
+            self.is_curved = is_curved(file)
             self.names = list(file["average"])
             self.has_solid = "solid" in file
             self.case: str = attribute(file, "case")
@@ -48,19 +60,27 @@ class FrameSeries:
         return np.not_equal(self._read(self.entries[-1], "solid", cells), 0)
 
     def volumes(self, *cells: Selection) -> Array:
+        if self.is_curved:
+            return self._read(self.entries[-1], VOLUME, cells)
         return cell_volumes(self.edges, self.case, cells[::-1])
 
-    def _indices(self, cells: Sequence[Selection]) -> list[Any]:
-        return [np.arange(size)[part] for size, part in zip(self.shape, cells, strict=True)]
+    def positions(self, axis: int, kind: str, *places: Selection) -> Array:
+        """One coordinate of a curved grid, at the centres (average) or the nodes (node)."""
+        return self._read(self.entries[-1], position_path(axis, kind), places, kind == "node")
 
-    def _read(self, entry: Entry, name: str, cells: Sequence[Selection]) -> Array:
-        *layers, rows, columns = self._indices(cells)
+    def _indices(self, cells: Sequence[Selection], nodes: bool = False) -> list[Any]:
+        return [np.arange(n + nodes)[part] for n, part in zip(self.shape, cells, strict=True)]
+
+    def _read(
+        self, entry: Entry, name: str, cells: Sequence[Selection], nodes: bool = False
+    ) -> Array:
+        *layers, rows, columns = self._indices(cells, nodes)
         values = np.empty([len(each) for each in (*layers, rows, columns)])
         if not values.size:
             return values
         with entry.reopened() as file:
             dataset = file[name]
-            if dataset.shape != self.shape:
+            if dataset.shape != tuple(n + nodes for n in self.shape):
                 raise InputError(
                     f"{entry.path}: {name} has the shape {dataset.shape}, "
                     f"but the run's last frame has {self.shape}"

@@ -7,16 +7,29 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
+import h5py
 import numpy as np
+import numpy.typing as npt
 
 from aflux.errors import InputError, unknown_name
 from aflux.reading.extras import require
-from aflux.reading.files import Entry, PathLike, attribute, find_frames, is_3d, open_frame
+from aflux.reading.files import (
+    VOLUME,
+    Entry,
+    PathLike,
+    attribute,
+    find_frames,
+    is_curved,
+    open_frame,
+    position_path,
+    read_lines,
+)
 from aflux.reading.lattice import (
     AXES,
     KINDS,
+    LOGICAL,
     Box,
     Mask,
     along,
@@ -31,6 +44,7 @@ from aflux.reading.lattice import (
     with_midpoints,
     with_range,
 )
+from aflux.reading.locating import interpolated, locate_in_box
 from aflux.reading.quantities import (
     CONSERVED,
     CONSERVED_IN_3D,
@@ -49,7 +63,7 @@ from aflux.reading.quantities import (
     ring_potential,
     thermal_energy,
 )
-from aflux.running.settings import parse_settings
+from aflux.running.settings import parse_settings, seeks_steady_state
 
 GROUPS = (*KINDS[3], "limiter")
 SIDES = (("left", "right"), ("bottom", "top"), ("back", "front"))
@@ -87,7 +101,11 @@ class Arrays(Mapping[str, Array]):
 
 @dataclass(eq=False)
 class Frame:
-    """One state of a run. Arrays are indexed [j, i] or [k, j, i]; x, y and z are the cell edges."""
+    """One state of a run. Arrays are indexed [j, i] or [k, j, i]; x, y and z are the cell edges.
+
+    On a curved grid they are the positions of the nodes."""
+
+    is_curved: ClassVar[bool] = False
 
     path: Path
     time: float
@@ -114,13 +132,32 @@ class Frame:
         return [self.x, self.y] if self.z is None else [self.x, self.y, self.z]
 
     @property
+    def lines(self) -> list[Array]:
+        """The borders of the cells in the coordinates that `axis_names` names."""
+        return self.edges
+
+    @property
+    def axis_names(self) -> Sequence[str]:
+        return AXES[: self.dimensions]
+
+    @property
     def dimensions(self) -> int:
-        return len(self.edges)
+        return len(self.lines)
 
     @property
     def cells(self) -> tuple[int, ...]:
         """nx, ny and any nz."""
-        return tuple(edges.size - 1 for edges in self.edges)
+        return tuple(line.size - 1 for line in self.lines)
+
+    @property
+    def volumes(self) -> Array:
+        """Of the cells, which are whole rings if the run is axisymmetric."""
+        return self.volumes_in(tuple(map(range, self.cells)))
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether its case seeks a steady state, so that its time is a pseudo-time."""
+        return seeks_steady_state(parse_settings(self.case))
 
     @property
     def names(self) -> list[str]:
@@ -177,40 +214,91 @@ class Frame:
         return gamma
 
     def lattice(
-        self, name: str, *, x: float | None = None, y: float | None = None, z: float | None = None
+        self,
+        name: str,
+        *,
+        x: float | None = None,
+        y: float | None = None,
+        z: float | None = None,
+        xi: float | None = None,
+        eta: float | None = None,
+        zeta: float | None = None,
     ) -> tuple[Array, ...]:
         """x, y, any z, and a variable on the lattice of half the cell size: 2 n + 1 points an axis.
 
         A place along an axis picks the nearest plane of the lattice, and that axis drops out.
         Point values stand on the cell boundaries and averages at the centres. On a grid with
         solids the values are a masked array that hides whatever touches no fluid cell.
+
+        A curved grid takes places along xi, eta and zeta instead, and gives every coordinate as
+        an array of the values' shape.
         """
         if name not in self.names:
             raise unknown_name("variable", name, self.names)
-        held = self.nearest_planes([x, y, z])
+        held = self.nearest_planes(self.own_places([x, y, z], [xi, eta, zeta]))
         box = self.box_through(held)
-        points = [with_midpoints(line) for axis, line in enumerate(self.edges) if axis not in held]
-        values = self.values_in(name, box).reshape([line.size for line in reversed(points)])
+        shown = [axis for axis in range(self.dimensions) if axis not in held]
+        points = self._lattice_points(box, shown)
+        values = self.values_in(name, box).reshape([len(box[axis]) for axis in reversed(shown)])
         if not self.has_solid:
             return *points, values
         masked_array: Any = np.ma.masked_array
         hidden = ~self.fluid_in(box).reshape(values.shape)
         return *points, masked_array(values, hidden, fill_value=np.nan)
 
+    def positions(self, group: str = "average") -> tuple[Array, ...]:
+        """x, y and any z of each value of a group, such as node. An average has its centre's."""
+        kinds = KINDS[self.dimensions]
+        if group not in kinds:
+            raise unknown_name("group", group, kinds)
+        pairs = zip(self.box_through({}), kinds[group], strict=True)
+        return tuple(self.positions_in(tuple(line[odd::2] for line, odd in pairs)))
+
+    def interpolate(self, name: str, *position: npt.ArrayLike) -> Array:
+        """A variable at any x, y and z, which may be arrays: linearly in the lattice.
+
+        It is NaN outside the grid and in solids."""
+        if name not in self.names:
+            raise unknown_name("variable", name, self.names)
+        if len(position) != self.dimensions:
+            count = self.dimensions
+            raise InputError(f"{self.path} is in {count}D, so a position has {count} coordinates")
+        points = np.array(np.broadcast_arrays(*position), dtype=float)
+        places = self.locate(points.reshape(self.dimensions, -1))
+        return interpolated(partial(self.values_in, name), places).reshape(points.shape[1:])
+
     def to_yt(self) -> Any:
         """The cell averages as a dataset of yt, which is cylindrical if the run is axisymmetric."""
+        if self.is_curved:
+            cure = "use aflux.open_run, or solution.xmf in ParaView"
+            raise InputError(f"{self.path} is of a curved grid, which yt cannot hold: {cure}")
         require("yt", "Frame.to_yt")
         from aflux.reading.for_yt import dataset_of
 
         return dataset_of(self)
 
+    def own_places(
+        self, straight: Sequence[float | None], logical: Sequence[float | None]
+    ) -> Sequence[float | None]:
+        """Of places along x, y and z and along xi, eta and zeta, those that this grid takes."""
+        own, others = (logical, straight) if self.is_curved else (straight, logical)
+        for name, place in zip(AXES if self.is_curved else LOGICAL, others, strict=False):
+            if place is not None:
+                grid = "curved" if self.is_curved else "straight"
+                axes = ", ".join(self.axis_names)
+                raise InputError(
+                    f"{self.path} is of a {grid} grid, whose lattice follows {axes} and not {name}"
+                )
+        return own
+
     def nearest_planes(self, places: Sequence[float | None]) -> dict[int, int]:
         """The index on the lattice along each axis that has a place."""
         given = {axis: place for axis, place in enumerate(places) if place is not None}
         if max(given, default=0) >= self.dimensions:
-            raise InputError(f"{self.path} is of a run in 2D, which has no {AXES[max(given)]}")
+            name = (LOGICAL if self.is_curved else AXES)[max(given)]
+            raise InputError(f"{self.path} is of a run in 2D, which has no {name}")
         return {
-            axis: nearest(with_midpoints(self.edges[axis]), place, axis)
+            axis: nearest(with_midpoints(self.lines[axis]), place, axis, self.axis_names)
             for axis, place in given.items()
         }
 
@@ -233,6 +321,19 @@ class Frame:
         group, _, name = dataset.partition("/")
         values: Any = getattr(self, group)[name] if name else self.solid
         return np.asarray(values[index_of(box)])
+
+    def derived(self, lines: Sequence[Array], shapes: Shapes, read: Reader) -> "Frame":
+        """A frame of the same run and kind of grid, with other cells and values."""
+        return LazyFrame(self, lines, shapes, read)
+
+    def positions_in(self, box: Box) -> Array:
+        """x, y and any z on a box of the lattice."""
+        points = (with_midpoints(edges)[line] for edges, line in zip(self.edges, box, strict=True))
+        return np.array(np.broadcast_arrays(*(along(p, axis) for axis, p in enumerate(points))))
+
+    def locate(self, positions: Array) -> Array:
+        """Their fractional indices on the lattice, or NaN outside it. Both have a row an axis."""
+        return locate_in_box(self.edges, positions)
 
     def volumes_in(self, cells: Box) -> Array:
         return cell_volumes(self.edges, self.case, index_of(cells)[::-1])
@@ -285,11 +386,18 @@ class Frame:
         return values
 
     def slope_in(self, values_in: Callable[[Box], Array], box: Box, axis: int) -> Array:
-        """A derivative on a box of the lattice, from the nearest points on both sides."""
-        points, line = with_midpoints(self.edges[axis]), box[axis]
+        """A derivative in x, y or z on a box of the lattice."""
+        return self.line_slope_in(values_in, box, axis)
+
+    def line_slope_in(self, values_in: Callable[[Box], Array], box: Box, axis: int) -> Array:
+        """One along the grid's lines, from the nearest points on both sides."""
+        points, line = with_midpoints(self.lines[axis]), box[axis]
         wider = range(max(line[0] - 1, 0), min(line[-1] + 2, points.size))
         slopes = derivative(values_in(with_range(box, axis, wider)), points[wider], -1 - axis)
         return slopes.take(np.subtract(line, wider.start), -1 - axis)
+
+    def _lattice_points(self, box: Box, shown: Sequence[int]) -> list[Array]:
+        return [with_midpoints(self.edges[axis])[box[axis]] for axis in shown]
 
     def _slope_of(self, vector: str, box: Box, component: int, axis: int) -> Array:
         return self.slope_in(partial(self.values_in, f"{vector}_{AXES[component]}"), box, axis)
@@ -316,12 +424,15 @@ class LazyFrame(Frame):
         """`like` gives all but the grid and the values."""
         self.path, self.time, self.step = like.path, like.time, like.step
         self.version, self.case, self.is_constrained = like.version, like.case, like.is_constrained
-        self.x, self.y, *rest = edges
-        self.z = rest[0] if rest else None
+        self._take_lines(edges)
         self._shapes, self._read = shapes, read
         for group in GROUPS:
             names = [path.partition("/")[2] for path in shapes if path.startswith(f"{group}/")]
             setattr(self, group, Arrays(names, partial(_whole, read, shapes, group)))
+
+    def _take_lines(self, lines: Sequence[Array]) -> None:
+        self.x, self.y, *rest = lines
+        self.z = rest[0] if rest else None
 
     @cached_property
     def solid(self) -> Mask | None:  # type: ignore[override]
@@ -373,6 +484,22 @@ def _read_part(entry: Entry, dataset: str, box: Box) -> Array:
     return values
 
 
+def _curved_frame(like: Frame, file: h5py.File, entry: Entry, paths: list[str]) -> Frame:
+    from aflux.reading.curved import CurvedFrame
+
+    lines = read_lines(file)
+    places = [position_path(axis, kind) for axis in range(len(lines)) for kind in KINDS[len(lines)]]
+    shapes = {path: file[path].shape for path in (*paths, *places, VOLUME)}
+    if len(lines) == 3:
+        return CurvedFrame(like, lines, shapes, partial(_read_part, entry))
+    arrays = {path: file[path][()] for path in shapes}
+    return CurvedFrame(like, lines, shapes, partial(_part_of, arrays))
+
+
+def _part_of(arrays: Mapping[str, Array], dataset: str, box: Box) -> Array:
+    return arrays[dataset][index_of(box)]
+
+
 def read_frame(path: PathLike) -> Frame:
     """Reads a frame or a checkpoint. Given a folder, reads its last frame.
 
@@ -380,13 +507,15 @@ def read_frame(path: PathLike) -> Frame:
     path = find_frames(path)[-1]
     with open_frame(path) as file:
         entry = Entry.of(path, file)
-        edges = [file[axis][()] for axis in (AXES if is_3d(file) else "xy")]
+        edges = read_lines(file)
         about = (path, entry.time, entry.step, attribute(file, "version"), attribute(file, "case"))
         frame = Frame(*about, edges[0], edges[1], None, {}, {}, {}, {}, {})
         frame.is_constrained = "added" in file.attrs
         groups = [*KINDS[len(edges)], *["limiter"] * ("limiter" in file)]
+        paths = [f"{group}/{name}" for group in groups for name in file[group]]
+        if is_curved(file):
+            return _curved_frame(frame, file, entry, paths)
         if len(edges) == 3:
-            paths = [f"{group}/{name}" for group in groups for name in file[group]]
             shapes = {each: file[each].shape for each in paths + ["solid"] * ("solid" in file)}
             return LazyFrame(frame, edges, shapes, partial(_read_part, entry))
         for group in groups:

@@ -16,6 +16,7 @@ Mask = npt.NDArray[np.bool_]
 Box = tuple[range, ...]
 
 AXES = "xyz"
+LOGICAL = ("xi", "eta", "zeta")  # the axes of a curved grid
 SLAB = 1 << 18  # values that are worked on at a time
 
 # By the number of dimensions: along each axis, 1 for a kind of unknown that lies between the
@@ -44,15 +45,15 @@ def with_midpoints(edges: Array) -> Array:
     return points
 
 
-def check_inside(points: Array, place: float, axis: int) -> None:
+def check_inside(points: Array, place: float, axis: int, names: Sequence[str] = AXES) -> None:
     slack = 1e-9 * np.ptp(points)
     if not points[0] - slack <= place <= points[-1] + slack:
         span = f"{points[0]:g} to {points[-1]:g}"
-        raise InputError(f"{AXES[axis]} = {place:g} is outside the grid, {span}")
+        raise InputError(f"{names[axis]} = {place:g} is outside the grid, {span}")
 
 
-def nearest(points: Array, place: float, axis: int) -> int:
-    check_inside(points, place, axis)
+def nearest(points: Array, place: float, axis: int, names: Sequence[str] = AXES) -> int:
+    check_inside(points, place, axis, names)
     return int(np.argmin(abs(points - place)))
 
 

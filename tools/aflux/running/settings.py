@@ -50,6 +50,10 @@ def checked_settings(arguments: Sequence[str], ranks: Ranks = 1) -> Settings:
     return parse_settings(checked_case(arguments, ranks))
 
 
+def seeks_steady_state(settings: Settings) -> bool:
+    return settings.get("time.steady", "false").lower() not in ("false", "no", "off", "0")
+
+
 def axes_of(settings: Settings) -> str:
     return "xyz" if "grid.nz" in settings else "xy"
 
