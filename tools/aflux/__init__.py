@@ -8,6 +8,7 @@ run = aflux.open_run("output/riemann")  # every frame, as an xarray.Dataset
 """
 
 from aflux import aliases
+from aflux.analysis.walls import wall_values
 from aflux.errors import InputError
 from aflux.reading.files import frame_paths
 from aflux.reading.frames import Frame, read_frame
@@ -25,6 +26,7 @@ __all__ = [
     "read_history",
     "read_probes",
     "read_summary",
+    "wall_values",
 ]
 
 aliases.install()

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from aflux.errors import InputError
-from aflux.reading.frames import Arrays, Frame, LazyFrame
-from aflux.reading.lattice import AXES, KINDS, Box, along, shape_of, with_midpoints
+from aflux.reading.files import VOLUME, position_path
+from aflux.reading.frames import Arrays, Frame
+from aflux.reading.lattice import KINDS, Box, along, shape_of, with_midpoints
 from aflux.reading.quantities import DERIVED, DERIVED_WITH_FIELD, Array
 
 
@@ -16,8 +17,8 @@ def cells(frame: Frame) -> str:
     return " × ".join(map(str, frame.cells))
 
 
-def _common_edges(first: Frame, second: Frame, axis: str) -> Array:
-    ours, theirs = getattr(first, axis), getattr(second, axis)
+def _common_edges(first: Frame, second: Frame, number: int) -> Array:
+    ours, theirs, axis = first.lines[number], second.lines[number], first.axis_names[number]
     coarse, fine = sorted((ours, theirs), key=len)
     slack = 1e-6 * np.diff(fine).min()
     factor, rest = divmod(fine.size - 1, coarse.size - 1)
@@ -68,7 +69,7 @@ def _point_values(frame: Frame, factors: list[int], kind: str, name: str, box: B
             lattice.append(range(start + odd, stop, 2 * factors[axis]))
     values = frame.unmasked_in(name, tuple(lattice))
     for axis in between:
-        edges = frame.edges[axis][lattice[axis].start // 2 : lattice[axis].stop // 2 + 1]
+        edges = frame.lines[axis][lattice[axis].start // 2 : lattice[axis].stop // 2 + 1]
         values = _at_middles(values, edges, factors[axis], axis)
     return values
 
@@ -84,8 +85,32 @@ def _averages(frame: Frame, factors: list[int], name: str, box: Box) -> Array:
     return np.asarray(gathered(amounts, box) / gathered(volumes, box))
 
 
-def _coarsened(frame: Frame, edges: list[Array], with_solids: list[Frame]) -> Frame:
-    counts = [line.size - 1 for line in edges]
+def _positions(frame: Frame, factors: list[int], kind: str, box: Box) -> Array:
+    """The places of a coarser curved grid are among those of the finer one."""
+    parts = zip(box, KINDS[frame.dimensions][kind], factors, strict=True)
+    lattice = (
+        range(n * (2 * r.start + odd), n * (2 * r[-1] + odd) + 1, 2 * n) for r, odd, n in parts
+    )
+    return frame.positions_in(tuple(lattice))
+
+
+def _check_same_nodes(first: Frame, second: Frame, counts: list[int]) -> None:
+    nodes = tuple(range(count + 1) for count in counts)
+    ours, theirs = (
+        _positions(frame, list(np.floor_divide(frame.cells, counts)), "node", nodes)
+        for frame in (first, second)
+    )
+    steps = [np.linalg.norm(np.gradient(ours, axis=1 + n), axis=0) for n in range(len(counts))]
+    if np.any(np.linalg.norm(ours - theirs, axis=0) > 1e-4 * np.max(steps, axis=0)):
+        cause = "the nodes of their curved grids differ"
+        raise InputError(f"cannot compare {first.path} with {second.path}: {cause}")
+
+
+def _coarsened(frame: Frame, edges: list[Array], with_solids: list[Frame], placed: Frame) -> Frame:
+    """A curved grid takes its positions from `placed`, so that both frames have the same."""
+    counts, kinds = [line.size - 1 for line in edges], KINDS[frame.dimensions]
+    axes = range(frame.dimensions if frame.is_curved else 0)
+    places = {position_path(axis, kind): (axis, kind) for axis in axes for kind in kinds}
 
     def factors(fine: Frame) -> list[int]:
         return [ours // count for ours, count in zip(fine.cells, counts, strict=True)]
@@ -94,6 +119,11 @@ def _coarsened(frame: Frame, edges: list[Array], with_solids: list[Frame]) -> Fr
         if dataset == "solid":
             parts = (each.part("solid", cells_under(box, factors(each))) for each in with_solids)
             return np.any([gathered(part, box) for part in parts], axis=0)
+        if dataset in places:
+            axis, kind = places[dataset]
+            return _positions(placed, factors(placed), kind, box)[axis]
+        if dataset == VOLUME:
+            return gathered(frame.volumes_in(cells_under(box, factors(frame))), box)
         if max(factors(frame)) == 1:
             return frame.part(dataset, box)
         kind, _, name = dataset.partition("/")
@@ -104,12 +134,12 @@ def _coarsened(frame: Frame, edges: list[Array], with_solids: list[Frame]) -> Fr
 
     shapes = {
         f"{kind}/{name}": tuple(np.add(counts, 1) - odd)[::-1]
-        for kind, odd in KINDS[frame.dimensions].items()
+        for kind, odd in kinds.items()
         for name in getattr(frame, kind)
     }
     if with_solids:
         shapes["solid"] = tuple(reversed(counts))
-    return LazyFrame(frame, edges, shapes, read)
+    return frame.derived(edges, shapes, read)
 
 
 def on_common_grid(first: Frame, second: Frame) -> list[Frame]:
@@ -117,6 +147,11 @@ def on_common_grid(first: Frame, second: Frame) -> list[Frame]:
     if first.dimensions != second.dimensions:
         cause = "one is in 2D and the other in 3D"
         raise InputError(f"cannot compare {first.path} with {second.path}: {cause}")
-    edges = [_common_edges(first, second, axis) for axis in AXES[: first.dimensions]]
+    if first.is_curved != second.is_curved:
+        cause = "one grid is curved and the other straight"
+        raise InputError(f"cannot compare {first.path} with {second.path}: {cause}")
+    edges = [_common_edges(first, second, axis) for axis in range(first.dimensions)]
+    if first.is_curved:
+        _check_same_nodes(first, second, [line.size - 1 for line in edges])
     with_solids = [frame for frame in (first, second) if frame.has_solid]
-    return [_coarsened(frame, edges, with_solids) for frame in (first, second)]
+    return [_coarsened(frame, edges, with_solids, first) for frame in (first, second)]

@@ -4,8 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from aflux.reading.frames import Frame, LazyFrame
-from aflux.reading.lattice import AXES, Box, along, box_of, with_range
+from aflux.analysis.sides import layer_of, sides_of
+from aflux.errors import InputError
+from aflux.reading.cell_maps import by_cell
+from aflux.reading.files import position_path
+from aflux.reading.frames import Frame, LazyFrame, is_axisymmetric
+from aflux.reading.lattice import AXES, KINDS, Box, along, box_of, with_range
 from aflux.reading.quantities import FIELD, Array
 
 
@@ -30,6 +34,38 @@ def _read(frame: Frame, axis: int, odd: list[str], dataset: str, box: Box) -> Ar
     values: Array = own.take(source - span.start, -1 - axis)
     is_odd = dataset.rpartition("/")[2] in odd
     return np.where(along(index < 0, axis), -values, values) if is_odd else values
+
+
+def _mirror_plane(frame: Frame, axis: int) -> float:
+    """The least value of a coordinate, which a whole face must have; or the axis of a ring."""
+    if axis == 1 and is_axisymmetric(frame.case):
+        return 0
+    count = frame.dimensions - 1
+    faces = [
+        by_cell(frame.positions_in(layer_of(frame, side))[axis].squeeze(-1 - side.axis), count)
+        for side in sides_of(frame)
+    ]
+    places = np.concatenate([each.reshape(-1, 3**count) for each in faces])
+    if places.max(axis=1).min() - places.min() > 1e-7 * np.ptp(places):
+        raise InputError(
+            f"{frame.path}: no side of this curved grid is flat at its least {AXES[axis]}, "
+            "so there is nothing to mirror it in"
+        )
+    return float(places.min())
+
+
+def reflected(frame: Frame, axis: int) -> Frame:
+    """Of a curved grid: the image alone, cell for cell."""
+    plane, odd = _mirror_plane(frame, axis), _reversed_by_mirror(frame, axis)
+    coordinates = [position_path(axis, kind) for kind in KINDS[frame.dimensions]]
+
+    def read(dataset: str, box: Box) -> Array:
+        values = frame.part(dataset, box)
+        if dataset in coordinates:
+            return 2 * plane - values
+        return -values if dataset.rpartition("/")[2] in odd else values
+
+    return frame.derived(frame.lines, frame.shapes, read)
 
 
 def mirrored(frame: Frame, axis: int = 1) -> Frame:

@@ -5,14 +5,17 @@ from typing import Any
 import numpy as np
 
 from aflux.analysis import formulas
+from aflux.reading.curved import CurvedFrame
 from aflux.reading.frames import Frame
-from aflux.reading.lattice import AXES, Box, along, shape_of, with_midpoints
+from aflux.reading.lattice import AXES, LOGICAL, Box, along, shape_of, with_midpoints
 from aflux.reading.quantities import Array
 
 
 def formula_of(frame: Frame, text: str) -> formulas.Formula:
     axes, of_gas = AXES[: frame.dimensions], ["gamma"] if "density" in frame.names else []
-    return formulas.parse(text, [*frame.names, *axes, "t", *(f"d{a}" for a in axes), *of_gas])
+    logical = frame.axis_names if frame.is_curved else ()
+    sizes = [f"d{axis}" for axis in axes]
+    return formulas.parse(text, [*frame.names, *axes, *logical, "t", *sizes, *of_gas])
 
 
 def _cell_sizes(edges: Array) -> Array:
@@ -20,11 +23,25 @@ def _cell_sizes(edges: Array) -> Array:
     return with_midpoints(np.pad(np.diff(edges), 1, "edge"))[1:-1]
 
 
+def _of_curved_grid(frame: CurvedFrame, name: str, box: Box) -> Any:
+    if name in LOGICAL:
+        axis = LOGICAL.index(name)
+        return along(with_midpoints(frame.lines[axis])[box[axis]], axis)
+    axis = AXES.index(name[-1])
+    if not name.startswith("d"):
+        return frame.positions_in(box)[axis]
+    # As in case files: how far one goes that way to cross one cell's border in all.
+    rates = zip(frame.gradients_in(box)[:, axis], frame.cells, strict=True)
+    return 1 / sum(abs(rate) * count for rate, count in rates)
+
+
 def _variable(frame: Frame, name: str, box: Box) -> Any:
     if name in frame.names:
         return frame.values_in(name, box)
     if name in ("t", "gamma"):
         return frame.time if name == "t" else frame.gamma
+    if isinstance(frame, CurvedFrame):
+        return _of_curved_grid(frame, name, box)
     axis = AXES.index(name[-1])
     values = (_cell_sizes if name.startswith("d") else with_midpoints)(frame.edges[axis])
     return along(values[box[axis]], axis)

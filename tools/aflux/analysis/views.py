@@ -1,11 +1,10 @@
 """The parts of a frame that a picture can show. Each reads only what it needs."""
 
 import dataclasses
-import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -22,10 +21,10 @@ from aflux.reading.lattice import (
     slabs,
     with_midpoints,
 )
+from aflux.reading.locating import interpolated
 from aflux.reading.quantities import Array
 
 REDUCTIONS = ("mean", "integral", "maximum")
-STRETCH = 32  # points of a line in 3D that are read together
 
 
 @dataclass(eq=False)
@@ -36,6 +35,11 @@ class View:
     @property
     def points(self) -> list[Array]:
         """The coordinates along each direction of the picture."""
+        raise NotImplementedError
+
+    @property
+    def labels(self) -> list[str]:
+        """What those coordinates are."""
         raise NotImplementedError
 
     def values(self, text: str) -> Array:
@@ -72,6 +76,15 @@ class AxisView(View):
         return [with_midpoints(edges) for edges in self.edges]
 
     @property
+    def labels(self) -> list[str]:
+        return [self.frame.axis_names[axis] for axis in self.axes]
+
+    @property
+    def extent(self) -> Sequence[float]:
+        """The least and the greatest place that a picture shows, along each direction in turn."""
+        return [end for edges in self.edges for end in edges[[0, -1]]]
+
+    @property
     def cell_shape(self) -> list[int]:
         return [self.frame.cells[axis] for axis in reversed(self.axes)]
 
@@ -95,8 +108,9 @@ class Slice(AxisView):
         return ~self.frame.fluid_in(centres).reshape(self.cell_shape)
 
     def title(self, what: str) -> str:
+        names, lines = self.frame.axis_names, self.frame.lines
         places = [
-            f"{AXES[axis]} = {_rounded(with_midpoints(self.frame.edges[axis]), index):.4g}"
+            f"{names[axis]} = {_rounded(with_midpoints(lines[axis]), index):.4g}"
             for axis, index in sorted(self.held.items())
         ]
         return f"{what} at {', '.join(places)}" if places else what
@@ -184,6 +198,9 @@ class Line(View):
         if len(self.start) != self.frame.dimensions:
             count = self.frame.dimensions
             raise InputError(f"{self.frame.path} is in {count}D, so a line has {2 * count} numbers")
+        self._check_ends()
+
+    def _check_ends(self) -> None:
         for axis, edges in enumerate(self.frame.edges):
             for point in (self.start, self.end):
                 check_inside(edges, point[axis], axis)
@@ -192,31 +209,15 @@ class Line(View):
     def points(self) -> list[Array]:
         return [np.linspace(0, math.dist(self.start, self.end), 4 * max(self.frame.cells) + 1)]
 
-    def _evaluate(self, text: str) -> Array:
-        count = self.points[0].size
-        # As fractional indices of the lattice, with a row for each axis.
-        places = np.array(
-            [
-                np.interp(
-                    np.linspace(a, b, count), with_midpoints(edges), range(2 * edges.size - 1)
-                )
-                for a, b, edges in zip(self.start, self.end, self.frame.edges, strict=True)
-            ]
-        )
-        step = STRETCH if self.frame.dimensions == 3 else count
-        parts = (places[:, first : first + step] for first in range(0, count, step))
-        return np.concatenate([self._interpolate(text, part) for part in parts])
+    @property
+    def labels(self) -> list[str]:
+        start, end = (", ".join(f"{x:g}" for x in point) for point in (self.start, self.end))
+        return [f"distance from ({start}) towards ({end})"]
 
-    def _interpolate(self, text: str, places: Array) -> Array:
-        below, above = np.floor(places).astype(int), np.ceil(places).astype(int)
-        first = below.min(axis=1, keepdims=True)
-        values = evaluate(self.frame, text, tuple(map(range, first.flat, above.max(axis=1) + 1)))
-        values[np.isinf(values)] = np.nan
-        result = np.zeros(places.shape[1])
-        for corner in itertools.product([[False], [True]], repeat=len(places)):
-            weights = np.where(corner, places - below, 1 - (places - below)).prod(axis=0)
-            result += weights * values[tuple(np.where(corner, above, below) - first)[::-1]]
-        return result
+    def _evaluate(self, text: str) -> Array:
+        ends = zip(self.start, self.end, strict=True)
+        positions = np.array([np.linspace(a, b, self.points[0].size) for a, b in ends])
+        return interpolated(partial(evaluate, self.frame, text), self.frame.locate(positions))
 
 
 def usual_normal(frame: Frame) -> int:
@@ -234,7 +235,7 @@ def usual_plane(frame: Frame, axis: int) -> int:
     """A plane of symmetry, or else the one nearest to the middle."""
     if (plane := symmetry_plane(frame, axis)) is not None:
         return plane
-    points = with_midpoints(frame.edges[axis])
+    points = with_midpoints(frame.lines[axis])
     return int(np.argmin(abs(points - points[[0, -1]].mean())))
 
 
@@ -253,7 +254,8 @@ def lattice_line(frame: Frame, places: Sequence[float | None], axis: int | None 
     held = frame.nearest_planes(places)
     free = [each for each in range(frame.dimensions) if each not in held]
     if not free:
-        options = "one of --x and --y" if frame.dimensions == 2 else "two of --x, --y and --z"
+        *others, last = (f"--{name}" for name in frame.axis_names)
+        options = f"{'one' if frame.dimensions == 2 else 'two'} of {', '.join(others)} and {last}"
         raise InputError(f"a cut of {frame.path} takes only {options}")
     axis = max(free, key=frame.cells.__getitem__) if axis is None else axis
     for other in set(free) - {axis}:

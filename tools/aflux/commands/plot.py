@@ -1,5 +1,6 @@
 """aflux-plot: what each kind of picture is made of, and where it goes."""
 
+import contextlib
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,14 +12,18 @@ from matplotlib.figure import Figure
 from aflux import studies
 from aflux.analysis.formulas import is_name, shortened
 from aflux.analysis.views import Slice
+from aflux.analysis.walls import chosen_side, wall_values
 from aflux.commands.plot_options import FRAME_KINDS, parse
 from aflux.errors import InputError, exit_status
-from aflux.plotting import cuts, drawing, figures, series
+from aflux.plotting import cuts, drawing, figures, grids, series, walls
 from aflux.plotting.fields import Difference, Limits, Subject, frame_of, has_sign, value_limits
 from aflux.plotting.movies import write_movie
-from aflux.plotting.picture_names import default_output, labels_for, run_name
+from aflux.plotting.picture_names import default_output, folder_of, labels_for, run_name
 from aflux.plotting.subjects import animated_paths, read_subjects, same_time, warn
+from aflux.reading.files import attribute, find_frames, open_frame
+from aflux.reading.frames import Frame, read_frame
 from aflux.reading.tables import read_history, read_probes
+from aflux.running.settings import parse_settings, seeks_steady_state
 
 CHART = (6.4, 3.6)
 SMALL_CHART = (4.4, 2.6)
@@ -31,7 +36,7 @@ def finish_charts(panels: Sequence[Axes], names: Sequence[str], options: Namespa
         if options.log:
             axes.set_yscale("log")
         if options.range:
-            axes.set_ylim(options.range)
+            axes.set_ylim(sorted(options.range, reverse=bool(axes.yaxis_inverted())))
     if panels[0].get_legend_handles_labels()[0]:
         panels[0].legend()
 
@@ -48,7 +53,9 @@ def subject_labels(options: Namespace) -> list[str | None]:
 def draw_field(
     axes: Axes, subject: Subject, name: str, options: Namespace, limits: Limits | None
 ) -> None:
-    if options.kind == "limiters":
+    if options.kind == "grid":
+        drawing.draw_grid(axes, subject)
+    elif options.kind == "limiters":
         assert isinstance(subject, Slice)
         drawing.draw_limiter(axes, subject, name, colours=options.colours)
     elif options.kind == "schlieren":
@@ -64,7 +71,10 @@ def draw_field(
         drawing.draw_field_lines(
             axes, frame_of(subject), "white" if on_dark else figures.COLOURS[2]
         )
-    if options.window:
+    if options.grid:
+        colour = drawing.SOLID if options.kind == "map" else figures.COLOURS[0]
+        grids.draw_grid_lines(axes, drawing.plane_of(subject), colour)
+    if options.window and not frame_of(subject).is_curved:  # whose view has the window already
         axes.set(xlim=options.window[:2], ylim=options.window[2:], aspect="equal")
 
 
@@ -72,8 +82,8 @@ def fields_figure(
     subjects: Sequence[Subject], options: Namespace, limits: dict[str, Limits]
 ) -> Figure:
     first, names = drawing.plane_of(subjects[0]), variables(subjects[0], options)
-    x, y = (options.window[:2], options.window[2:]) if options.window else first.edges
-    width, height = drawing.panel_size(x[-1] - x[0], y[-1] - y[0])
+    left, right, bottom, top = options.window or first.extent
+    width, height = drawing.panel_size(right - left, top - bottom)
     count = len(subjects) * len(names)
     shrink = 1 if count == 1 else 0.68
     figure, panels = figures.new_panels(count, (width * shrink, (height - 0.9) * shrink + 0.9))
@@ -111,13 +121,22 @@ def heading(subjects: Sequence[Subject], options: Namespace) -> str:
         parts = [" − ".join(map(str, labels_for(options.paths)))]
         if not is_simultaneous(subject):
             return f"{parts[0]},  at different times: {both_times(subject)}"
-    if all(frame_of(each).time == first.time for each in subjects):
-        parts.append(f"t = {first.time:.5g}")
+    if options.kind != "grid" and not (isinstance(subject, Difference) and first.is_steady):
+        parts += common_moment([frame_of(each) for each in subjects])
     return ",  ".join(parts)
 
 
+def common_moment(frames: Sequence[Frame]) -> list[str]:
+    """In words, if they have one. The way to a steady state has steps, but no true time."""
+    first = frames[0]
+    if any(frame.time != first.time for frame in frames):
+        return []
+    return [f"step {first.step}" if first.is_steady else f"t = {first.time:.5g}"]
+
+
 def is_simultaneous(difference: Difference) -> bool:
-    return same_time(frame_of(difference.first).time, frame_of(difference.second).time)
+    first, second = frame_of(difference.first), frame_of(difference.second)
+    return same_time(first.time, second.time) or (first.is_steady and second.is_steady)
 
 
 def both_times(difference: Difference) -> str:
@@ -143,7 +162,7 @@ def shared_limits(
     They are asked for anew for each variable, since an animation's may not fit in memory."""
     if options.range:
         return dict.fromkeys(names, tuple(options.range))
-    if options.kind in ("schlieren", "limiters"):
+    if options.kind in ("schlieren", "limiters", "grid"):
         return {}
     # A lone cut finds its own range, and one of its panels may be empty on a logarithmic scale.
     lone_cut = options.kind == "cut" and len(options.paths) == 1 and not options.animate
@@ -175,6 +194,42 @@ def animate(options: Namespace) -> Path:
     return output
 
 
+def plot_wall(options: Namespace) -> Path:
+    frames = [read_frame(path) for path in options.paths]
+    options.wall = chosen_side(frames[0], options.wall).name
+    tables = [wall_values(frame, options.wall, options.reference) for frame in frames]
+    in_3d = any(frame.dimensions == 3 for frame in frames)
+    ending = f"_{frames[0].path.stem.removeprefix('frame_')}.{'csv' if in_3d else 'png'}"
+    output: Path = options.output or default_output(options, ending)
+    if output.suffix.lower() == ".csv":
+        if len(tables) > 1:
+            raise InputError(f"a wall's table is of one run or frame, not of {len(tables)}")
+        walls.write_wall(output, tables[0], options.variables)
+        return output
+    if in_3d:
+        raise InputError(f"{output}: a wall in 3D is written as a table, whose name ends in .csv")
+    names = options.variables or max(map(walls.usual_names, tables), key=len)
+    against = options.against or walls.usual_abscissa(tables[0])
+    figure, panels = figures.new_panels(len(names), CHART)
+    for name, axes in zip(names, panels, strict=True):
+        for table, label in zip(tables, labels_for(options.paths), strict=True):
+            walls.draw_wall(axes, table, name, against, label)
+    finish_charts(panels, names, options)
+    parts = [run_name(frames[0].path)] if len(frames) == 1 else []
+    figures.set_heading(
+        figure, ",  ".join([*parts, f"{options.wall} side", *common_moment(frames)])
+    )
+    figures.save(figure, output, options.dpi)
+    return output
+
+
+def is_of_steady_case(path: Path) -> bool:
+    """A table does not say so, but the frames beside it do."""
+    with contextlib.suppress(InputError), open_frame(find_frames(folder_of(path))[-1]) as file:
+        return seeks_steady_state(parse_settings(attribute(file, "case")))
+    return False
+
+
 def plot_tables(options: Namespace) -> Path:
     of_probes = options.kind == "probes"
     tables = [(read_probes if of_probes else read_history)(path) for path in options.paths]
@@ -183,11 +238,12 @@ def plot_tables(options: Namespace) -> Path:
     if not every or any("step" not in table or "time" not in table for table in tables):
         raise InputError(f"{options.paths[0]}: not the {options.kind} of a run")
     figure, panels = figures.new_panels(len(names), CHART if len(names) < 3 else SMALL_CHART)
-    against = "step" if options.kind == "residual" else "time"
+    by_step = options.kind == "residual" or any(map(is_of_steady_case, options.paths))
+    against = "step" if by_step else "time"
     for name, axes in zip(names, panels, strict=True):
         for table, label in zip(tables, labels_for(options.paths), strict=True):
             if of_probes:
-                series.draw_probes(axes, table, name, label=label)
+                series.draw_probes(axes, table, name, against=against, label=label)
             else:
                 series.draw_history(axes, table, name, against=against, label=label)
     finish_charts(panels, names, options)
@@ -208,9 +264,11 @@ def run_command(arguments: Sequence[str]) -> None:
     options = parse(arguments)
     if options.output:
         formats = ["gif", "mp4"] if options.animate else ["png", "pdf", "svg", "jpg"]
-        figures.check_output(options.output, formats)
+        figures.check_output(options.output, formats + ["csv"] * (options.kind == "wall"))
     if options.kind in FRAME_KINDS:
         output = animate(options) if options.animate else plot_frames(options)
+    elif options.kind == "wall":
+        output = plot_wall(options)
     else:
         output = plot_study(options) if options.kind == "study" else plot_tables(options)
     print(f"Wrote {output}")

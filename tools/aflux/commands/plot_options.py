@@ -14,11 +14,12 @@ from aflux.analysis.views import REDUCTIONS
 from aflux.commands.arguments import Parser, finite, positive, positive_integer
 from aflux.errors import InputError, unknown_name
 from aflux.reading.files import as_path
-from aflux.reading.lattice import AXES
+from aflux.reading.frames import SIDES
+from aflux.reading.lattice import AXES, LOGICAL
 
 MOST_PANELS = 100
 NUMBER = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
-AN_AXIS = {"choices": list(AXES), "type": str.lower, "metavar": "AXIS"}
+AN_AXIS = {"choices": [*AXES, *LOGICAL], "type": str.lower, "metavar": "AXIS"}
 LINE_IN_3D = {"nargs": 6, "metavar": ("X0", "Y0", "Z0", "X1", "Y1", "Z1")}
 
 # For each option: its short form if it has one, and what argparse needs.
@@ -46,6 +47,8 @@ OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": ("XMIN", "XMAX", "YMIN", "YMAX"),
         "help": "the part of the domain to show; of the picture's own two axes",
     },
+    "whole": {"action": "store_true", "help": "all of a curved grid, not only what is near a body"},
+    "grid": {"action": "store_true", "help": "add the lines of the grid"},
     "mirror": {"action": "store_true", "help": "add the mirror image in the bottom edge"},
     "mirror-in": {
         "dest": "mirror_in",
@@ -62,6 +65,10 @@ OPTIONS: dict[str, dict[str, Any]] = {
         axis: {"type": finite, "help": f"keep to the lattice's nearest {axis}, in a cut or a slice"}
         for axis in AXES
     },
+    **{
+        axis: {"type": finite, "help": f"on a curved grid, the lattice's nearest {axis}: 0 to 1"}
+        for axis in LOGICAL
+    },
     "slice": {**AN_AXIS, "help": "3D: the plane of symmetry across this axis, or the middle one"},
     **{name: {**AN_AXIS, "help": f"3D: the {name} along this axis"} for name in REDUCTIONS},
     "along": {**AN_AXIS, "help": "3D: the direction of the cut (default: that of most cells)"},
@@ -70,6 +77,22 @@ OPTIONS: dict[str, dict[str, Any]] = {
         "type": finite,
         "metavar": ("X0", "Y0", "X1", "Y1"),
         "help": "cut along any line, by interpolation; in 3D, X0 Y0 Z0 X1 Y1 Z1",
+    },
+    "wall": {
+        "choices": [name for pair in SIDES for name in pair],
+        "type": str.lower,
+        "metavar": "SIDE",
+        "help": "left, right, bottom, top, back or front (default: a wall, noslip ones first)",
+    },
+    "reference": {
+        "nargs": 3,
+        "type": finite,
+        "metavar": ("DENSITY", "SPEED", "PRESSURE"),
+        "help": "the state by which pressure, friction and heat flux become coefficients",
+    },
+    "against": {
+        "metavar": "FORMULA",
+        "help": "such as x, y or arc_length (default: x, unless the wall is mostly upright)",
     },
     "animate": {"action": "store_true", "help": "all frames of a run, as .gif or .mp4"},
     "fps": {"type": positive, "default": 10, "help": "frames a second (default: 10)"},
@@ -82,17 +105,23 @@ OPTIONS: dict[str, dict[str, Any]] = {
     },
 }
 
-OF_PLANES = "variable x y z slice window mirror mirror-in field-lines animate fps"
+OF_GRIDS = "x y z xi eta zeta slice window whole mirror mirror-in"
+OF_PLANES = f"variable {OF_GRIDS} grid field-lines animate fps"
 OF_FIELDS = " ".join([OF_PLANES, *REDUCTIONS])
-OF_CUTS = "variable x y z along line difference log range animate fps"
+OF_CUTS = "variable x y z xi eta zeta along line difference log range animate fps"
 FRAME_KINDS = {
     "map": ("a colour map; the default", f"{OF_FIELDS} difference log range colours"),
     "contours": ("contour lines", f"{OF_FIELDS} difference log range colours levels"),
     "schlieren": ("dark where the gradient is steep", f"{OF_FIELDS} log"),
     "cut": ("the values along a line", OF_CUTS),
     "limiters": ("the blending coefficients", f"{OF_PLANES} colours"),
+    "grid": ("the lines of the grid", OF_GRIDS),
 }
 KINDS = FRAME_KINDS | {
+    "wall": (
+        "pressure, friction and heat flux along a side; with -o FILE.csv as a table",
+        "variable wall reference against log range",
+    ),
     "history": ("totals, extremes and step size against time", "variable log range"),
     "residual": ("the residual against the step", "range"),
     "probes": ("the probes against time", "variable log range"),
@@ -107,6 +136,8 @@ EXAMPLES = """examples:
   aflux-plot output/coarse output/fine --difference
   aflux-plot output/in_3d --y 0.25
   aflux-plot output/in_3d --integral z
+  aflux-plot output/aerofoil -v mach --grid --window -0.1 0.3 -0.15 0.15
+  aflux-plot output/aerofoil --wall bottom -o wall.csv
   aflux-plot map --help"""
 
 
@@ -115,12 +146,13 @@ def make_parser(line_in_3d: bool = False) -> Parser:
     kinds = parser.add_subparsers(dest="kind", metavar="KIND", required=True)
     for kind, (meaning, names) in KINDS.items():
         command = kinds.add_parser(kind, help=meaning, description=f"Draws {meaning}.")
+        of_frames = kind in (*FRAME_KINDS, "wall")
         command.add_argument(
             "paths",
             nargs=1 if kind == "study" else "+",
             type=as_path,
             metavar="PATH",
-            help="a frame, or a folder for its last frame" if kind in FRAME_KINDS else "a folder",
+            help="a frame, or a folder for its last frame" if of_frames else "a folder",
         )
         taken = [*names.split(), "dpi", "output"]
         for name, option in OPTIONS.items():
@@ -134,7 +166,7 @@ def make_parser(line_in_3d: bool = False) -> Parser:
 
 
 def check_place(options: argparse.Namespace) -> None:
-    names = [*AXES, "slice", *REDUCTIONS, "along", "line"]
+    names = [*AXES, *LOGICAL, "slice", *REDUCTIONS, "along", "line"]
     given = [f"--{name}" for name in names if getattr(options, name) is not None]
     if len(given) > 1 and (options.kind != "cut" or options.line):
         raise InputError(f"give only one of {given[0]} and {given[-1]}")
@@ -156,6 +188,8 @@ def check(options: argparse.Namespace) -> None:
     window = options.window
     if window and (window[0] >= window[1] or window[2] >= window[3]):
         raise InputError("--window: XMIN must be below XMAX, and YMIN below YMAX")
+    if window and options.whole:
+        raise InputError("give only one of --window and --whole")
     if options.colours and options.colours not in matplotlib.colormaps:
         known = (name for name in matplotlib.colormaps if not name.endswith("_r"))
         raise unknown_name("colour map", options.colours, known)
@@ -185,7 +219,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     if first not in KINDS and first not in ("-h", "--help"):
         if first.isidentifier() and not os.path.exists(first):
             raise unknown_name("folder or kind of picture", first, KINDS)
-        arguments = ["map", *arguments]
+        of_wall = any(word.partition("=")[0] == "--wall" for word in arguments)
+        arguments = ["wall" if of_wall else "map", *arguments]
     parser = make_parser(has_line_in_3d(arguments))
     options = parser.parse_args(with_formulas_attached(arguments) or [first])
     options.variables = [part for text in options.variables for part in formulas.split(text)]

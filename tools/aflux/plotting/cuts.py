@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from aflux.analysis.views import Line, Slice, lattice_line
+from aflux.analysis.curved_views import cut_through, line_between
+from aflux.analysis.views import Line, Slice
 from aflux.plotting.fields import Subject, frame_of, lattice, seen_as, title, view_of
 from aflux.plotting.figures import style_chart
-from aflux.reading.lattice import AXES
 
 Point = Sequence[float]
 
@@ -21,8 +21,7 @@ def draw_curve(axes: Axes, subject: Subject, name: str | None, label: str | None
     axes.set_title(title(subject, name))
     if isinstance(view, Line):
         axes.plot(along, values, label=label)
-        start, end = (", ".join(f"{x:g}" for x in point) for point in (view.start, view.end))
-        style_chart(axes, f"distance from ({start}) towards ({end})")
+        style_chart(axes, *view.labels)
         return
     assert isinstance(view, Slice)
     colour = axes.plot(along, values, linewidth=0.9, label=label)[0].get_color()
@@ -35,7 +34,7 @@ def draw_curve(axes: Axes, subject: Subject, name: str | None, label: str | None
         if size > 1 and chosen.any():
             dots = {"ms": size, "mfc": face, "mew": 0.6, "label": None if label else kind}
             axes.plot(along[chosen], values[chosen], "o", color=colour, **dots)
-    style_chart(axes, AXES[view.axes[0]])
+    style_chart(axes, *view.labels)
 
 
 def draw_cut(
@@ -48,8 +47,10 @@ def draw_cut(
     z: float | None = None,
     label: str | None = None,
 ) -> None:
-    """The values on the lattice line nearest to these places: averages filled, points hollow."""
-    draw_curve(axes, seen_as(subject, lattice_line(frame_of(subject), [x, y, z])), name, label)
+    """The values on the lattice line nearest to these places: averages filled, points hollow.
+
+    A curved grid is cut straight through them."""
+    draw_curve(axes, seen_as(subject, cut_through(frame_of(subject), [x, y, z])), name, label)
 
 
 def draw_line(
@@ -61,4 +62,4 @@ def draw_line(
     label: str | None = None,
 ) -> None:
     """The values along any straight line, interpolated in the lattice."""
-    draw_curve(axes, seen_as(subject, Line(frame_of(subject), start, end)), name, label)
+    draw_curve(axes, seen_as(subject, line_between(frame_of(subject), start, end)), name, label)

@@ -10,8 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 
-from aflux.analysis.views import AxisView, Slice, usual_slice
+from aflux.analysis.curved_views import Surface, usual_view
+from aflux.analysis.views import AxisView, Slice
 from aflux.errors import InputError, unknown_name
+from aflux.plotting import grids
 from aflux.plotting.fields import (
     Difference,
     Subject,
@@ -25,7 +27,7 @@ from aflux.plotting.fields import (
 )
 from aflux.plotting.figures import INK, words
 from aflux.reading.frames import Frame, is_axisymmetric
-from aflux.reading.lattice import AXES, Box, box_of, touches, with_range
+from aflux.reading.lattice import Box, box_of, touches, with_range
 from aflux.reading.quantities import Array, derivative
 
 Limits = tuple[float, float]
@@ -63,6 +65,13 @@ def _paint(axes: Axes, x: Array, y: Array, values: Array, **colours: Any) -> Sca
     return axes.pcolormesh(x, y, values, rasterized=True, **colours)
 
 
+def _paint_lattice(axes: Axes, plane: AxisView, values: Array, **colours: Any) -> ScalarMappable:
+    if isinstance(plane, Surface):
+        return grids.paint_lattice(axes, plane, values, **colours)
+    x, y = plane.points
+    return _paint(axes, x, y, values, **colours)
+
+
 def _remark(subject: Subject, values: Array) -> str:
     """A further line for a title, where a blank picture would leave the reader guessing."""
     solid = plane_of(subject).solid
@@ -80,14 +89,17 @@ def _finite(values: Array) -> Array:
 
 def _finish_map(axes: Axes, subject: Subject, heading: str) -> None:
     plane = plane_of(subject)
-    (x, y), (across, up) = plane.edges, (AXES[axis] for axis in plane.axes)
+    if isinstance(plane, Surface):
+        grids.draw_borders(axes, plane)
     if plane.solid is not None:
         cells = np.where(plane.solid, 1, np.nan)
         grey = ListedColormap([SOLID])
-        axes.pcolormesh(x, y, cells, cmap=grey, vmin=0, rasterized=True, zorder=2.2)
+        axes.pcolormesh(*plane.edges, cells, cmap=grey, vmin=0, rasterized=True, zorder=2.2)
+    extent, (across, up) = plane.extent, plane.labels
+    x, y = extent[:2], extent[2:]
     ratio = np.ptp(x) / np.ptp(y)
     axes.set_aspect("equal" if 1 / MOST_ELONGATED <= ratio <= MOST_ELONGATED else "auto")
-    axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]], xlabel=across, ylabel=up, title=heading)
+    axes.set(xlim=x, ylim=y, xlabel=across, ylabel=up, title=heading)
 
 
 def _colour_bar(axes: Axes, painted: ScalarMappable) -> None:
@@ -110,11 +122,12 @@ def draw_map(
 ) -> None:
     """A colour map of averages and point values."""
     name = name or frame_of(subject).names[0]
-    x, y, values = lattice(subject, name)
+    values = lattice(subject, name)[-1]
     low, high = limits or value_limits([subject], name, log)
     default = "RdBu_r" if has_sign(subject, name) and low == -high else "magma"
     norm = (LogNorm if log else Normalize)(low, high)
-    painted = _paint(axes, x, y, np.clip(values, low, high), norm=norm, cmap=colours or default)
+    shown = np.clip(values, low, high)
+    painted = _paint_lattice(axes, plane_of(subject), shown, norm=norm, cmap=colours or default)
     _finish_map(axes, subject, title(subject, name) + _remark(subject, values))
     _colour_bar(axes, painted)
 
@@ -142,11 +155,22 @@ def draw_contours(
     if finite.size and np.any((heights > finite.min()) & (heights < finite.max())):
         norm = (LogNorm if log else Normalize)(low, high)
         pen = {"cmap": colours, "norm": norm} if colours else {"colors": INK}
-        axes.contour(x, y, values, heights, linewidths=0.45, linestyles="solid", **pen)
+        is_curved = frame_of(subject).is_curved
+        for image in zip(x, y, values, strict=True) if is_curved else [(x, y, values)]:
+            if np.any((heights > np.nanmin(image[2])) & (heights < np.nanmax(image[2]))):
+                axes.contour(*image, heights, linewidths=0.45, linestyles="solid", **pen)
     what = title(subject, name)
     gap = "\n" if len(what) > LONGEST_BEFORE_LEVELS else " "
     heading = f"{what},{gap}{levels} contours from {low:.4g} to {high:.4g}"
     _finish_map(axes, subject, heading + _remark(subject, values))
+
+
+def draw_grid(axes: Axes, subject: Subject) -> None:
+    """The grid alone."""
+    plane = plane_of(subject)
+    grids.draw_grid_lines(axes, plane)
+    cells = " × ".join(map(str, frame_of(subject).cells))
+    _finish_map(axes, subject, plane.title(f"grid of {cells} cells"))
 
 
 def draw_field_lines(axes: Axes, frame: Frame, colour: str = "white") -> None:
@@ -174,7 +198,7 @@ def _slope_across(subject: Subject, values_of: Callable[[Subject], Array]) -> Ar
         views = (view.holding({normal: index}) for index in box[normal])
         return np.stack([values_of(seen_as(subject, each)) for each in views], -1 - normal)
 
-    return view.frame.slope_in(planes, view.frame.box_through(view.held), normal).squeeze()
+    return view.frame.line_slope_in(planes, view.frame.box_through(view.held), normal).squeeze()
 
 
 def draw_schlieren(
@@ -193,12 +217,16 @@ def draw_schlieren(
         return np.asarray(np.log(np.where(found <= 0, low, found)) / (np.log(high) - np.log(low)))
 
     values = scaled(subject)
-    slope = np.hypot(derivative(values, x, axis=1), derivative(values, y, axis=0))
-    across = _slope_across(subject, scaled)
-    slope = np.hypot(slope, np.where(np.isnan(across), 0, across))
+    plane, across = plane_of(subject), np.broadcast_to(_slope_across(subject, scaled), values.shape)
+    across = np.where(np.isnan(across), 0, across)
+    if isinstance(plane, Surface):
+        slope = plane.steepness(values, across)
+    else:
+        slope = np.hypot(derivative(values, x, axis=1), derivative(values, y, axis=0))
+        slope = np.hypot(slope, across)
     # The floor keeps the round-off of a uniform state from filling the picture.
     steepest = slope.max(where=np.isfinite(slope), initial=0.1 / max(np.ptp(x), np.ptp(y)))
-    _paint(axes, x, y, np.exp(-15 * slope / steepest), cmap="gray", vmin=0, vmax=1)
+    _paint_lattice(axes, plane, np.exp(-15 * slope / steepest), cmap="gray", vmin=0, vmax=1)
     heading = f"schlieren of {'log ' if log else ''}{title(subject, name)}{remark}"
     _finish_map(axes, subject, heading)
 
@@ -215,7 +243,7 @@ def draw_limiter(
     """A blending coefficient at its own faces, edges or nodes; 1 means unlimited.
 
     Of a slice that holds none of those, it shows the layer of them just above."""
-    view = frame if isinstance(frame, Slice) else usual_slice(frame)
+    view = frame if isinstance(frame, Slice) else usual_view(frame)
     if name not in limiter_names(view.frame):
         raise unknown_name("blending coefficient", name, view.frame.limiter)
     box = box_of(view.frame.shapes[f"limiter/{name}"])
@@ -225,12 +253,16 @@ def draw_limiter(
         box = with_range(box, axis, range(layer, layer + 1))
         view = view.holding({axis: 2 * layer + odd})
     values = view.frame.part(f"limiter/{name}", box).squeeze(tuple(-1 - axis for axis in view.held))
-    x, y = view.edges
-    if values.shape[1] < x.size:
-        x, values = _at_centres(x, values, axis=1)
-    if values.shape[0] < y.size:
-        y, values = _at_centres(y, values, axis=0)
-    painted = _paint(axes, x, y, values, cmap=colours or "YlGnBu_r", vmin=0, vmax=1)
+    pen = {"cmap": colours or "YlGnBu_r", "vmin": 0, "vmax": 1}
+    if isinstance(view, Surface):
+        painted = grids.paint_kind(axes, view, values, **pen)
+    else:
+        x, y = view.edges
+        if values.shape[1] < x.size:
+            x, values = _at_centres(x, values, axis=1)
+        if values.shape[0] < y.size:
+            y, values = _at_centres(y, values, axis=0)
+        painted = _paint(axes, x, y, values, **pen)
     _finish_map(axes, view, view.title(words(name)))
     _colour_bar(axes, painted)
 

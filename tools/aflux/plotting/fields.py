@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from aflux.analysis import formulas
+from aflux.analysis.curved_views import usual_view
 from aflux.analysis.operations import LOGARITHMS
 from aflux.analysis.variables import formula_of
-from aflux.analysis.views import View, usual_slice
+from aflux.analysis.views import View
 from aflux.errors import InputError
 from aflux.plotting.figures import LARGEST, SMALLEST, caption
 from aflux.reading.frames import Frame
@@ -40,7 +41,7 @@ Subject = Frame | View | Difference
 def view_of(subject: Subject) -> View:
     """The view that gives a picture its grid and solids."""
     first = subject.first if isinstance(subject, Difference) else subject
-    return first if isinstance(first, View) else usual_slice(first)
+    return first if isinstance(first, View) else usual_view(first)
 
 
 def frame_of(subject: Subject) -> Frame:

@@ -10,6 +10,7 @@ from pathlib import Path
 from aflux.analysis.formulas import is_name
 from aflux.analysis.views import REDUCTIONS
 from aflux.plotting import figures
+from aflux.reading.lattice import AXES, LOGICAL
 
 LONGEST_STEM = 235  # most file systems allow 255 bytes for the whole name
 LONGEST_PART = 40
@@ -43,7 +44,7 @@ def _safe(text: str, longest: int) -> str:
 
 def _plane(options: Namespace) -> str:
     """If one was asked for, so that its picture does not replace that of another."""
-    places = {axis: getattr(options, axis) for axis in "xyz" if options.kind != "cut"}
+    places = {axis: getattr(options, axis) for axis in (*AXES, *LOGICAL) if options.kind != "cut"}
     words = [f"_{axis}{place:g}" for axis, place in places.items() if place is not None]
     axes = {name: getattr(options, name) for name in ("slice", *REDUCTIONS)}
     return "".join(words + [f"_{name}_{axis}" for name, axis in axes.items() if axis])
@@ -51,6 +52,7 @@ def _plane(options: Namespace) -> str:
 
 def default_output(options: Namespace, ending: str) -> Path:
     parts = [options.kind, *(_safe(text, LONGEST_STEM) for text in options.variables)]
+    parts += ["grid"] * bool(options.grid) + [options.wall] * bool(options.wall)
     if options.difference:
         parts += ["minus", _safe(_distinct_ends(options.paths)[1], LONGEST_PART)]
     plane = _plane(options)

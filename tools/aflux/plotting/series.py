@@ -57,7 +57,9 @@ def probed_names(probes: Table) -> list[str]:
     return [name for name in PROBED if any(column.endswith(f"_{name}") for column in probes)]
 
 
-def draw_probes(axes: Axes, probes: Table, name: str, *, label: str | None = None) -> None:
+def draw_probes(
+    axes: Axes, probes: Table, name: str, *, against: str = "time", label: str | None = None
+) -> None:
     """One variable, or a formula of them, at every probe."""
     shared = {"step": probes["step"], "time": probes["time"], "t": probes["time"]}
     probed = probed_names(probes)
@@ -70,7 +72,7 @@ def draw_probes(axes: Axes, probes: Table, name: str, *, label: str | None = Non
             own = {each: probes[f"{probe}_{each}"] for each in used}
             curves.append(_evaluate(formula, shared | own))
             legend = f"{label}: {words(probe)}" if label else words(probe)
-            axes.plot(probes["time"], curves[-1], label=legend)
+            axes.plot(probes[against], curves[-1], label=legend)
     _check_visible(name, curves)
-    style_chart(axes, "time")
+    style_chart(axes, against)
     axes.set_title(caption(name))

@@ -9,14 +9,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from aflux.analysis.coarsening import on_common_grid
+from aflux.analysis.curved_views import Surface, cut_through, line_between
 from aflux.analysis.mirroring import mirrored
 from aflux.analysis.views import (
     REDUCTIONS,
-    Line,
     Projection,
     Slice,
     View,
-    lattice_line,
     usual_normal,
     usual_plane,
 )
@@ -24,7 +23,7 @@ from aflux.errors import InputError
 from aflux.plotting.fields import Difference, Subject
 from aflux.reading.files import frame_paths, read_time
 from aflux.reading.frames import Frame, read_frame
-from aflux.reading.lattice import AXES
+from aflux.reading.lattice import AXES, LOGICAL
 
 
 def warn(message: str) -> None:
@@ -37,30 +36,53 @@ def same_time(first: float, second: float) -> bool:
 
 
 def _check_for_2d(frame: Frame, options: Namespace) -> None:
-    names = ["z", "slice", *REDUCTIONS, "along", *([] if options.kind == "cut" else "xy")]
+    in_plane = [] if options.kind == "cut" else ["x", "y", "xi", "eta"]
+    names = ["z", "zeta", "slice", *REDUCTIONS, "along", *in_plane]
     given = [f"--{name}" for name in names if getattr(options, name) is not None]
     if given := given + ["--mirror-in z"] * ("z" in (options.mirror_in or "")):
         raise InputError(f"{given[0]} is for a run in 3D, and {frame.path} is of one in 2D")
 
 
+def _axis(frame: Frame, name: str) -> int:
+    if name not in frame.axis_names:
+        grid, axes = "curved" if frame.is_curved else "straight", ", ".join(frame.axis_names)
+        raise InputError(
+            f"{frame.path} is of a {grid} grid, whose lattice follows {axes} and not {name}"
+        )
+    return frame.axis_names.index(name)
+
+
+def _places(frame: Frame, options: Namespace) -> list[list[float | None]]:
+    """Along x, y and z, and along xi, eta and zeta."""
+    return [[getattr(options, n) for n in names[: frame.dimensions]] for names in (AXES, LOGICAL)]
+
+
 def _cut(frame: Frame, options: Namespace) -> View:
     if options.line:
         middle = len(options.line) // 2
-        return Line(frame, options.line[:middle], options.line[middle:])
-    places = [getattr(options, axis) for axis in AXES[: frame.dimensions]]
-    along = AXES.index(options.along) if options.along and frame.dimensions == 3 else None
-    return lattice_line(frame, places, along)
+        return line_between(frame, options.line[:middle], options.line[middle:])
+    straight, logical = _places(frame, options)
+    if frame.is_curved and options.along in list(AXES) and straight.count(None) == 1:
+        return cut_through(frame, straight, logical)  # the places leave no other direction
+    along = _axis(frame, options.along) if options.along and frame.dimensions == 3 else None
+    return cut_through(frame, straight, logical, along)
 
 
 def _normal(frame: Frame, options: Namespace) -> int:
     """Of the picture's plane."""
-    named = [axis for axis in AXES if getattr(options, axis) is not None]
+    if options.kind == "cut":
+        return usual_normal(frame)
+    for name in REDUCTIONS:
+        if frame.is_curved and getattr(options, name):
+            raise InputError(
+                f"--{name} is for a straight grid, and {frame.path} is of a curved one"
+            )
+    named = [axis for axis in (*AXES, *LOGICAL) if getattr(options, axis) is not None]
     named += filter(None, (getattr(options, name) for name in ("slice", *REDUCTIONS)))
-    return AXES.index(named[0]) if named else usual_normal(frame)
+    return _axis(frame, named[0]) if named else usual_normal(frame)
 
 
-def _mirrors(frame: Frame, options: Namespace, normal: int) -> list[int]:
-    upright = 2 if frame.dimensions == 3 and normal != 2 else 1
+def _mirrors(frame: Frame, options: Namespace, upright: int) -> list[int]:
     return [
         axis
         for axis in range(frame.dimensions)
@@ -68,10 +90,22 @@ def _mirrors(frame: Frame, options: Namespace, normal: int) -> list[int]:
     ]
 
 
+def _surface(frame: Frame, options: Namespace, normal: int) -> Surface:
+    held = {}
+    if frame.dimensions == 3:
+        held = frame.nearest_planes(frame.own_places(*_places(frame, options)))
+        held = held or {normal: usual_plane(frame, normal)}
+    upright = (Surface(frame, held).shown or [0, 1])[1]
+    mirrors = _mirrors(frame, options, upright)
+    return Surface(frame, held, mirrors, options.window, bool(options.whole))
+
+
 def _view(frame: Frame, options: Namespace, normal: int) -> View:
     if options.kind == "cut":
         return _cut(frame, options)
-    mirrors = _mirrors(frame, options, normal)
+    if frame.is_curved:
+        return _surface(frame, options, normal)
+    mirrors = _mirrors(frame, options, 2 if frame.dimensions == 3 and normal != 2 else 1)
     whole = functools.reduce(mirrored, mirrors, frame)
     if frame.dimensions == 2:
         return Slice(whole)
@@ -79,7 +113,8 @@ def _view(frame: Frame, options: Namespace, normal: int) -> View:
         if getattr(options, reduction):
             return Projection(whole, normal, reduction)
     usual = 2 * frame.cells[normal] if normal in mirrors else usual_plane(frame, normal)
-    return Slice(whole, whole.nearest_planes([options.x, options.y, options.z]) or {normal: usual})
+    held = whole.nearest_planes(whole.own_places(*_places(frame, options)))
+    return Slice(whole, held or {normal: usual})
 
 
 def read_subjects(paths: Sequence[Path], options: Namespace) -> list[Subject]:
@@ -88,7 +123,8 @@ def read_subjects(paths: Sequence[Path], options: Namespace) -> list[Subject]:
     in_3d = [frame for frame in frames if frame.dimensions == 3]
     if not in_3d:
         _check_for_2d(frames[0], options)
-    normal = _normal(in_3d[0], options) if in_3d else 2
+    normals = [_normal(frame, options) for frame in in_3d]
+    normal = normals[0] if in_3d else 2
     if not options.difference:
         return [_view(frame, options, normal) for frame in frames]
     first, second = frames
