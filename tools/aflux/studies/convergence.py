@@ -17,7 +17,16 @@ from aflux.reading.lattice import SLAB, Box, slabs
 from aflux.reading.quantities import Array
 from aflux.running.settings import Settings
 from aflux.studies import extrapolation, lists, measures
-from aflux.studies.plan import Report, Run, Study, aligned, grid_text, per_axis, sides_in
+from aflux.studies.plan import (
+    Report,
+    Run,
+    Study,
+    aligned,
+    grid_text,
+    per_axis,
+    sides_in,
+    unsteady_note,
+)
 
 NORMS = {"l1": "mean", "l2": "root mean square", "linf": "largest"}
 THIN = 2  # cells along an axis on which the problem does not depend
@@ -96,7 +105,7 @@ def _fluid_volumes(frame: Frame, cells: Box) -> Array:
 
 def difference_norms(coarse: Frame, fine: Frame, variable: str) -> dict[str, float]:
     """Of the averages on a grid against those of a finer one, gathered into the same cells."""
-    if coarse.time != fine.time:
+    if coarse.time != fine.time and not (coarse.is_steady and fine.is_steady):
         raise RunError(f"{coarse.path} and {fine.path} are of different times")
     factors = [ours // theirs for ours, theirs in zip(fine.cells, coarse.cells, strict=True)]
     dataset, parts = f"average/{variable}", []
@@ -191,4 +200,4 @@ def report(study: Study) -> Report:
         _draw(axes, groups, norm)
     figures.set_heading(figure, figures.plain(heading))
     table = [row for rows in groups.values() for row in rows]
-    return Report("\n\n".join([heading, *tables]), table, figure, faults)
+    return Report("\n\n".join([heading, *tables, *unsteady_note(finished)]), table, figure, faults)

@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 
 from aflux.errors import RunError
 from aflux.plotting import figures
+from aflux.running.settings import seeks_steady_state
 from aflux.studies import measures
-from aflux.studies.plan import Report, Run, Study, aligned, grid_text, per_axis
+from aflux.studies.plan import Report, Run, Study, aligned, grid_text, per_axis, unsteady_note
 
 ROUND_OFF = 1e-12  # of the value
 HIGHEST_ORDER = 4  # of the schemes
@@ -141,7 +142,7 @@ def _series_rows(name: str, runs: list[tuple[Run, Row, dict[str, float]]]) -> li
 def _check_times(study: Study, finished: list[tuple[Run, Row]]) -> None:
     ends: dict[str, tuple[Run, float]] = {}
     for run, summary in finished:
-        if summary["status"] != "steady":
+        if summary["status"] != "steady" and not seeks_steady_state(run.settings):
             first, time = ends.setdefault(run.series, (run, summary["time"]))
             if time != summary["time"]:
                 raise RunError(
@@ -181,4 +182,4 @@ def report(study: Study) -> Report:
             axes.set_title(figures.plain(title))
             axes.legend()
     figures.set_heading(figure, figures.plain(heading))
-    return Report("\n\n".join(text), table, figure, faults)
+    return Report("\n\n".join(text + unsteady_note(finished)), table, figure, faults)

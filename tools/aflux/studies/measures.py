@@ -1,6 +1,7 @@
 """One number for a run from a column of its history or its probes."""
 
 import math
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from aflux.errors import InputError, unknown_name
-from aflux.reading.quantities import CONSERVED_BY_EQUATION, CONSERVED_IN_3D, TRACER, Array
+from aflux.reading.quantities import CONSERVED_BY_EQUATION, CONSERVED_IN_3D, FIELD, TRACER, Array
 from aflux.reading.tables import read_history, read_probes
-from aflux.running.settings import Settings, axes_of
+from aflux.running.settings import Settings, axes_of, seeks_steady_state
 
 NORMS = ("l1", "l2", "linf")
 PRIMITIVE = {"energy": "pressure"} | {f"momentum_{axis}": f"velocity_{axis}" for axis in "xyz"}
@@ -29,12 +30,23 @@ def _names_in(section: str, settings: Settings) -> list[str]:
     return [key.partition(".")[2] for key in settings if key.startswith(f"{section}.")]
 
 
+def _total_of(name: str) -> str:
+    return {"density": "mass", "u": "total"}.get(name, name)
+
+
+def side_columns(settings: Settings) -> list[str]:
+    """What leaves through each of output.sides."""
+    flowing = [_total_of(name) for name in conserved_names(settings) if name not in FIELD]
+    sides = re.findall(r"\w+", settings.get("output.sides", "").lower())
+    return [f"{side}_{name}" for side in sides for name in flowing]
+
+
 def standard_columns(settings: Settings) -> list[str]:
     conserved = conserved_names(settings)
     watched = ["u"] if "u" in conserved else ["density", "pressure"]
     return [
         "dt",
-        *({"density": "mass", "u": "total"}.get(name, name) for name in conserved),
+        *map(_total_of, conserved),
         *(f"{extreme}_{name}" for name in watched for extreme in ("min", "max")),
         "residual",
         "limited_share",
@@ -55,6 +67,7 @@ def column_names(settings: Settings) -> list[str]:
         *(TRACER + name for name in _names_in("tracers", settings)),
         *_names_in("integrals", settings),
         *(f"force_{axis}" for axis in axes_of(settings) if "grid.solid" in settings),
+        *side_columns(settings),
         *probe_columns(settings),
     ]
 
@@ -82,6 +95,12 @@ def check_names(names: Iterable[str], known: Iterable[str]) -> None:
 
 def check_start(start: float | None, settings: Settings) -> None:
     """Of a mean over time. An end that is a formula is left for the report to find."""
+    if seeks_steady_state(settings):
+        if start is not None:
+            raise InputError(
+                "--mean-from: a case with time.steady has no true times to average over"
+            )
+        return
     try:
         end = float(settings["time.end"])
     except ValueError:

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from aflux.errors import InputError, RunError
 from aflux.reading.tables import read_json, read_summary
 from aflux.running import launch
-from aflux.running.settings import Ranks, Settings, checked_settings, grid_size
+from aflux.running.settings import Ranks, Settings, checked_settings, grid_size, seeks_steady_state
 from aflux.studies import files, heartbeat, identity, slurm
 from aflux.studies.files import replace_text
 
@@ -96,7 +96,9 @@ class Study:
             files.refuse_strangers(written)
         checked: dict[tuple[Any, ...], Settings] = {}
         for run in reversed(self.runs):  # the finest grid of a series stands for it
-            kind = (run.ranks, *run.overrides.items())
+            # A grid's file suits only some numbers of cells.
+            has_file = any("grid.file" in each for each in (run.overrides, *checked.values()))
+            kind = (run.ranks, *run.overrides.items(), *(run.cells if has_file else ()))
             if kind not in checked:
                 checked[kind] = checked_settings(self.arguments(run), run.ranks)
             run.settings = checked[kind] | per_axis("grid.n", map(str, run.cells))
@@ -166,6 +168,18 @@ class Study:
         if not finished:
             raise RunError("\n  ".join(["no run has finished:", *faults]))
         return finished, faults
+
+
+def unsteady_note(finished: Iterable[tuple[Run, dict[str, Any]]]) -> list[str]:
+    """Names the runs that sought a steady state and ran out of steps, if there are any."""
+    names = [
+        run.name
+        for run, summary in finished
+        if seeks_steady_state(run.settings) and summary["status"] != "steady"
+    ]
+    return [
+        f"Not steady, so part of the error may be left from the start: {', '.join(names)}"
+    ] * bool(names)
 
 
 def launcher(ranks: int) -> list[str]:

@@ -18,8 +18,9 @@ from aflux.errors import InputError, nearest_name
 from aflux.running.settings import Settings, checked_case, parse_settings, unquoted
 from aflux.studies import files, identity, lists, measures
 from aflux.studies.plan import Run, Study, as_words
-from aflux.studies.sweep_run import DIGEST_COMMENT, SweepRun, running
+from aflux.studies.sweep_run import DIGEST_COMMENTS, SweepRun, digest_in, running
 
+DIGEST_COMMENT = DIGEST_COMMENTS["initial.file"]  # a released name
 CHECKS_AT_ONCE = 4  # few enough for a login node
 
 
@@ -51,8 +52,12 @@ class Sweep:
                 )
             except InputError as error:
                 raise InputError(f"with {' '.join(as_words(values))}: {error}") from error
-            file = parse_settings(case).get("initial.file")
-            return case + (f"{DIGEST_COMMENT}{file_digest(unquoted(file))}\n" if file else "")
+            settings = parse_settings(case)
+            return case + "".join(
+                f"{comment}{file_digest(unquoted(settings[key]))}\n"
+                for key, comment in DIGEST_COMMENTS.items()
+                if key in settings
+            )
 
         if len(combinations) > 20:
             print(f"Checking {len(combinations)} runs", flush=True)
@@ -65,7 +70,7 @@ class Sweep:
             value.lower()
             for settings in cases
             for key, value in settings.items()
-            if not key.startswith(("output.", "initial.file"))
+            if not key.startswith(("output.", *DIGEST_COMMENTS))
         }
         used = {f"define.{name}" for text in formulas for name in re.findall(r"\b[a-z_]\w*", text)}
         for key in [*self.keys, *(key for key, value in self.study.overrides.items() if value)]:
@@ -86,8 +91,8 @@ class Sweep:
         """What must agree for two cases to be the same run."""
         ignored = identity.NOT_OF_THE_RESULT - set(self.keys)
         kept = {key: value for key, value in parse_settings(case).items() if key not in ignored}
-        if "initial.file" in kept:
-            kept["initial.file"] = "content " + case.partition(DIGEST_COMMENT)[2][:16]
+        for key in kept.keys() & DIGEST_COMMENTS:
+            kept[key] = "content " + digest_in(case, key)[:16]
         return kept
 
     def _names(self, combinations: list[lists.Combination]) -> list[str]:

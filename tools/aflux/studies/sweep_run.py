@@ -1,5 +1,6 @@
 """One run of a sweep as it lies on the disk: NAME.ini, NAME.log and the folder NAME."""
 
+import itertools
 import os
 import re
 from dataclasses import dataclass, field
@@ -17,6 +18,12 @@ STOPPED_WITH_CHECKPOINT = 75
 LAST_LINE = "exit status "
 
 DIGEST_COMMENT = "# SHA-256 of initial.file: "
+DIGEST_COMMENTS = {"initial.file": DIGEST_COMMENT, "grid.file": "# SHA-256 of grid.file: "}
+
+
+def digest_in(case: str, key: str) -> str:
+    """Of the file that the key names, as a sweep notes it under the case."""
+    return case.partition(DIGEST_COMMENTS[key])[2].partition("\n")[0].strip()
 
 
 @dataclass
@@ -73,18 +80,18 @@ class SweepRun:
         """Whether NAME.ini is what aflux check printed, as a sweep saves it."""
         return bool(re.search(r"^# frames: ", self.case_text(), re.M))
 
-    def _is_same_initial_file(self, path: str) -> bool:
+    def _is_same_file(self, key: str, path: str) -> bool:
         """It may have been moved since, and only its content counts."""
-        planned = self.case_text().partition(DIGEST_COMMENT)[2].strip()
+        planned = digest_in(self.case_text(), key)
         return not os.path.isfile(path) or identity.file_digest(path) == planned
 
     def departure(self) -> str | None:
         """How a run or a resume by hand has made it another case than NAME.ini."""
         planned, cases = self.settings(), identity.cases_in(self.folder)
-        for case in cases.values():
-            ours, theirs = planned.get("initial.file"), case.get("initial.file")
-            if ours and theirs and ours != theirs and self._is_same_initial_file(unquoted(theirs)):
-                case["initial.file"] = ours
+        for case, key in itertools.product(cases.values(), DIGEST_COMMENTS):
+            ours, theirs = planned.get(key), case.get(key)
+            if ours and theirs and ours != theirs and self._is_same_file(key, unquoted(theirs)):
+                case[key] = ours
         return identity.departure(planned, cases)
 
     def _summary_state(self) -> State:
