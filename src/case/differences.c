@@ -47,7 +47,16 @@ af_differences af_differences_of(const af_case *was, const af_case *is) {
     add(&found, "problem.gamma was %.15g and is %.15g", was->gamma, is->gamma);
   if (was->geometry != is->geometry)
     add(&found, "problem.geometry was %s and is %s", geometry_of(was), geometry_of(is));
+  if (was->curved != is->curved) {
+    add(&found, "the grid was %s",
+        was->curved ? "curved and is Cartesian" : "Cartesian and is curved");
+    return found;
+  }
   for (int d = 0; d < was->dimensions && d < is->dimensions; d++)
     compare_axes(was, is, d, &found);
   return found;
+}
+
+bool af_has_other_grid_file(const af_case *was, const af_case *is) {
+  return was->grid_file && is->grid_file && strcmp(was->grid_file, is->grid_file) != 0;
 }

@@ -9,7 +9,10 @@ typedef struct {
   char text[1024];
 } af_differences;
 
-/* The two have the same numbers of cells. */
+/* The two have the same numbers of cells. The positions of curved grids are not compared. */
 af_differences af_differences_of(const af_case *was, const af_case *is);
+
+/* By its path. */
+bool af_has_other_grid_file(const af_case *was, const af_case *is);
 
 #endif

@@ -150,11 +150,11 @@ static void find_mean(sampler *s, int levels, int heeded, double *conserved) {
 }
 
 /* The tracers' own jumps set only their fractions, so that they have no effect on the rest. */
-bool af_sample_curved_cell(const af_grid *grid, const af_physics *physics, af_state_source source,
-                           const af_place *centre, double *conserved, af_bad_state *bad) {
+bool af_sample_mapped_cell(const af_grid *grid, const af_physics *physics, af_state_source source,
+                           const af_place *centre, const af_cell_map *map, double *conserved,
+                           af_bad_state *bad) {
   const af_case *c = grid->c;
-  sampler s = {grid, physics, source, centre, .bad = bad, .is_admissible = true};
-  af_map_cell(grid, af_owner_of(centre->lattice), &s.map);
+  sampler s = {grid, physics, source, centre, *map, .bad = bad, .is_admissible = true};
   sample(&s, (double[AF_AXES]){0}, s.level);
   const bool divides = (source == AF_STATE_INITIAL || source == AF_STATE_EXACT) &&
                        af_case_has_jumps(c, source) && !af_case_has_jumps(c, AF_STATE_BACKGROUND);
@@ -165,4 +165,11 @@ bool af_sample_curved_cell(const af_grid *grid, const af_physics *physics, af_st
   find_mean(&s, levels, c->components, divided);
   af_carry_tracers(physics, divided, conserved);
   return s.is_admissible;
+}
+
+bool af_sample_curved_cell(const af_grid *grid, const af_physics *physics, af_state_source source,
+                           const af_place *centre, double *conserved, af_bad_state *bad) {
+  af_cell_map map = {0};
+  af_map_cell(grid, af_owner_of(centre->lattice), &map);
+  return af_sample_mapped_cell(grid, physics, source, centre, &map, conserved, bad);
 }

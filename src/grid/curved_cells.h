@@ -25,4 +25,9 @@ af_vector af_mapped(const af_cell_map *map, const double shift[AF_AXES]);
 bool af_sample_curved_cell(const af_grid *grid, const af_physics *physics, af_state_source source,
                            const af_place *centre, double *conserved, af_bad_state *bad);
 
+/* The same for a cell that is not of the grid's block. */
+bool af_sample_mapped_cell(const af_grid *grid, const af_physics *physics, af_state_source source,
+                           const af_place *centre, const af_cell_map *map, double *conserved,
+                           af_bad_state *bad);
+
 #endif

@@ -35,9 +35,12 @@ static int direction_named(const af_case *c, af_word word) {
   static const char *const names[AF_AXES] = {" x xc xs nx dim_x x1 x1v lon longitude ",
                                              " y yc ys ny dim_y x2 x2v lat latitude ",
                                              " z zc zs nz dim_z x3 x3v lev level height "};
+  static const char *const logical[AF_AXES] = {" xi xi_centre i ", " eta eta_centre j ",
+                                               " zeta zeta_centre k "};
   const char *name = af_lower(word.text);
   for (int d = 0; d < AF_AXES && d < c->dimensions; d++) {
     if (is_in(name, names[d]) || (name[0] == 'x' + d && name[1] == '_')) return d;
+    if (c->curved && is_in(name, logical[d])) return d;
   }
   return c->geometry == AF_AXISYMMETRIC && is_in(name, " r nr radius ") ? AF_Y : UNKNOWN;
 }
@@ -87,7 +90,8 @@ static void describe(hid_t dataset, array *a) {
 }
 
 static af_coordinates read_beside(const af_surroundings *around, int d) {
-  if (!around->beside[d]) return (af_coordinates){.mesh_axis = UNKNOWN};
+  /* A curved grid's positions need not rise along its axes, so they tell no order. */
+  if (!around->beside[d] || around->c->curved) return (af_coordinates){.mesh_axis = UNKNOWN};
   const hid_t dataset = H5Dopen2(around->file, around->beside[d], H5P_DEFAULT);
   const af_coordinates line = af_coordinates_read(dataset, around->c->dimensions);
   af_hdf5_release(dataset);

@@ -117,6 +117,14 @@ af_status af_coordinates_check(const af_coordinates *line, const af_case *c, int
             c->initial_file, line->name.text);
     return AF_OK;
   }
+  if (c->curved) {
+    return af_fail(error, AF_BAD_INPUT,
+                   "%s: the coordinates %s of initial.file run from %.9g to %.9g, but along a "
+                   "curved grid they must be indices, or the logical coordinates from 0 to 1; give "
+                   "the positions as arrays of the grid's shape",
+                   c->initial_file, line->name.text, line->values[0],
+                   line->values[line->count - 1]);
+  }
   const char axis = (char)('x' + direction);
   return af_fail(error, AF_BAD_INPUT,
                  "%s: the coordinates %s of initial.file are not those of the grid: they run from "

@@ -21,6 +21,10 @@ static void scatter(const af_window *window, const af_dataset *dataset, af_box b
   AF_EACH_CELL(cell, box) {
     if (dataset->role == AF_ROLE_SOLID) {
       window->solid[af_window_cell(window, cell)] = *value++ != 0;
+    } else if (dataset->role == AF_ROLE_POSITION) {
+      *af_window_coordinate(window, dataset->kind, dataset->component, cell) = *value++;
+    } else if (dataset->role == AF_ROLE_VOLUME) {
+      window->volumes[af_window_cell(window, cell)] = *value++;
     } else {
       *af_window_at(window, dataset->kind, dataset->component, cell) = *value++;
     }
@@ -40,9 +44,11 @@ static af_status read_copy(af_reader *reader, const af_window *window, const af_
   for (int d = 0; d < AF_AXES; d++) {
     const int cells = window->axis[d].cells;
     const int start = copy.at[d] * cells;
-    if (box.from[d] < start) box.from[d] = start;
-    if (window->axis[d].periodic && box.to[d] > start + cells) box.to[d] = start + cells;
     part.size[d] = cells + af_on_border(dataset->kind, d);
+    /* The far side of a seam has the state of the near one, but may lie elsewhere. */
+    const int end = start + (dataset->role == AF_ROLE_POSITION ? part.size[d] : cells);
+    if (box.from[d] < start) box.from[d] = start;
+    if (window->axis[d].periodic && box.to[d] > end) box.to[d] = end;
     part.first[d] = box.from[d] - start;
     part.count[d] = box.to[d] - box.from[d];
   }
@@ -61,7 +67,9 @@ static af_status read_dataset(af_reader *reader, const af_window *window, const 
   AF_EACH_CELL(copy, copies) {
     AF_TRY(read_copy(reader, window, dataset, copy, room, error));
   }
-  return AF_OK;
+  if (dataset->role != AF_ROLE_POSITION || af_box_size(copies) == 1) return AF_OK;
+  /* The next copy has overwritten the grid's own far side. */
+  return read_copy(reader, window, dataset, (af_cell){{0}}, room, error);
 }
 
 af_status af_frame_read_window(const af_window *window, void *reader, af_error *error) {
@@ -71,7 +79,9 @@ af_status af_frame_read_window(const af_window *window, void *reader, af_error *
   const af_datasets datasets = af_datasets_of(((af_reader *)reader)->grid->c);
   for (int n = 0; status == AF_OK && n < datasets.count; n++) {
     const af_dataset *dataset = &datasets.entries[n];
-    if (dataset->role == AF_ROLE_CONSERVED || dataset->role == AF_ROLE_SOLID)
+    const af_role role = dataset->role;
+    if (role == AF_ROLE_CONSERVED || role == AF_ROLE_SOLID || role == AF_ROLE_POSITION ||
+        role == AF_ROLE_VOLUME)
       status = read_dataset(reader, window, dataset, room, error);
   }
   free(room);

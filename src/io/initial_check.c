@@ -7,6 +7,7 @@
 #include "case/differences.h"
 #include "case/words.h"
 #include "io/array_axes.h"
+#include "io/coordinates.h"
 #include "io/files.h"
 
 enum { MOST_MEMBERS = 256, MOST_NAMED = 6 };
@@ -30,7 +31,10 @@ typedef struct {
 /* The axis whose coordinates it is by its name, such as x or xc; or -1. */
 static int axis_of(const source *s, const member *m) {
   const int d = m->name[0] - 'x';
-  return d >= 0 && d < s->c->dimensions && (!m->name[1] || strcmp(m->name + 1, "c") == 0) ? d : -1;
+  const char *ending = m->name + 1;
+  const bool suits =
+      !*ending || strcmp(ending, "c") == 0 || (s->c->curved && strcmp(ending, "_centre") == 0);
+  return d >= 0 && d < s->c->dimensions && suits ? d : -1;
 }
 
 /* Coordinates and the like, which people store beside a state. */
@@ -73,6 +77,7 @@ static member *find(source *s, const char *name) {
 static bool is_of_frame(const source *s, const member *m) {
   return strncmp(m->name, "face_", 5) == 0 || strncmp(m->name, "edge_", 5) == 0 ||
          strcmp(m->name, "node") == 0 || strcmp(m->name, "limiter") == 0 ||
+         strcmp(m->name, "grid") == 0 || strcmp(m->name, "lagged") == 0 ||
          H5Aexists_by_name(s->file, m->dataset.path, "checksum", H5P_DEFAULT) > 0;
 }
 
@@ -164,6 +169,47 @@ static af_status find_component(source *s, int k, af_error *error) {
   return AF_OK;
 }
 
+/* Of the centres or of the nodes. Indices say nothing, and neither do a Cartesian frame's lines. */
+static af_status find_positions(const source *s, int d, hid_t dataset, af_error *error) {
+  const af_case *c = s->c;
+  af_found_dataset *found = &s->found->positions[d];
+  const char *path = s->around.beside[d];
+  af_case of_nodes = *c;
+  for (int e = 0; e < c->dimensions; e++)
+    of_nodes.cells[e]++;
+  af_surroundings around = s->around;
+  around.may_lie_elsewhere = true;
+  for (int n = 0; n < 2; n++, around.c = &of_nodes) {
+    if (af_find_view(&around, dataset, path, &found->view, error) != AF_OK ||
+        af_find_packing(dataset, &found->packing))
+      continue;
+    (void)snprintf(found->path, sizeof found->path, "%s", path);
+    s->found->are_of_nodes[d] = n == 1;
+    return AF_OK;
+  }
+  const af_coordinates line = af_coordinates_read(dataset, 1);
+  free(line.values);
+  int size[AF_AXES];
+  const bool is_bare = af_hdf5_size(dataset, size) == 1 && line.count == 0;
+  if (line.are_indices || is_bare || s->around.may_lie_elsewhere) return AF_OK;
+  return af_fail(
+      error, AF_BAD_INPUT,
+      "%s: on a curved grid, %s of initial.file must hold the positions of the centres, with the "
+      "shape %s = %s, or those of the nodes; data from another grid are not interpolated",
+      c->initial_file, path, af_shape_names(c), af_shape_numbers(c).text);
+}
+
+static af_status find_all_positions(const source *s, af_error *error) {
+  for (int d = 0; d < s->c->dimensions; d++) {
+    if (!s->around.beside[d]) continue;
+    const hid_t dataset = H5Dopen2(s->file, s->around.beside[d], H5P_DEFAULT);
+    const af_status status = find_positions(s, d, dataset, error);
+    af_hdf5_release(dataset);
+    AF_TRY(status);
+  }
+  return AF_OK;
+}
+
 static af_status judge_unread(const source *s, af_warnings *warnings, af_error *error) {
   char list[(MOST_NAMED + 1) * sizeof s->members->dataset.path] = "";
   int count = 0;
@@ -222,6 +268,7 @@ static af_status find_components(source *s, af_warnings *warnings, af_error *err
   s->found->primitive = !find(s, af_conserved_name(c, c->equation->support));
   for (int k = 0; k < c->components; k++)
     AF_TRY(find_component(s, k, error));
+  if (c->curved) AF_TRY(find_all_positions(s, error));
   return judge_unread(s, warnings, error);
 }
 

@@ -18,6 +18,8 @@ typedef struct {
   double gamma; /* by which the file's two forms must agree */
   af_found_dataset used[AF_MAX_COMPONENTS];
   af_found_dataset other_form[AF_MAX_VARIABLES];
+  af_found_dataset positions[AF_AXES]; /* only for a curved grid */
+  bool are_of_nodes[AF_AXES];          /* or else of the centres */
 } af_file_contents;
 
 af_status af_inspect_initial_file(const af_case *c, af_file_contents *found, af_warnings *warnings,

@@ -7,6 +7,7 @@
 #include "grid/sampling.h"
 #include "io/block_reader.h"
 #include "io/initial_check.h"
+#include "io/initial_positions.h"
 
 /* By how much the two forms of a variable may differ, relatively. */
 #define IN_DOUBLE_PRECISION 1e-13
@@ -183,6 +184,8 @@ af_status af_initial_file_read(const af_arrays *arrays, unsigned *given_tracers,
   for (int n = 0; n < c->tracers; n++)
     *given_tracers |= (unsigned)(*r.found.used[c->equation->components + n].path != 0) << n;
   af_status status = af_reader_open(&r.reader, grid, c->initial_file, error);
+  if (status == AF_OK)
+    status = af_check_initial_positions(&r.reader, &r.found, arrays->scratch, warnings, error);
   if (status == AF_OK) status = read_state(&r, error);
   if (status == AF_OK && r.found.is_frame) {
     warn_of_solids(&r, warnings);

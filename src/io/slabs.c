@@ -52,7 +52,8 @@ static int layer_count(const af_slabs *slabs, int member, int layers) {
   return first_layer(slabs, member + 1, layers) - first_layer(slabs, member, layers);
 }
 
-static bool allocate(af_slabs *slabs, const af_axis *axis) {
+static bool allocate(af_slabs *slabs, const af_grid *grid) {
+  const af_axis *axis = grid->axis;
   const size_t members = slabs->members;
   const int layers = axis[slabs->last].count;
   const int64_t good = layer_values(slabs, axis) * layers / GOOD_SLAB_VALUES;
@@ -64,7 +65,9 @@ static bool allocate(af_slabs *slabs, const af_axis *axis) {
   if (!slabs->blocks || !slabs->counts || !slabs->types) return false;
   if (layer_count(slabs, slabs->member, layers) == 0) return true;
   const size_t most_layers = layers / slabs->holders + 1;
-  slabs->values = malloc(sizeof(double) * most_layers * layer_values(slabs, axis));
+  /* One dataset of a curved grid has all coordinates of a node side by side. */
+  const size_t per_node = grid->mesh ? grid->dimensions : 1;
+  slabs->values = malloc(sizeof(double) * per_node * most_layers * layer_values(slabs, axis));
   return slabs->values;
 }
 
@@ -73,7 +76,7 @@ af_status af_slabs_create(const af_grid *grid, af_slabs *slabs, af_error *error)
       (af_slabs){.team = MPI_COMM_NULL, .last = grid->dimensions - 1, .members = 1, .holders = 1};
   if (grid->axis[slabs->last].ranks == grid->size) return AF_OK;
   form_team(grid, slabs);
-  const bool done = slabs->members == 1 || allocate(slabs, grid->axis);
+  const bool done = slabs->members == 1 || allocate(slabs, grid);
   return af_agree(grid->comm, done ? AF_OK : af_fail(error, AF_FAILED, "out of memory"), error);
 }
 

@@ -2,8 +2,12 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/error.h"
+#include "case/differences.h"
+#include "grid/create.h"
+#include "io/frame_grid.h"
 #include "io/frame_window.h"
 #include "job/resumed_case.h"
 #include "job/solver.h"
@@ -60,7 +64,42 @@ static af_status note_damage(af_status status, bool *damaged) {
 }
 
 static bool changes_grid(const af_case *stored, const af_case *c) {
-  return memcmp(stored->cells, c->cells, sizeof c->cells) != 0;
+  return memcmp(stored->cells, c->cells, sizeof c->cells) != 0 || af_has_other_grid_file(stored, c);
+}
+
+/* Collective. A run goes on with the positions that its frame has. Other cells are cut from the
+ * file, which may have more detail, unless that is gone. */
+static af_status choose_nodes(const af_solver *solver, const af_case *stored, af_error *error) {
+  af_case *c = solver->c;
+  if (!c->grid_file || af_has_other_grid_file(stored, c)) return AF_OK;
+  if (changes_grid(stored, c)) {
+    int is_there = solver->rank == 0 && access(c->grid_file, F_OK) == 0;
+    MPI_Bcast(&is_there, 1, MPI_INT, 0, solver->comm);
+    if (is_there) return AF_OK;
+    af_warn(&c->warnings,
+            "%s: grid.file is gone, so the new cells follow the curves of the old ones",
+            c->grid_file);
+  }
+  const bool done = af_use_frame_grid(c, stored, solver->origin.file.text);
+  return af_agree(solver->comm, done ? AF_OK : af_fail(error, AF_FAILED, "out of memory"), error);
+}
+
+/* Collective. Damaged positions may be refused as a grid before their checksums are looked at. A
+ * straight grid serves to test those. */
+static bool finds_damage(const af_solver *solver, const af_frame *frame, const af_case *stored,
+                         af_error *error) {
+  af_case straight = *solver->c;
+  straight.curved = false;
+  af_grid *grid = NULL;
+  af_error cause;
+  if (af_grid_create(solver->comm, &straight, &grid, &cause) != AF_OK) return false;
+  af_reader reader;
+  af_status status = af_reader_open(&reader, grid, frame->path, &cause);
+  if (status == AF_OK) status = af_frame_test(&reader, frame, stored, &cause);
+  status = af_reader_close(&reader, status, &cause);
+  af_grid_destroy(grid);
+  if (status == AF_FAILED) *error = cause;
+  return status == AF_FAILED;
 }
 
 static af_status regrid(af_stepper *stepper, const af_frame *frame, const af_case *stored,
@@ -89,7 +128,11 @@ static af_status fit_field(af_stepper *stepper, const af_frame *frame, af_error 
 
 static af_status load(af_solver *solver, const af_frame *frame, const af_case *stored,
                       bool *damaged, af_error *error) {
-  AF_TRY(af_stepper_create(solver->comm, solver->c, &solver->stepper, error));
+  const af_status status = af_stepper_create(solver->comm, solver->c, &solver->stepper, error);
+  if (status != AF_OK) {
+    *damaged = solver->c->stored_grid.path && finds_damage(solver, frame, stored, error);
+    return *damaged ? AF_BAD_INPUT : status;
+  }
   af_stepper *stepper = solver->stepper;
   stepper->clock = solver->origin.clock;
   const af_arrays arrays = af_arrays_of(stepper);
@@ -102,8 +145,10 @@ static af_status load(af_solver *solver, const af_frame *frame, const af_case *s
   AF_TRY(af_stepper_start(stepper, error));
   af_stepper_find_warnings(stepper);
   stepper->diagnostics.step_size = frame->header.dt;
-  /* A flow that was steady on the old grid is not yet so on the new. */
-  stepper->diagnostics.residual = regrids ? NAN : frame->header.residual;
+  /* A flow that was steady on the old grid is not yet so on the new. Local steps measure it
+   * otherwise. */
+  stepper->diagnostics.residual =
+      regrids || stored->steady != solver->c->steady ? NAN : frame->header.residual;
   stepper->diagnostics.limited_share = frame->header.limited_share;
   return AF_OK;
 }
@@ -131,6 +176,7 @@ static af_status restore(af_solver *solver, const resume_request *r, bool *damag
       af_resumed_case(path, frame.header.case_text, r->overrides, &stored, &solver->c, error);
   if (status == AF_OK && solver->c) status = check_folder(solver, stored, error);
   status = af_agree(solver->comm, status, error);
+  if (status == AF_OK && solver->c) status = choose_nodes(solver, stored, error);
   if (status == AF_OK && !r->case_only) status = load(solver, &frame, stored, damaged, error);
   af_case_destroy(solver->origin.stored);
   solver->origin.stored = stored;

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "io/frame_grid.h"
+#include "case/differences.h"
 #include "job/solver.h"
 #include "job/stored_case.h"
 
@@ -23,6 +23,46 @@ static af_status refuse_dimensions(const af_case *stored, af_error *error) {
                  stored->source, stored->dimensions, stored->dimensions == 2 ? "added" : "unset");
 }
 
+static af_status refuse_shape(const af_case *stored, const char *key, af_error *error) {
+  return af_fail(
+      error, AF_BAD_INPUT,
+      "%s: cannot change %s on resuming: the grid keeps its shape, and only %s may change. "
+      "Start a new run for another shape",
+      stored->source, key,
+      stored->grid_file ? "its numbers of cells, or grid.file to a finer or coarser one,"
+                        : "its numbers of cells");
+}
+
+static const char *const shape_keys[] = {"grid.x", "grid.y", "grid.z", "grid.file", NULL};
+
+static bool has_shape_key(const af_case *c, int n) {
+  return n < AF_AXES ? af_case_has_formula(c, AF_FORMULA_POSITION_X + n) : c->grid_file != NULL;
+}
+
+/* Whether the overrides leave a key with a value. */
+static bool is_set_after(const char *key, bool is_set, const char *const *overrides) {
+  for (int n = 0; n < af_count_overrides(overrides); n++) {
+    char name[AF_MAX_NAME];
+    int length = 0;
+    (void)sscanf(overrides[n], " %63[^ =] = %n", name, &length);
+    if (length > 0 && strcmp(name, key) == 0) is_set = overrides[n][length] != '\0';
+  }
+  return is_set;
+}
+
+/* Parsing would only stumble over some key of the other kind of grid. */
+static af_status check_kind_of_grid(const af_case *stored, const char *const *overrides,
+                                    af_error *error) {
+  if (af_dimensions_after(stored->dimensions, overrides) != stored->dimensions)
+    return refuse_dimensions(stored, error);
+  for (int n = 0; shape_keys[n]; n++) {
+    const bool had = has_shape_key(stored, n);
+    if (is_set_after(shape_keys[n], had, overrides) != had)
+      return refuse_shape(stored, shape_keys[n], error);
+  }
+  return AF_OK;
+}
+
 static af_status compare(const af_case *stored, const af_case *c, af_error *error) {
   if (c->dimensions != stored->dimensions) return refuse_dimensions(stored, error);
   for (int d = 0; d < c->dimensions; d++) {
@@ -34,6 +74,9 @@ static af_status compare(const af_case *stored, const af_case *c, af_error *erro
         c->source, 'x' + d, stored->cells[d], c->cells[d]);
   }
   const af_key_name changed = af_changed_problem(c, stored);
+  for (int n = 0; shape_keys[n]; n++) {
+    if (strcmp(changed.text, shape_keys[n]) == 0) return refuse_shape(stored, changed.text, error);
+  }
   if (*changed.text) return refuse_change(c, changed.text, error);
   if (memcmp(stored->periodic, c->periodic, sizeof c->periodic) == 0) return AF_OK;
   return refuse_change(c, "which sides are periodic", error);
@@ -41,7 +84,7 @@ static af_status compare(const af_case *stored, const af_case *c, af_error *erro
 
 /* Overrides that go before the user's. */
 typedef struct {
-  const char *words[5];
+  const char *words[10];
   int count;
 } preamble;
 
@@ -66,26 +109,27 @@ static void add_consequences(const af_case *stored, const af_case *asked, preamb
   first->words[first->count++] = keeps_fourth ? "scheme.order=4" : "scheme.order=3";
   if (asked->order == 4 && stored->order == 3 && af_case_has_default_cfl(stored))
     first->words[first->count++] = "time.cfl=";
+  if (stored->steady && !asked->steady) first->words[first->count++] = "time.steady_tolerance=";
+  static const char *const counts[AF_AXES] = {"grid.nx=", "grid.ny=", "grid.nz="};
+  for (int d = 0; d < AF_AXES && af_has_other_grid_file(stored, asked); d++)
+    first->words[first->count++] = counts[d];
 }
 
 static af_status resumed(const char *path, const char *text, const af_case *stored,
                          const char *const *overrides, af_case **created, af_error *error) {
-  /* Parsing would only miss some key of the other dimension. */
-  if (af_dimensions_after(stored->dimensions, overrides) != stored->dimensions)
-    return refuse_dimensions(stored, error);
+  AF_TRY(check_kind_of_grid(stored, overrides, error));
   const af_path folder = af_path_folder(path);
   /* A leading quote or tilde must not be taken for more than a character of the name. */
   const af_path here =
       af_path_of("output.directory=%s%s", strchr("\"'~", folder.text[0]) ? "./" : "", folder.text);
-  preamble first = {{here.text, "scheme.order=3"}, af_has_third_order(stored->equation) ? 2 : 1};
+  const bool has_third = af_has_third_order(stored->equation) && !stored->curved;
+  preamble first = {{here.text, "scheme.order=3"}, has_third ? 2 : 1};
   af_case *asked = NULL;
   AF_TRY(override(path, text, &first, overrides, &asked, error));
   add_consequences(stored, asked, &first);
   af_case_destroy(asked);
   AF_TRY(override(path, text, &first, overrides, created, error));
   af_case *c = *created;
-  if (c->grid_file && !af_use_frame_grid(c, stored, path))
-    return af_fail(error, AF_FAILED, "out of memory");
   if (c->clashes > stored->clashes)
     return af_fail(error, AF_BAD_INPUT, "%s", c->last_clash.message);
   if (c->clashes > 0) af_warn(&c->warnings, "%s", c->last_clash.message);

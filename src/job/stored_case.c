@@ -14,7 +14,7 @@ static const char *const forgotten[] = {"grid.ranks_x", "grid.ranks_y",     "gri
 static const char *const fixed_sections[] = {"problem", "grid",    "define",
                                              "initial", "tracers", NULL};
 
-static const char *const regridded[] = {"grid.nx", "grid.ny", "grid.nz", NULL};
+static const char *const regridded[] = {"grid.nx", "grid.ny", "grid.nz", "grid.file", NULL};
 static const char *const watching_sections[] = {"output", "probes", "integrals", "exact", NULL};
 static const char *const limits[] = {"time.end", "time.max_steps", "time.steady_tolerance",
                                      "time.wall_limit", NULL};

@@ -15,15 +15,25 @@ af_shapes af_shapes_at(double position) {
   return shapes_of(position, position * position, position * position * position);
 }
 
-af_shapes af_shapes_over(double from, double to, double tilt) {
+/* Weights the means of the first so many powers by a linear factor, and returns its own mean. The
+ * last power is used up. */
+static double weigh(double *means, int count, double tilt) {
+  const double weight = 1 + 2 * tilt * means[0];
+  for (int n = 0; n < count - 1; n++)
+    means[n] = (means[n] + 2 * tilt * means[n + 1]) / weight;
+  return weight;
+}
+
+af_shapes af_shapes_over(double from, double to, af_tilt tilt) {
   const double c = 0.5 * (from + to);
   const double w = (to - from) * (to - from);
-  const double plain[4] = {c, c * c + w / 12, c * (c * c + w / 4),
-                           (c * c) * (c * c + w / 2) + w * w / 80};
-  double means[3];
-  for (int n = 0; n < 3; n++)
-    means[n] = (plain[n] + 2 * tilt * plain[n + 1]) / (1 + 2 * tilt * c);
-  return shapes_of(means[0], means[1], means[2]);
+  double means[5] = {c, c * c + w / 12, c * (c * c + w / 4), (c * c) * (c * c + w / 2) + w * w / 80,
+                     c * ((c * c) * (c * c + 5 * w / 6) + w * w / 16)};
+  double weight = weigh(means, 5, tilt.of_radius);
+  weight *= weigh(means, 4, tilt.of_jacobian);
+  af_shapes shapes = shapes_of(means[0], means[1], means[2]);
+  shapes.weight = weight;
+  return shapes;
 }
 
 /* The parabolas through the nine values of one plane. */
@@ -149,15 +159,15 @@ static void gather_lattice(const af_window *window, af_element *element) {
 
 void af_element_build(const af_window *window, af_cell cell, af_element *element) {
   const int dimensions = window->dimensions;
-  const af_place centre = af_window_place(window, AF_KIND_AVERAGE, cell);
   element->dimensions = dimensions;
   element->cell = cell;
-  element->tilt = window->axisymmetric ? 0.5 * centre.size[AF_Y] / centre.at[AF_Y] : 0;
+  for (int d = 0; d < AF_AXES; d++)
+    element->tilts[d] = af_tilt_of(window, cell, d);
   gather_lattice(window, element);
   af_shapes whole[AF_AXES] = {0};
   double centre_weight = 1;
   for (int d = 0; d < dimensions; d++) {
-    whole[d] = af_shapes_over(-0.5, 0.5, d == AF_Y ? element->tilt : 0);
+    whole[d] = af_shapes_over(-0.5, 0.5, element->tilts[d]);
     centre_weight *= whole[d].parabolas[1];
     for (int n = 0; n < af_parallel_edges(dimensions); n++) {
       const line edge = line_of(window, cell, d, n);

@@ -6,19 +6,20 @@
 #ifndef AF_REGRID_CUBIC_H
 #define AF_REGRID_CUBIC_H
 
-#include "regrid/window.h"
+#include "regrid/tilts.h"
 
 /* The shapes along one direction, at a point or as their mean over a part of the cell. */
 typedef struct {
   double parabolas[3]; /* of the near border, the middle and the far border */
   double cubic;        /* zero at all three */
   double lines[2];     /* of the near and the far border */
+  double weight;       /* of a part: its mean volume factor, over that of the cell's centre */
 } af_shapes;
 
 af_shapes af_shapes_at(double position);
 
-/* `tilt` weights the mean by the radius, as the ring's half height over its radius. */
-af_shapes af_shapes_over(double from, double to, double tilt);
+/* The mean is weighted by volume. */
+af_shapes af_shapes_over(double from, double to, af_tilt tilt);
 
 enum { AF_LATTICE_POINTS = 27, AF_PARALLEL_EDGES = 4 };
 
@@ -56,7 +57,7 @@ typedef struct {
 typedef struct {
   int dimensions;
   af_cell cell;
-  double tilt;
+  af_tilt tilts[AF_AXES];
   af_cubic of[AF_MAX_COMPONENTS];
 } af_element;
 

@@ -63,12 +63,11 @@ static int cell_holding(const transfer *t, int d, int64_t halves) {
 }
 
 /* Of the part with this index along d. */
-static af_shapes shapes_of(const transfer *t, int d, int part, double tilt) {
+static af_shapes shapes_of(const transfer *t, int d, int part, af_tilt tilt) {
   const int cell = part / t->splits[d];
   const bool whole = t->splits[d] == 1;
   return af_shapes_over(whole ? -0.5 : position_in(t, d, cell, 2 * (int64_t)part),
-                        whole ? 0.5 : position_in(t, d, cell, 2 * (int64_t)part + 2),
-                        d == AF_Y ? tilt : 0);
+                        whole ? 0.5 : position_in(t, d, cell, 2 * (int64_t)part + 2), tilt);
 }
 
 static double *shares_at(const transfer *t, af_cell cell) {
@@ -83,7 +82,7 @@ static void find_shares(transfer *t, af_cell cell) {
     parts.count[d] = t->splits[d];
     parts.shapes[d] = shapes;
     for (int n = 0; n < t->splits[d]; n++)
-      *shapes++ = shapes_of(t, d, cell.at[d] * t->splits[d] + n, element->tilt);
+      *shapes++ = shapes_of(t, d, cell.at[d] * t->splits[d] + n, element->tilts[d]);
   }
   const af_shares shares = af_shares_of(t->window->physics, t->ranges, element, &parts);
   memcpy(shares_at(t, cell), shares.of, sizeof(double) * t->window->layout.components);
@@ -104,7 +103,7 @@ static void part_mean(transfer *t, af_cell part, double *values) {
   const af_element *element = element_at(t, cell);
   af_shapes shapes[AF_AXES];
   for (int d = 0; d < AF_AXES; d++)
-    shapes[d] = shapes_of(t, d, part.at[d], element->tilt);
+    shapes[d] = shapes_of(t, d, part.at[d], element->tilts[d]);
   af_part_mean(t->window->physics, element, shapes, shares_at(t, cell), values);
 }
 
@@ -112,7 +111,20 @@ static const af_axis *finer_axis(const transfer *t, int d) {
   return t->splits[d] > 1 ? &t->grid->axis[d] : &t->window->axis[d];
 }
 
+static double curved_volume_of(const transfer *t, af_cell part) {
+  const af_cell cell = cell_of_part(t, part);
+  double volume = t->window->volumes[af_window_cell(t->window, cell)];
+  for (int d = 0; d < t->grid->dimensions; d++) {
+    if (t->splits[d] == 1) continue;
+    const af_tilt tilt = af_tilt_of(t->window, cell, d);
+    volume *= shapes_of(t, d, part.at[d], tilt).weight / af_shapes_over(-0.5, 0.5, tilt).weight;
+  }
+  return volume;
+}
+
+/* But for a factor that all parts share. */
 static double volume_of(const transfer *t, af_cell part) {
+  if (t->window->curved) return curved_volume_of(t, part);
   double volume = 1;
   for (int d = 0; d < t->grid->dimensions; d++)
     volume *= finer_axis(t, d)->sizes[part.at[d]];

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "grid/mesh.h"
 #include "regrid/mixture.h"
 
 static af_box widened(af_box box, int dimensions, int layers) {
@@ -25,13 +26,50 @@ bool af_window_allocate(af_window *window, af_box cells) {
   window->cells = box;
   window->layout = af_layout_of(window->dimensions, components, count);
   window->state = calloc(window->layout.length, sizeof *window->state);
-  window->solid = calloc((size_t)count[AF_X] * count[AF_Y] * count[AF_Z], sizeof *window->solid);
-  return window->state && window->solid;
+  const size_t cell_count = (size_t)count[AF_X] * count[AF_Y] * count[AF_Z];
+  window->solid = calloc(cell_count, sizeof *window->solid);
+  if (!window->curved) return window->state && window->solid;
+  window->position_layout = af_layout_of(window->dimensions, window->dimensions, count);
+  window->positions = calloc(window->position_layout.length, sizeof *window->positions);
+  window->volumes = calloc(cell_count, sizeof *window->volumes);
+  return window->state && window->solid && window->positions && window->volumes;
 }
 
 void af_window_free(af_window *window) {
   free(window->state);
   free(window->solid);
+  free(window->positions);
+  free(window->volumes);
+}
+
+af_vector af_window_position(const af_window *window, af_cell place) {
+  af_kind kind = AF_KIND_AVERAGE;
+  for (int d = 0; d < window->dimensions; d++) {
+    if (place.at[d] % 2 == 0) kind |= af_face_kind(d);
+  }
+  af_vector position = {{0}};
+  for (int e = 0; e < window->dimensions; e++)
+    position.of[e] = *af_window_coordinate(window, kind, e, af_owner_of(place));
+  return position;
+}
+
+void af_window_tangents(const af_window *window, af_cell centre, af_cell place,
+                        af_vector tangents[AF_AXES]) {
+  tangents[AF_Z] = (af_vector){{0, 0, 1}};
+  for (int d = 0; d < window->dimensions; d++) {
+    const int steps = place.at[d] - centre.at[d];
+    const af_cell middle = af_moved(place, d, -steps);
+    const af_vector own = af_window_position(window, middle);
+    const af_vector first = af_minus(own, af_window_position(window, af_moved(middle, d, -1)));
+    const af_vector second = af_minus(af_window_position(window, af_moved(middle, d, 1)), own);
+    tangents[d] = af_plus(af_times(1 - 2 * steps, first), af_times(1 + 2 * steps, second));
+  }
+}
+
+double af_window_jacobian(const af_window *window, af_cell centre, af_cell place) {
+  af_vector tangents[AF_AXES] = {{{0}}};
+  af_window_tangents(window, centre, place, tangents);
+  return af_dot(tangents[AF_X], af_cross(tangents[AF_Y], tangents[AF_Z]));
 }
 
 bool af_window_touches_fluid(const af_window *window, af_kind kind, af_cell unknown) {
@@ -40,24 +78,6 @@ bool af_window_touches_fluid(const af_window *window, af_kind kind, af_cell unkn
     if (af_window_is_fluid(window, cell)) return true;
   }
   return false;
-}
-
-static void put(const af_window *window, af_kind kind, af_cell cell, const double *values) {
-  af_put(&window->layout, window->state, kind, af_window_local(window, cell), values);
-}
-
-void af_window_sample_background(const af_window *window, const af_grid *grid) {
-  for (af_kind kind = 0; (int)kind < af_kinds(window->dimensions); kind++) {
-    const af_box unknowns = af_window_unknowns(window, kind);
-    AF_EACH_CELL(cell, unknowns) {
-      const af_place place = af_window_place(window, kind, cell);
-      double values[AF_MAX_COMPONENTS];
-      af_bad_state bad;
-      const bool is_admissible =
-          af_sample(grid, window->physics, AF_STATE_BACKGROUND, kind, &place, values, &bad);
-      put(window, kind, cell, is_admissible ? values : window->physics->equation->placeholder);
-    }
-  }
 }
 
 /* An average takes from the gas around it, and a point from the cells that it touches. */
@@ -71,7 +91,7 @@ static void fill(const af_window *window, af_kind kind, af_cell unknown) {
       af_window_get(window, AF_KIND_AVERAGE, cell, af_mixture_add(&mixture, 1));
   }
   double mean[AF_MAX_COMPONENTS];
-  if (af_mixture_mean(&mixture, mean)) put(window, kind, unknown, mean);
+  if (af_mixture_mean(&mixture, mean)) af_window_put(window, kind, unknown, mean);
 }
 
 void af_window_fill_solids(const af_window *window) {

@@ -4,6 +4,7 @@
 #define AF_REGRID_WINDOW_H
 
 #include "grid/sampling.h"
+#include "grid/vectors.h"
 
 /* A cell's cubic needs its neighbours' points; those may have been filled from the cells that they
  * touch, and these from theirs. */
@@ -13,11 +14,16 @@ typedef struct {
   int dimensions;
   const af_axis *axis; /* of the old grid, as one block */
   const af_physics *physics;
-  bool axisymmetric;
+  bool axisymmetric, curved;
   af_box cells;
   af_layout layout;
   double *state;
   bool *solid; /* by af_window_cell */
+  /* These are NULL unless the grid is curved. Beyond a periodic side are the originals' positions.
+   */
+  af_layout position_layout;
+  double *positions;
+  double *volumes; /* by af_window_cell */
 } af_window;
 
 /* Gives a window its arrays, for these cells and a margin. Returns false if memory ran out; free it
@@ -68,12 +74,29 @@ static inline void af_window_get(const af_window *window, af_kind kind, af_cell 
   af_get(&window->layout, window->state, kind, af_window_local(window, cell), values);
 }
 
+static inline void af_window_put(const af_window *window, af_kind kind, af_cell cell,
+                                 const double *values) {
+  af_put(&window->layout, window->state, kind, af_window_local(window, cell), values);
+}
+
 static inline af_place af_window_place(const af_window *window, af_kind kind, af_cell cell) {
   return af_place_on(window->axis, kind, cell, 0);
 }
 
-/* Replaces the state by the values of [background]. `grid` is the new one. */
-void af_window_sample_background(const af_window *window, const af_grid *grid);
+static inline double *af_window_coordinate(const af_window *window, af_kind kind, int e,
+                                           af_cell cell) {
+  return window->positions +
+         af_index(&window->position_layout, kind, e, af_window_local(window, cell));
+}
+
+/* Of a place that is counted in half cells. */
+af_vector af_window_position(const af_window *window, af_cell place);
+
+/* Of the parabolas through the places of the cell with that centre, at one of them. The
+ * Jacobian has the sign of the grid's handedness. */
+void af_window_tangents(const af_window *window, af_cell centre, af_cell place,
+                        af_vector tangents[AF_AXES]);
+double af_window_jacobian(const af_window *window, af_cell centre, af_cell place);
 
 /* A finer grid may find gas where the old one had a solid. This gives the solid cells beside the
  * gas its mean, and the points inside a solid that of the cells which they touch. */

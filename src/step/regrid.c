@@ -4,6 +4,8 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "regrid/background.h"
+#include "regrid/nesting.h"
 #include "regrid/totals.h"
 #include "step/workspace.h"
 
@@ -28,6 +30,7 @@ static af_status transfer(const af_window *window, const af_band *band, double *
 static af_status take_window(regridding *r, const af_window *window, const af_band *band,
                              af_error *error) {
   AF_TRY(r->read(window, r->context, error));
+  if (band->grid->c->grid_file) AF_TRY(af_check_nesting(window, band, error));
   af_add_old_totals(window, band, &r->totals);
   AF_TRY(transfer(window, band, r->stepper->state, error));
   if (!band->grid->c->has_background) return AF_OK;
@@ -39,7 +42,8 @@ static af_status take_band(regridding *r, const af_band *band, af_error *error) 
   af_window window = {.dimensions = band->grid->dimensions,
                       .axis = r->old,
                       .physics = &r->stepper->workspace->scheme.physics,
-                      .axisymmetric = band->grid->axisymmetric};
+                      .axisymmetric = band->grid->axisymmetric,
+                      .curved = band->grid->c->curved};
   const af_status status = af_window_allocate(&window, af_band_footprint(band, r->old))
                                ? take_window(r, &window, band, error)
                                : af_fail(error, AF_BAD_INPUT, "out of memory");
@@ -77,7 +81,8 @@ af_status af_stepper_regrid(af_stepper *stepper, const af_case *old, af_window_r
   const af_grid *grid = stepper->grid;
   AF_TRY(af_agree(grid->comm, status, error));
   if (grid->c->has_background) AF_TRY(af_correct_transfer(stepper, error));
-  if (!grid->c->has_solid && !grid->c->has_background) return AF_OK;
+  /* Two curved grids differ in volume, and uniform gas is to stay as it is. */
+  if (grid->c->curved || (!grid->c->has_solid && !grid->c->has_background)) return AF_OK;
   af_restore_totals(grid, &stepper->workspace->block.view, &stepper->clock.ranges, &r.totals,
                     stepper->state, stepper->scratch, &stepper->warnings);
   return AF_OK;
