@@ -91,12 +91,10 @@ typedef struct {
   double gravity[AF_AXES];   /* where it is a constant, else 0 */
   bool has_gravity[AF_AXES]; /* as a constant or as a formula */
   bool has_gravity_field;    /* a formula, in any direction */
-  bool has_source;
+  bool has_source, has_wall_formulas;
   double viscosity, conductivity, resistivity, diffusivity;
   af_program sources[AF_MAX_VARIABLES];
-  bool has_wall_formulas;
-  af_program
-      walls[AF_MAX_VARIABLES]; /* the motion along each axis, and then the derived variable */
+  af_program walls[AF_MAX_VARIABLES]; /* the motion along each axis, then the derived variable */
   af_geometry geometry;
 
   /* On a curved grid `lower` and `upper` are 0 and 1, those of the logical coordinates. */
@@ -104,11 +102,10 @@ typedef struct {
   char *grid_file;  /* or NULL */
   af_plot3d plot3d; /* its form; that has no dimensions if the file was not needed for the case */
   af_stored_grid stored_grid; /* its path is NULL unless it takes the file's place */
-  int cells[AF_AXES];
   double lower[AF_AXES], upper[AF_AXES];
-  bool stretched[AF_AXES];
+  int cells[AF_AXES];
   int ranks[AF_AXES]; /* 0: to be chosen */
-  bool periodic[AF_AXES];
+  bool stretched[AF_AXES], periodic[AF_AXES];
   bool has_solid, has_exact, has_background;
   af_boundary_kind solid_wall; /* AF_WALL or AF_NOSLIP */
   char *initial_file;          /* HDF5 file of cell averages, or NULL */

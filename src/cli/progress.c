@@ -36,13 +36,17 @@ static double share_done(const af_progress *p) {
   return fmax(p->time / p->end, p->max_steps > 0 ? (double)p->step / (double)p->max_steps : 0);
 }
 
-static void show(af_meter *meter, const af_progress *p, double speed) {
+static void show(af_meter *meter, const af_progress *p, double speed, double residual) {
   const double left = fmin(ceil((1 - share_done(p)) / meter->share_rate), 3600 * 9999.0);
   char line[160];
   (void)snprintf(line, sizeof line,
                  "%3.0f%%  t = %-10.4g step %-7lld %.3g M cell-steps/s  %.0f:%02.0f:%02.0f left",
                  floor(100 * share_done(p)), p->time, (long long)p->step, 1e-6 * speed,
                  floor(left / 3600), fmod(floor(left / 60), 60), fmod(left, 60));
+  if (!isnan(residual))
+    (void)snprintf(line, sizeof line, "step %-7lld residual %-9.2e %.3g M cell-steps/s",
+                   (long long)p->step, residual, 1e-6 * speed);
+
   if (meter->terminal) {
     struct winsize window = {0};
     const bool known = ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0;
@@ -54,7 +58,7 @@ static void show(af_meter *meter, const af_progress *p, double speed) {
   meter->showing = meter->terminal;
 }
 
-void af_meter_update(af_meter *meter, const af_progress *progress) {
+void af_meter_update(af_meter *meter, const af_progress *progress, double residual) {
   const double now = MPI_Wtime();
   const double seconds = now - meter->last_at;
   if (meter->started && seconds < meter->pause) return;
@@ -63,7 +67,7 @@ void af_meter_update(af_meter *meter, const af_progress *progress) {
     const double weight = meter->share_rate == 0 ? 1 : fmin(1, seconds / SMOOTHING_SECONDS);
     meter->share_rate += weight * (rate - meter->share_rate);
     const double steps = (double)(progress->step - meter->last.step);
-    show(meter, progress, steps * meter->cells / seconds);
+    show(meter, progress, steps * meter->cells / seconds, residual);
     if (!meter->terminal) meter->pause = fmin(2 * meter->pause, LONGEST_LOG_PAUSE);
   }
   meter->started = true;

@@ -16,8 +16,9 @@ typedef struct {
 
 af_meter af_meter_create(double cells);
 
-/* Call it before each step. It prints only now and then. */
-void af_meter_update(af_meter *meter, const af_progress *progress);
+/* Call it before each step. It prints only now and then. The residual is NaN unless the run seeks a
+ * steady state, whose end is not known. */
+void af_meter_update(af_meter *meter, const af_progress *progress, double residual);
 
 /* Takes the line off a terminal, so that something else can be printed. */
 void af_meter_clear(af_meter *meter);

@@ -1,11 +1,13 @@
 #include "cli/run.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "cli/progress.h"
 #include "cli/signals.h"
+#include "job/solver.h"
 
 /* `context` is the meter, on the rank that prints. */
 static bool watch(const af_solver *solver, const char *news, void *context) {
@@ -16,7 +18,8 @@ static bool watch(const af_solver *solver, const char *news, void *context) {
     (void)fflush(stdout);
   } else if (context) {
     const af_progress progress = af_solver_progress(solver);
-    af_meter_update(context, &progress);
+    af_meter_update(context, &progress,
+                    solver->c->steady ? solver->stepper->diagnostics.residual : NAN);
   }
   return af_signals_ask_to_stop();
 }

@@ -248,8 +248,8 @@ static double gap_at(const af_grid *grid, af_cell place, int d, af_vector gap) {
   const af_vector next =
       as_given(grid, af_moved(place, d, place.at[d] > grid->axis[d].cells ? -1 : 1));
   const double rounding = 1e-14 + (grid->mesh->nodes ? af_nodes_rounding(grid->mesh->nodes) : 0);
-  return fmax(af_length(gap) - rounding * af_length(position), 0) /
-         af_length(af_minus(next, position));
+  const double excess = af_length(gap) - rounding * af_length(position);
+  return excess > 0 ? excess / af_length(af_minus(next, position)) : 0;
 }
 
 static af_phrase place_in_words(const af_grid *grid, af_cell place) {
@@ -297,6 +297,24 @@ static af_status close_seam(const af_grid *grid, int d, af_error *error) {
                    af_length(gap), place_in_words(grid, place).text);
   }
   return AF_OK;
+}
+
+/* Collective. Opposite sides that coincide are a seam, unless a thin wall lies between them. */
+static af_status check_ends(const af_grid *grid, int d, af_error *error) {
+  const af_case *c = grid->c;
+  int coincide =
+      !af_case_side_may_be(c, 2 * d, AF_WALL) && !af_case_side_may_be(c, 2 * d, AF_NOSLIP);
+  const af_box seam = places_across(grid, 2 * d);
+  AF_EACH_CELL(place, seam) {
+    const af_vector gap = af_minus(as_given(grid, mirrored(grid, place, d)), as_given(grid, place));
+    coincide &= gap_at(grid, place, d, gap) <= NEAR_MISS;
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &coincide, 1, MPI_INT, MPI_LAND, grid->comm);
+  if (!coincide) return AF_OK;
+  return af_fail(error, AF_BAD_INPUT,
+                 "%s: boundary.%s and boundary.%s must be periodic, since the two sides coincide, "
+                 "as in an O-grid",
+                 c->source, af_side_names[2 * (ptrdiff_t)d], af_side_names[2 * d + 1]);
 }
 
 static double gap_to_image(const af_grid *grid, af_cell place, int along) {
@@ -378,7 +396,8 @@ af_status af_mesh_create(af_grid *grid, af_error *error) {
   if (grid->c->grid_file) AF_TRY(af_nodes_read(grid, &grid->mesh->nodes, error));
   AF_TRY(af_agree(grid->comm, check_positions(grid, error), error));
   for (int d = 0; d < grid->dimensions; d++) {
-    if (grid->axis[d].periodic) AF_TRY(af_agree(grid->comm, close_seam(grid, d, error), error));
+    AF_TRY(grid->axis[d].periodic ? af_agree(grid->comm, close_seam(grid, d, error), error)
+                                  : check_ends(grid, d, error));
   }
   for (af_side side = 0; side < af_side_count(grid->c); side++) {
     for (int n = 0; n < grid->dimensions - 1; n++)

@@ -11,8 +11,7 @@
 #define DENT 0.1       /* of the centre's Jacobian: how far below zero that of a corner may be */
 #define COLLAPSED 1e-9 /* of the face opposite */
 #define MOST_GHOST_WEIGHT 8
-#define MOST_FINER 3       /* a point's metrics beside those of its cells: more is a corner */
-#define WALL_STIFFNESS 0.2 /* its points' stencils are one-sided, and allow a shorter step */
+#define MOST_FINER 3 /* a point's metrics beside those of its cells: more is a corner */
 
 enum { MOST_PLACES = 27 };
 static const int strides[AF_AXES] = {1, 3, 9}; /* from one place of a cell to the next */
@@ -247,14 +246,6 @@ static af_vector gradient_around(const measurer *m, af_kind kind, af_cell cell, 
   return parts[0];
 }
 
-static bool may_be_on_wall(const af_grid *grid, af_kind kind, af_cell cell, int d) {
-  const int border = grid->axis[d].first + cell.at[d];
-  const af_side side = 2 * d + (border > 0);
-  return af_on_border(kind, d) && (border == 0 || border == grid->axis[d].cells) &&
-         (af_case_side_may_be(grid->c, side, AF_WALL) ||
-          af_case_side_may_be(grid->c, side, AF_NOSLIP));
-}
-
 static void measure_point(const measurer *m, af_kind kind, af_cell cell) {
   const af_cell place = af_lattice_place(m->grid, kind, cell);
   af_vector tangents[AF_AXES] = {[AF_Z] = {{0, 0, 1}}};
@@ -275,11 +266,6 @@ static void measure_point(const measurer *m, af_kind kind, af_cell cell) {
     least[d] *= 0x1p-20;
   }
   set_gradients(m, kind, cell, is_regular ? own : around, least);
-  for (int d = 0; d < m->dimensions; d++) {
-    if (may_be_on_wall(m->grid, kind, cell, d))
-      *slot_of(m, af_diagonal_slot(m->dimensions, kind), cell) +=
-          WALL_STIFFNESS * *slot_of(m, af_inverse_size_slot(m->dimensions, kind, d), cell);
-  }
   if (!m->grid->axisymmetric) return;
   const double radius = af_position(m->grid, place).of[AF_Y];
   *slot_of(m, af_inverse_radius_slot(kind), cell) = radius == 0 ? 0 : 1 / radius;

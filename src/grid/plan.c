@@ -155,7 +155,7 @@ static double bytes_of(const af_case *c, const af_plan *plan) {
   double cells = (double)af_layout_of_kinds(2, 1, 1, block).length; /* with ghosts and padding */
   if (c->dimensions == 3) cells *= block[AF_Z] + 2 * AF_GHOSTS;
   const double state = cells * kinds * c->components;
-  double doubles = (c->has_background ? 4 : 2) * state;
+  double doubles = ((c->has_background ? 4 : 2) + 2 * c->steady) * state;
   if (c->curved)
     doubles += cells * (af_metric_slots(c->dimensions, c->geometry == AF_AXISYMMETRIC) + c->steady);
   if (c->equation->field) doubles += cells * af_transport_slots(c->dimensions);

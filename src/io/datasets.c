@@ -62,6 +62,7 @@ static void add_grid(af_datasets *list, int dimensions) {
       list->entries[list->count++] = af_position_dataset(dimensions, kind, e);
   }
   add(list, (af_dataset){"", AF_ROLE_VOLUME, AF_KIND_AVERAGE, 0}, "grid/volume");
+  add(list, (af_dataset){"", AF_ROLE_POINTS, af_node_kind(dimensions), 0}, "grid/points");
 }
 
 af_datasets af_datasets_of(const af_case *c) {
@@ -82,6 +83,14 @@ af_datasets af_datasets_of(const af_case *c) {
   }
   if (c->has_solid) add(&list, (af_dataset){"", AF_ROLE_SOLID, AF_KIND_AVERAGE, 0}, "solid");
   if (c->write_limiters) add_blends(&list, c->dimensions);
+  for (int n = 0; c->steady && n < af_kinds(c->dimensions) * c->components; n++) {
+    const af_kind kind = n / c->components;
+    add(&list, (af_dataset){"", AF_ROLE_LAGGED, kind, n % c->components}, "lagged/%s_%s",
+        group_of(c->dimensions, kind), af_conserved_name(c, n % c->components));
+  }
+  for (int k = 0; c->steady && k < c->components; k++)
+    add(&list, (af_dataset){"", AF_ROLE_MILESTONE, AF_KIND_AVERAGE, k}, "lagged/earlier_%s",
+        af_conserved_name(c, k));
   return list;
 }
 
@@ -89,6 +98,7 @@ af_patch_3d af_dataset_whole(const af_case *c, const af_dataset *dataset) {
   int size[AF_AXES];
   for (int d = 0; d < AF_AXES; d++)
     size[d] = c->cells[d] + af_on_border(dataset->kind, d);
+  if (dataset->role == AF_ROLE_POINTS) size[AF_X] *= c->dimensions;
   return af_whole_patch(af_is_line(dataset) ? (int[]){size[dataset->component], 1, 1} : size);
 }
 
@@ -98,13 +108,20 @@ af_patch_3d af_dataset_patch(const af_grid *grid, const af_dataset *dataset) {
     patch.first[d] = grid->axis[d].first;
     patch.count[d] = af_grid_extent(grid, dataset->kind, d);
   }
+  if (dataset->role == AF_ROLE_POINTS) {
+    patch.first[AF_X] *= grid->dimensions;
+    patch.count[AF_X] *= grid->dimensions;
+  }
   return patch;
 }
 
 static double *stored_row(const af_arrays *arrays, const af_dataset *dataset, af_cell start) {
   const bool blend = dataset->role == AF_ROLE_BLEND;
   const af_layout *layout = blend ? &arrays->blend_layout : &arrays->grid->layout;
-  return (blend ? arrays->blends : arrays->state) +
+  return (blend                   ? arrays->blends
+          : af_is_lagged(dataset) ? arrays->lagged
+                                  : arrays->state) +
+         (dataset->role == AF_ROLE_MILESTONE ? layout->length : 0) +
          af_index(layout, dataset->kind, dataset->component, start);
 }
 
@@ -118,6 +135,11 @@ static void gather_row(const af_arrays *arrays, const af_dataset *dataset, af_ce
     const int slot = af_position_slot(grid->dimensions, dataset->kind, dataset->component);
     memcpy(row, grid->metrics + af_index(&grid->metric_layout, 0, slot, start),
            sizeof *row * count);
+  } else if (dataset->role == AF_ROLE_POINTS) {
+    const int dimensions = grid->dimensions;
+    for (int i = 0; i < count; i++)
+      row[i] = af_metric(grid, af_position_slot(dimensions, dataset->kind, i % dimensions),
+                         af_moved(start, AF_X, i / dimensions));
   } else if (dataset->role == AF_ROLE_VOLUME) {
     for (int i = 0; i < count; i++)
       row[i] = af_whole_turn(grid) /

@@ -11,15 +11,19 @@ typedef struct {
   double *scratch; /* as long as the state, and free to be overwritten */
   double *blends;  /* NULL unless the case asks for them */
   af_layout blend_layout;
+  double *lagged; /* NULL unless the case is steady */
 } af_arrays;
 
 typedef enum {
   AF_ROLE_BORDERS,
   AF_ROLE_CENTRES,
   AF_ROLE_CONSERVED,
+  AF_ROLE_LAGGED,
+  AF_ROLE_MILESTONE,
   AF_ROLE_PRIMITIVE,
   AF_ROLE_SOLID,
   AF_ROLE_POSITION, /* of a curved grid's places; the component is the coordinate */
+  AF_ROLE_POINTS,   /* the coordinates of each node side by side, as XDMF 3 needs them */
   AF_ROLE_VOLUME,
   AF_ROLE_BLEND
 } af_role;
@@ -35,7 +39,11 @@ static inline bool af_is_line(const af_dataset *dataset) {
   return dataset->role == AF_ROLE_BORDERS || dataset->role == AF_ROLE_CENTRES;
 }
 
-enum { AF_MAX_DATASETS = (AF_MAX_KINDS + 1) * AF_MAX_COMPONENTS + 48 };
+static inline bool af_is_lagged(const af_dataset *dataset) {
+  return dataset->role == AF_ROLE_LAGGED || dataset->role == AF_ROLE_MILESTONE;
+}
+
+enum { AF_MAX_DATASETS = (2 * AF_MAX_KINDS + 2) * AF_MAX_COMPONENTS + 48 };
 
 typedef struct {
   int count;

@@ -14,7 +14,7 @@ af_status af_frame_write(const char *path, const af_lock *lock, const af_arrays 
 typedef struct {
   const char *path;
   af_frame_header header;
-  bool has_blends;
+  bool has_blends, has_lag;
 } af_frame;
 
 /* In all that follows, AF_FAILED means damage, and AF_BAD_INPUT any other reason not to read. */

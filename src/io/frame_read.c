@@ -10,7 +10,9 @@ static af_status read_root(hid_t file, af_frame *frame, af_error *error) {
   AF_TRY(af_header_read(file, frame->path, &frame->header, error));
   const htri_t has_blends = H5Lexists(file, "limiter", H5P_DEFAULT);
   frame->has_blends = has_blends > 0;
-  if (has_blends >= 0) return AF_OK;
+  const htri_t has_lag = H5Lexists(file, "lagged", H5P_DEFAULT);
+  frame->has_lag = has_lag > 0;
+  if (has_blends >= 0 && has_lag >= 0) return AF_OK;
   return af_fail(error, AF_FAILED, "%s: is damaged: its groups cannot be read", frame->path);
 }
 
@@ -34,6 +36,7 @@ static af_status share(MPI_Comm comm, int rank, af_frame *frame, af_error *error
   MPI_Bcast(&first, sizeof first, MPI_BYTE, 0, comm);
   if (rank != 0) {
     frame->has_blends = first.frame.has_blends;
+    frame->has_lag = first.frame.has_lag;
     frame->header = first.frame.header;
     frame->header.case_text = malloc(first.text_size);
   }
@@ -73,7 +76,8 @@ static af_status read_dataset(af_reader *reader, const af_arrays *arrays, const 
     return af_reader_test(reader, dataset->name, block.size, error);
   }
   const bool kept = loading && (dataset->role == AF_ROLE_CONSERVED ||
-                                (dataset->role == AF_ROLE_BLEND && arrays->blends));
+                                (dataset->role == AF_ROLE_BLEND && arrays->blends) ||
+                                (af_is_lagged(dataset) && arrays->lagged));
   AF_TRY(af_reader_read(reader, dataset->name, &block, kept ? AF_LOAD_AND_TEST : AF_TEST,
                         arrays->scratch, error));
   if (kept) af_dataset_scatter(arrays, dataset);
@@ -84,6 +88,7 @@ static af_status read_datasets(const af_frame *frame, const af_arrays *arrays, b
                                af_error *error) {
   af_case as_written = *arrays->grid->c;
   as_written.write_limiters = frame->has_blends;
+  as_written.steady = frame->has_lag;
   const af_datasets datasets = af_datasets_of(&as_written);
   af_reader reader;
   af_status status = af_reader_open(&reader, arrays->grid, frame->path, error);

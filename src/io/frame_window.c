@@ -8,6 +8,7 @@ af_status af_frame_test(af_reader *reader, const af_frame *frame, const af_case 
                         af_error *error) {
   af_case as_written = *stored;
   as_written.write_limiters = frame->has_blends;
+  as_written.steady = frame->has_lag;
   const af_datasets datasets = af_datasets_of(&as_written);
   for (int n = 0; n < datasets.count; n++) {
     const af_patch_3d whole = af_dataset_whole(stored, &datasets.entries[n]);

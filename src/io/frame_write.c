@@ -70,6 +70,7 @@ static int64_t head_bytes(const writer *w) {
     bytes += dimensions * DATASET_BYTES_PER_AXIS + 3 * strlen(w->datasets.entries[n].name);
   if (w->grid->c->curved)
     bytes += (size_t)w->datasets.count * DATASET_BYTES_PER_AXIS + 2L * INDEX_BYTES;
+  if (w->grid->c->steady) bytes += 2L * INDEX_BYTES;
   if (w->grid->c->components > SMALL_GROUP)
     bytes += (size_t)af_kinds(w->grid->dimensions) * INDEX_BYTES;
   return (int64_t)bytes;

@@ -97,7 +97,7 @@ static bool name_scales_of(hid_t file, const af_case *c, const af_dataset *array
 /* xarray shows one group at a time, without the coordinates of its parent. The groups cannot have
  * their own: scripts take each member for a variable. */
 static bool link_at_root(hid_t file, const af_dataset *array) {
-  return !strchr(array->name, '/') ||
+  return !strchr(array->name, '/') || af_is_lagged(array) ||
          H5Lcreate_hard(file, array->name, file, second_name(array).text, H5P_DEFAULT,
                         H5P_DEFAULT) >= 0;
 }
@@ -112,6 +112,10 @@ static bool put_users(hid_t scale, const scale_user *users, int count) {
   return done;
 }
 
+static bool has_scales(const af_dataset *dataset) {
+  return !af_is_line(dataset) && dataset->role != AF_ROLE_POINTS;
+}
+
 static bool make_scale(hid_t file, const af_case *c, const af_datasets *datasets, int direction,
                        bool on_border) {
   scale_user users[AF_MAX_DATASETS];
@@ -119,7 +123,7 @@ static bool make_scale(hid_t file, const af_case *c, const af_datasets *datasets
   int count = 0;
   for (int n = 0; n < datasets->count; n++) {
     const af_dataset *array = &datasets->entries[n];
-    if (af_is_line(array) || af_on_border(array->kind, direction) != on_border) continue;
+    if (!has_scales(array) || af_on_border(array->kind, direction) != on_border) continue;
     if (!refer_to(file, array->name, &users[count].dataset)) return false;
     users[count++].dimension = dimension_of(c->dimensions, direction);
   }
@@ -138,7 +142,7 @@ bool af_scales_attach(hid_t file, const af_case *c, const af_datasets *datasets)
     done = make_scale(file, c, datasets, d, false) && make_scale(file, c, datasets, d, true);
   for (int n = 0; done && n < datasets->count; n++) {
     const af_dataset *array = &datasets->entries[n];
-    done = af_is_line(array) || (name_scales_of(file, c, array) && link_at_root(file, array));
+    done = !has_scales(array) || (name_scales_of(file, c, array) && link_at_root(file, array));
   }
   return done;
 }

@@ -39,7 +39,9 @@ static void print_item(FILE *file, const af_case *c, const af_dataset *dataset, 
 static void print_attribute(FILE *file, const af_case *c, const af_dataset *dataset, int number) {
   const bool nodal =
       dataset->kind == af_node_kind(c->dimensions) && dataset->role == AF_ROLE_CONSERVED;
-  if ((!nodal && dataset->kind != AF_KIND_AVERAGE) || dataset->role == AF_ROLE_POSITION) return;
+  if ((!nodal && dataset->kind != AF_KIND_AVERAGE) || dataset->role == AF_ROLE_POSITION ||
+      af_is_lagged(dataset))
+    return;
   fprintf(file, "    <Attribute Name=\"%s%s\" AttributeType=\"Scalar\" Center=\"%s\">\n",
           nodal ? "node_" : "", af_path_name(dataset->name), nodal ? "Node" : "Cell");
   print_item(file, c, dataset, number);
@@ -55,13 +57,11 @@ static void print_frame(FILE *file, const af_case *c, const af_saved *frame) {
           af_number(frame->time).text, c->dimensions, c->curved ? "S" : "Rect");
   print_shape(file, c,
               &(af_dataset){.role = AF_ROLE_CONSERVED, .kind = af_node_kind(c->dimensions)});
-  fprintf(file, "/>\n    <Geometry GeometryType=\"%.*s\">\n", 2 * c->dimensions - c->curved,
-          c->curved ? "X_Y_Z" : "VXVYVZ");
+  fprintf(file, "/>\n    <Geometry GeometryType=\"%.*s\">\n", (c->curved ? 1 : 2) * c->dimensions,
+          c->curved ? "XYZ" : "VXVYVZ");
   for (int n = 0; n < datasets.count; n++) {
     const af_dataset *dataset = &datasets.entries[n];
-    const bool is_node =
-        dataset->role == AF_ROLE_POSITION && dataset->kind == af_node_kind(c->dimensions);
-    if (c->curved ? is_node : dataset->role == AF_ROLE_BORDERS)
+    if (dataset->role == (c->curved ? AF_ROLE_POINTS : AF_ROLE_BORDERS))
       print_item(file, c, dataset, frame->number);
   }
   fputs("    </Geometry>\n", file);

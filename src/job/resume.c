@@ -142,6 +142,7 @@ static af_status load(af_solver *solver, const af_frame *frame, const af_case *s
                      damaged));
   if (solver->c->equation->field && (regrids || !frame->header.is_constrained))
     AF_TRY(fit_field(stepper, frame, error));
+  stepper->has_lag = frame->has_lag && !regrids;
   AF_TRY(af_stepper_start(stepper, error));
   af_stepper_find_warnings(stepper);
   stepper->diagnostics.step_size = frame->header.dt;

@@ -104,13 +104,18 @@ static bool end_with(run *r, const char *status, const char *reason) {
 }
 
 static bool end_as_steady(run *r) {
-  return end_with(r, "steady", "the residual fell to time.steady_tolerance");
+  const bool is_low = r->stepper->diagnostics.residual <= r->solver->c->steady_tolerance;
+  return end_with(
+      r, "steady",
+      is_low ? "the residual fell to time.steady_tolerance"
+             : "the flow no longer changes, but for a faint flicker that holds the residual up");
 }
 
 static bool is_done(run *r) {
   const af_case *c = r->solver->c;
   const af_clock *clock = &r->stepper->clock;
-  if (r->stepper->diagnostics.is_steady) return end_as_steady(r);
+  if (r->stepper->diagnostics.is_steady || r->stepper->diagnostics.has_stalled)
+    return end_as_steady(r);
   if (af_has_ended(r->schedule, clock->time)) return end_with(r, "finished", "reached time.end");
   return c->max_steps >= 0 && clock->step >= c->max_steps &&
          end_with(r, "finished", "reached time.max_steps");
@@ -232,10 +237,12 @@ static void introduce(run *r) {
   warn(r, &r->stepper->warnings);
   pass_on_news(r);
   if (origin->file.text[0]) tell(r, "resuming from %s", origin->file.text);
-  tell(r, "%s cells on %d rank%s, from t = %g to %g, into %s",
+  char span[64] = "to a steady state";
+  if (!grid->c->steady)
+    (void)snprintf(span, sizeof span, "from t = %g to %g", r->stepper->clock.time, r->schedule.end);
+  tell(r, "%s cells on %d rank%s, %s, into %s",
        af_shape_in_words(grid->dimensions, grid->c->cells).text, grid->size,
-       grid->size == 1 ? "" : "s", r->stepper->clock.time, r->schedule.end,
-       r->solver->c->directory);
+       grid->size == 1 ? "" : "s", span, r->solver->c->directory);
 }
 
 /* A later run of this solver goes on in the same folder, if that still holds this step. */
@@ -328,8 +335,10 @@ static bool is_over(run *r, const char *summary) {
   if (r->solver->rank == 0) memcpy(status, af_summary_read(summary).status, sizeof status);
   MPI_Bcast(status, sizeof status, MPI_CHAR, 0, r->solver->comm);
   /* A frame alone cannot tell that its flow is steady. */
-  const bool was_steady = tolerance > 0 && r->stepper->diagnostics.residual <= tolerance &&
-                          r->stepper->clock.step > 0 && strcmp(status, "steady") == 0;
+  const bool was_steady =
+      tolerance > 0 &&
+      (r->stepper->diagnostics.residual <= tolerance || af_is_at_milestone(r->stepper)) &&
+      r->stepper->clock.step > 0 && strcmp(status, "steady") == 0;
   const bool over = r->output.last_frame.step == r->stepper->clock.step &&
                     (was_steady ? end_as_steady(r) : is_done(r)) &&
                     strcmp(status, r->outcome.status) == 0;

@@ -73,8 +73,8 @@ static inline int af_count_overrides(const char *const *overrides) {
 int af_dimensions_after(int dimensions, const char *const *overrides);
 
 static inline af_arrays af_arrays_of(const af_stepper *stepper) {
-  return (af_arrays){stepper->grid, stepper->state, af_stepper_lend_scratch(stepper),
-                     stepper->blends, stepper->blend_layout};
+  return (af_arrays){stepper->grid,   stepper->state,        af_stepper_lend_scratch(stepper),
+                     stepper->blends, stepper->blend_layout, stepper->lagged};
 }
 
 #endif

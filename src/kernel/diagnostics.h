@@ -28,6 +28,8 @@ INLINE real finest_beside(const sweep *s, af_kind kind, ptrdiff_t i, int d) {
 }
 
 #if AF_CURVED
+#define WALL_STIFFNESS 1.2 /* its points have one-sided stencils, which allow a shorter step */
+
 INLINE real curved_rate(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool diffuses) {
   const real diagonal = metric_at(s, af_diagonal_slot(DIMENSIONS, kind), i, HERE);
   const bool is_fastest = s->scheme.physics.rate_rule == AF_RATE_FASTEST;
@@ -46,8 +48,14 @@ INLINE real curved_rate(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, 
     waves = larger(waves, magnitude(e.slot[SLOT_VELOCITY + AF_Y]) * inverse_radius);
     if (kind == AF_KIND_AVERAGE) squares += 0.5 * diagonal * inverse_radius;
   }
-  if (!diffuses) return waves;
-  return waves + s->scheme.diffusive_weight * largest_diffusivity(&s->scheme.physics, e) * squares;
+  if (diffuses)
+    waves += s->scheme.diffusive_weight * largest_diffusivity(&s->scheme.physics, e) * squares;
+  if (kind == AF_KIND_AVERAGE || !near_wall(s, i, HERE)) return waves;
+  mask wall = first_lanes(0);
+  EACH_AXIS(d) {
+    if (af_on_border(kind, d)) wall |= on_wall((surroundings){s, i, HERE, kind, true}, d);
+  }
+  return choose(wall, WALL_STIFFNESS * waves, waves);
 }
 #endif
 

@@ -51,8 +51,8 @@ INLINE sample wall_image(surroundings at, int d, int side, const double *wall, c
 #if AF_CURVED
 /* The flux along a vector that is all that a wall feels. */
 INLINE state push_on_wall(const af_physics *physics, state u, bearing n);
-/* A point on a wall, once that has stopped its flow across it. The normal points inwards. */
-INLINE state stopped_by_wall(const af_physics *physics, state u, bearing n);
+/* A point on a wall, once that has stopped its flow across it. */
+INLINE state stopped_by_wall(state u, bearing n);
 #endif
 
 #if AF_CONSTRAINED

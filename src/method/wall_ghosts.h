@@ -8,7 +8,8 @@
 
 #include "method/side_view.h"
 
-enum { WALL_DEPTH = 4 }; /* the places of a line that are read */
+#define SMOOTH_WALL 0.02 /* the relative third difference from which the mirror takes over */
+enum { WALL_DEPTH = 5 }; /* the places of a line that are read */
 
 INLINE mask flagged_on_side(const opening *o, stretch along, af_flag flags) {
   const af_layout *layout = &o->block->flag_layout;
@@ -61,14 +62,19 @@ OUT_OF_LINE void continue_stretch(const opening *o, stretch along, mask walls) {
   const state second = minus(first, minus(inside[1], inside[2]));
   const state third =
       minus(minus(inside[0], inside[3]), times(splat(3), minus(inside[1], inside[2])));
+  const state fourth =
+      plus(plus_multiple(plus(inside[0], inside[4]), -4, plus(inside[1], inside[3])),
+           times(splat(6), inside[2]));
   const real excess = relative_size(&o->physics, third, inside[0]) * (1 / SMOOTH_WALL);
   const mask bent = flagged_on_side(o, along, af_mirror_flag(kind_at_depth(o, 0, along)));
   const real trust = zero_where(bent, clamp(2 - excess, splat(0), splat(1)));
   const bearing normal = side_normal(o, along);
   for (int steps = 2; steps > 0; steps--) {
-    const state cubic =
+    state cubic =
         plus(plus(inside[0], times(splat(steps), first)),
              plus(times(splat(2 * steps - 1), second), times(splat(steps * steps), third)));
+    /* On the cubic itself, gas that comes to rest against the wall is unstable. */
+    if (steps == 2) cubic = plus(cubic, fourth);
     const state image = reflected_in(inside[steps], normal);
     const candidates ghost = {
         choose_state(below(splat(0), trust), blend(image, trust, cubic), image), image};

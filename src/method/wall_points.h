@@ -27,14 +27,14 @@ INLINE state stopped_by_walls(surroundings at, state u) {
   EACH_AXIS(d) {
     const mask wall = on_wall(at, d);
     if (!af_on_border(at.kind, d) || !any(wall)) continue;
-    const real inwards = choose(blocked(at.s, at.i, HERE, at.kind, d, 0), splat(1), splat(-1));
+
     bearing n = normal_at(at.s, at.kind, d, at.i, HERE);
     UNROLLED for (int before = 0; before < d; before++)
         add_along(n.of, earlier[before], -part_along(earlier[before], n.of));
     const real left = dot_of(n.of, n.of, DIMENSIONS);
     const mask stops = wall & below(splat(0.01), left);
-    EACH_AXIS(e) earlier[d].of[e] = zero_where(others(stops), n.of[e] * (inwards / root(left)));
-    u = choose_state(stops, stopped_by_wall(&at.s->scheme.physics, u, earlier[d]), u);
+    EACH_AXIS(e) earlier[d].of[e] = zero_where(others(stops), n.of[e] / root(left));
+    u = choose_state(stops, stopped_by_wall(u, earlier[d]), u);
   }
   return u;
 }

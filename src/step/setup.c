@@ -67,6 +67,15 @@ static bool allocate_blends(af_stepper *stepper) {
   return true;
 }
 
+/* They conserve nothing on the way, so a side must set the steady state. A table's bound on the
+ * speeds holds for the whole grid alike. */
+static bool takes_local_steps(const af_case *c) {
+  bool is_fed = false;
+  for (af_side side = 0; side < af_side_count(c); side++)
+    is_fed |= af_side_may_be_given(c, side);
+  return c->steady && c->curved && is_fed && !c->equation->tabulate;
+}
+
 static bool allocate_arrays(af_stepper *stepper) {
   af_workspace *w = stepper->workspace;
   /* The last row is read a little beyond its end. */
@@ -92,8 +101,11 @@ static bool allocate_arrays(af_stepper *stepper) {
                af_conditions_create(stepper->grid, &w->background_sides);
     w->background_sides.source = AF_STATE_BACKGROUND;
   }
-  /* A table's bound on the speeds holds for the whole grid alike. */
-  if (stepper->c->steady && w->kernel->pace && !stepper->c->equation->tabulate) {
+  if (stepper->c->steady) {
+    stepper->lagged = af_allocate(2 * sizeof(double) * length);
+    complete = complete && stepper->lagged;
+  }
+  if (takes_local_steps(stepper->c)) {
     w->block.view.paces = w->paces = af_allocate(
         sizeof(double) * (size_t)(w->block.view.cell_layout.length + 2L * AF_MAX_LANES));
     complete = complete && w->paces;
@@ -110,7 +122,7 @@ static bool allocate_arrays(af_stepper *stepper) {
 static bool may_skip(const af_case *c) {
   return c->order == 4 && !c->has_gravity[AF_X] && !c->has_gravity[AF_Y] && !c->has_gravity[AF_Z] &&
          !c->has_background && !c->has_source && !af_case_diffuses(c) && !c->write_limiters &&
-         !c->curved && !c->reported_sides;
+         !c->curved && !c->reported_sides && !c->steady;
 }
 
 /* On a curved grid, only of this block. */
@@ -149,6 +161,7 @@ static af_status equip(af_stepper *stepper, af_error *error) {
   w->scheme = scheme_of(c);
   w->method = af_runge_kutta_for(c->order);
   w->courant = c->cfl > 0 ? c->cfl : c->equation->safe_courant;
+
   w->kernel = c->equation->kernels[c->curved       ? AF_CURVED_GRID
                                    : c->order == 4 ? AF_FOURTH_ORDER
                                                    : AF_THIRD_ORDER][stepper->simd];
@@ -211,6 +224,7 @@ void af_stepper_destroy(af_stepper *stepper) {
     free(w);
   }
   free(stepper->blends);
+  free(stepper->lagged);
   af_grid_destroy(stepper->grid);
   free(stepper);
 }

@@ -99,7 +99,7 @@ af_status af_review_state(af_stepper *stepper, const char *subject, af_error *er
     return af_fail(error, AF_BAD_INPUT, "%s: grid.solid is true in every cell", stepper->c->source);
   }
   af_publish_tally(stepper, &tally);
-  stepper->diagnostics.is_steady = false;
+  stepper->diagnostics.is_steady = stepper->diagnostics.has_stalled = false;
   return AF_OK;
 }
 
@@ -122,6 +122,7 @@ af_status af_stepper_start(af_stepper *stepper, af_error *error) {
   af_share_ranges(grid->comm, physics, ranges);
   stepper->diagnostics = (af_diagnostics){.minimum = {INFINITY}, .maximum = {-INFINITY}};
   AF_TRY(af_review_state(stepper, "the initial state", error));
+  if (!stepper->has_lag) af_stepper_forget_lag(stepper);
   stepper->timers = (af_timers){0};
   return AF_OK;
 }
@@ -277,6 +278,7 @@ static void accept(af_stepper *stepper, const attempt *a, double end_time, doubl
   stepper->diagnostics.residual =
       a->tally.largest.residual * (isfinite(full_step) ? full_step / a->dt : 1);
   stepper->diagnostics.is_steady = af_has_settled(stepper, full_step);
+  if (af_is_at_milestone(stepper)) af_pass_milestone(stepper);
 }
 
 /* Collective. Gives all ranks the message of one that met the earliest trouble. */
@@ -307,6 +309,9 @@ static af_status follow_source(af_stepper *stepper, af_error *error) {
 af_status af_stepper_step(af_stepper *stepper, double target, int stop_request, af_error *error) {
   if (stepper->c->has_source && stepper->c->equation->is_bounded)
     AF_TRY(follow_source(stepper, error));
+  af_workspace *w = stepper->workspace;
+  if (af_damp_swings(stepper))
+    complete_ghosts(stepper, &w->conditions[w->now], false, stepper->state);
   const af_case *c = stepper->c;
   const double time = stepper->clock.time;
   const double courant = stepper->workspace->courant;

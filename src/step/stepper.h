@@ -14,6 +14,7 @@ typedef struct {
   double minimum[2], maximum[2];    /* of the watched variables; averages and points together */
   double residual;      /* largest relative change of an average, scaled to a full step */
   bool is_steady;       /* by time.steady_tolerance; known only after a step */
+  bool has_stalled;     /* it flickers about a mean that no longer changes */
   double limited_share; /* of fluxes and point values that a bound changed in the last stage */
   double field_content, field_error; /* if the equation has an af_field */
   double force[AF_AXES]; /* on the solids: its mean over the step, or before any step its value */
@@ -45,6 +46,10 @@ typedef struct {
   double *scratch; /* as long as the state; see af_stepper_lend_scratch */
   double *blends;  /* of the last stage, in blend_layout; NULL unless output.limiters is set */
   af_layout blend_layout;
+  /* NULL, or on the way to a steady state two more: one that follows it from behind, and that one
+   * as it was at the last milestone. */
+  double *lagged;
+  bool has_lag; /* that was loaded with the state */
   af_diagnostics diagnostics;
   af_timers timers;
   af_warnings warnings; /* the same on all ranks */
@@ -69,6 +74,12 @@ double *af_stepper_lend_scratch(const af_stepper *stepper);
 af_status af_stepper_set_initial(af_stepper *stepper, af_error *error);
 af_status af_stepper_derive_points(af_stepper *stepper, unsigned given_tracers, af_error *error);
 af_status af_stepper_start(af_stepper *stepper, af_error *error);
+
+/* That also starts the lagged state anew, as this does, unless it has_lag. */
+void af_stepper_forget_lag(af_stepper *stepper);
+
+/* Whether this is one of the steps after which a run that seeks a steady state may stall. */
+bool af_is_at_milestone(const af_stepper *stepper);
 
 /* For a whole state whose field has some divergence, before af_stepper_start. Takes that out, and
  * keeps the totals. */

@@ -119,6 +119,12 @@ void af_count_flows(const af_case *c, af_flows *flows, af_stage *stage);
  * overwrites the scratch array. */
 void af_measure_flows(const af_stepper *stepper, double rate, af_flows *flows);
 
+/* Before a step. Returns whether it has changed the state, whose ghosts are then out of date. */
+bool af_damp_swings(const af_stepper *stepper);
+
+/* Collective. Finds whether the run has stalled. */
+void af_pass_milestone(af_stepper *stepper);
+
 /* Before a step towards a steady state, at that rate. It overwrites the scratch array. */
 void af_set_paces(const af_stepper *stepper, double rate);
 

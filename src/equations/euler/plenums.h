@@ -35,7 +35,7 @@ INLINE real entry_speed(const af_physics *physics, opponent inside, real pressur
 
 /* `given` has the density and the internal energy of the gas at rest, and as its momentum the way
  * in which it enters, or 0 for along the normal. Gas that turns back at an exit enters as from a
- * reservoir, or else nothing would limit its speed. */
+ * reservoir, or else nothing would limit its speed, but keeps its motion along the side. */
 INLINE state plenum_state(const af_physics *physics, bearing n, double inwards, state given,
                           state inside, mask wanted, mask reservoir) {
   const opponent g = opponent_of(physics, inside, n, -inwards);
@@ -46,7 +46,9 @@ INLINE state plenum_state(const af_physics *physics, bearing n, double inwards, 
   const mask enters = wanted & others(ignored) & below(leaving, splat(0));
   if (!any(enters)) return choose_state(ignored, inside, found);
 
-  const real temperature = pressure / choose(reservoir, given.of[AF_DENSITY], found.of[AF_DENSITY]);
+  /* It keeps its entropy. The heat of a shock would be drawn in again and again. */
+  const real returning = g.density * raised(pressure / g.pressure, 1 / physics->gamma);
+  const real temperature = pressure / choose(reservoir, given.of[AF_DENSITY], returning);
   real *way = &given.of[AF_MOMENTUM_X];
   const real across = part_along(n, way);
   const mask is_aimed = below(splat(0), inwards * across);
@@ -55,7 +57,8 @@ INLINE state plenum_state(const af_physics *physics, bearing n, double inwards, 
   const real speed = entry_speed(physics, g, pressure, temperature, cosine, enters);
   opponent entering = drawn_from(physics, pressure, temperature, speed);
   entering.closing = cosine * speed;
-  EACH_AXIS(e) entering.shear[e] = zero_where(others(is_aimed), speed * way[e]);
+  EACH_AXIS(e)
+  entering.shear[e] = choose(reservoir, zero_where(others(is_aimed), speed * way[e]), g.shear[e]);
   /* A contact all but at rest is crossed gradually, as on an inflow. */
   const real entered = entering.closing / (RESTING_CONTACT * g.sound);
   const state drawn = state_of_opponent(physics, entering, n, inwards);

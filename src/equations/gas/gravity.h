@@ -14,6 +14,9 @@
  * with these weights, and wholly from twice that. */
 #define FALLING_VELOCITY 0.25
 #define FALLING_GAIN 16
+/* Not on a curved grid, where cold gas mostly orbits: its walls would stop what it has yet to fall.
+ */
+enum { MAY_FALL = ORDER == 4 && !CURVED };
 
 typedef struct {
   real of[DIMENSIONS];
@@ -102,14 +105,13 @@ INLINE void keep_falling_row(sweep *s, bool uniform) {
 }
 
 OUT_OF_LINE void keep_falling(sweep *restrict s) {
-  if (ORDER == 3 || s->stage.measures_drift || s->block.paces)
-    return; /* those have no common time */
+  if (!MAY_FALL || s->stage.measures_drift) return;
   s->block.gravity ? keep_falling_row(s, false) : keep_falling_row(s, true);
 }
 
 /* The vectors of the row at hand in which an unknown touches a falling cell. */
 INLINE vector_set falling_vectors(const sweep *s, af_kind kind) {
-  return ORDER == 3 ? 0 : touching(s, &s->falls, kind, HERE);
+  return MAY_FALL ? touching(s, &s->falls, kind, HERE) : 0;
 }
 
 INLINE real falling_at(const sweep *s, af_kind kind, ptrdiff_t i) {

@@ -137,8 +137,8 @@ INLINE state push_on_wall(const af_physics *physics, state u, bearing n) {
   return u;
 }
 
-INLINE state stopped_by_wall(const af_physics *physics, state u, bearing n) {
-  (void)physics, (void)n;
+INLINE state stopped_by_wall(state u, bearing n) {
+  (void)n;
   return u;
 }
 
