@@ -8,6 +8,7 @@ from statistics import median
 from typing import Any
 
 from aflux.errors import RunError
+from aflux.reading.quantities import Array
 from aflux.reading.tables import read_summary
 from aflux.running import launch
 
@@ -35,6 +36,16 @@ def millions(cell_steps_per_second: float) -> str:
 
 
 @dataclass
+class Forces:
+    """The coefficients after each of these numbers of steps, and the time of all the steps."""
+
+    steps: Array
+    drag: Array
+    lift: Array
+    seconds: float
+
+
+@dataclass
 class Bench:
     """Runs that are compared take turns, so that a busy spell slows both."""
 
@@ -44,6 +55,7 @@ class Bench:
     overrides: list[str]
     athena: Path | None  # a folder of its programs
     fine: int  # the cells along a side of a run that serves as the reference
+    su2: Path | None = None  # its program
 
     def side(self, cells: int) -> int:
         return max(cells // self.shrink, 4)

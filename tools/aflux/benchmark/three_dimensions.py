@@ -1,5 +1,6 @@
 """The measures of runs in 3D."""
 
+from collections.abc import Sequence
 from statistics import median
 
 from aflux.benchmark.bench import (
@@ -19,15 +20,15 @@ WAVE = ((16, 20, 24, 32, 48), (5e-5, 1e-5))
 EXPLOSION = ((24, 32, 48, 64), (1.7e-3, 1.2e-3))
 
 
-def _timed_wave(bench: Bench, side: int) -> list[str]:
+def timed_wave(bench: Bench, side: int, more: Sequence[str] = ()) -> list[str]:
     steps = max(TIMED_CELL_STEPS // (2 * (side * bench.shrink) ** 3), 5)
     settings = [*NO_NORMS, "exact.velocity_z=", "time.end=1e6", f"time.max_steps={steps}"]
-    return bench.command("oblique_wave", [*grid(side, side, side), *settings])
+    return bench.command("oblique_wave", [*grid(side, side, side), *settings, *more])
 
 
 def speed_3d(bench: Bench) -> Lines:
     small, large, plane = (bench.side(cells) for cells in (24, 96, 512))
-    commands = [_timed_wave(bench, small), _timed_wave(bench, large), bench.vortex_command(plane)]
+    commands = [timed_wave(bench, small), timed_wave(bench, large), bench.vortex_command(plane)]
     smalls, larges, planes = ([*map(rate, each)] for each in bench.in_turns(commands))
     for side, rates in ((small, smalls), (large, larges)):
         yield f"oblique_wave, {side}³", millions(median(rates))
