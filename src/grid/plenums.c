@@ -71,3 +71,12 @@ af_status af_sample_plenum(const af_grid *grid, const af_physics *physics, af_bo
   }
   return AF_OK;
 }
+
+bool af_overruns_exit(const af_grid *grid, const af_physics *physics, af_side side,
+                      const af_place *place, const double *values) {
+  double primitive[AF_MAX_COMPONENTS];
+  af_to_primitive(physics, values, primitive);
+  const af_vector inwards = inward_normal(grid, side, place);
+  return physics->equation->overruns(physics, primitive, inwards.of,
+                                     af_case_value(grid->c, AF_FORMULA_EXIT, place));
+}

@@ -10,4 +10,9 @@ af_status af_sample_plenum(const af_grid *grid, const af_physics *physics, af_bo
                            af_side side, const af_place *place, double *given, double *resting,
                            af_error *error);
 
+/* Whether the gas on an exit, in that conserved state, ignores a formula that should have stopped
+ * it. */
+bool af_overruns_exit(const af_grid *grid, const af_physics *physics, af_side side,
+                      const af_place *place, const double *values);
+
 #endif

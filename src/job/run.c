@@ -292,6 +292,9 @@ static void tell_outcome(run *r, const af_summary *summary) {
        r->stepper->clock.time, (long long)r->stepper->clock.step, r->outcome.reason,
        1e-6 * summary->cell_steps_per_second);
   tell_of_field(r);
+  af_warnings of_exits = {0};
+  af_stepper_find_exit_warnings(r->stepper, &of_exits);
+  warn(r, &of_exits);
   if (c->steady_tolerance > 0 && strcmp(r->outcome.status, "finished") == 0) {
     tell(r,
          "warning: the flow is not steady: its residual is %.2g, against time.steady_tolerance = "

@@ -31,6 +31,9 @@ INLINE real finest_beside(const sweep *s, af_kind kind, ptrdiff_t i, int d) {
 #define WALL_STIFFNESS 1.2 /* its points have one-sided stencils, which allow a shorter step */
 
 INLINE real curved_rate(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool diffuses) {
+  const int read =
+      kind == AF_KIND_AVERAGE ? DIMENSIONS * (DIMENSIONS + 1) : 0; /* by no other pass */
+  prefetch_metrics(s, af_diagonal_slot(DIMENSIONS, kind) - read, read + 1, i, HERE);
   const real diagonal = metric_at(s, af_diagonal_slot(DIMENSIONS, kind), i, HERE);
   const bool is_fastest = s->scheme.physics.rate_rule == AF_RATE_FASTEST;
   const real spreading = isotropic_speed(e);

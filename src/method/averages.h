@@ -11,6 +11,7 @@ OUT_OF_LINE vector_set advance_averages(const sweep *restrict s) {
   EACH_ROW_AXIS(d) ratios[d] = sixth_ratio_at(s, d, 0);
   EACH_VECTOR(i, active_in(s, AF_KIND_AVERAGE)) {
     prefetch_ahead(s, AF_KIND_AVERAGE, i);
+    EACH_AXIS(d) prefetch_metrics(s, af_area_slot(DIMENSIONS, d), 1, i, face_owner(d));
     ratios[AF_X] =
         CURVED ? (1.0 / 6) * (flux_step_at(s, AF_KIND_AVERAGE, i) * inverse_volume_at(s, i, HERE))
                : sixth_ratio_at(s, AF_X, i);

@@ -22,6 +22,7 @@ INLINE vector_set keep_unlimited_centres(const sweep *s, bool axisymmetric, bool
   vector_set low = 0;
   const af_physics physics = s->centre_physics;
   EACH_VECTOR(i, s->centred & ~s->buried) {
+    prefetch_metrics(s, af_weight_slot(DIMENSIONS, 0), CELL_POINTS + 2, i, HERE);
     const evaluated e =
         evaluate(&physics, early ? state_at(rolling_at(s, s->early_centres, i, HERE))
                                  : cell_centre_value(s, i, axisymmetric));

@@ -53,6 +53,8 @@ INLINE vector_set doubtful_faces(const sweep *s, int d) {
 
 INLINE void keep_simpson_fluxes(const sweep *s, int d, bool tilted) {
   EACH_VECTOR(i, active_faces(s, d)) {
+    prefetch_metrics(s, af_face_normal_slot(DIMENSIONS, d, 0, 0), FACE_POINTS * DIMENSIONS, i,
+                     face_owner(d));
     double *kept = flux_place(s, i, d);
     real high[FLUXES];
     UNROLLED for (int k = 0; k < FLUXES; k++) high[k] = simpson_flux(s, i, d, k, tilted);

@@ -42,6 +42,8 @@ INLINE vector_set advance_row(const sweep *s, af_kind kind) {
     if (variant != needed) continue;
     EACH_VECTOR(i, active_in(s, kind) & ~special) {
       prefetch_ahead(s, kind, i);
+      prefetch_metrics(s, af_normal_slot(DIMENSIONS, kind, 0, 0), DIMENSIONS * (DIMENSIONS + 1), i,
+                       HERE);
       doubtful |= advance_point(s, kind, i, variant, false);
     }
   }

@@ -74,16 +74,16 @@ INLINE changes stretched_change(const line *l, int d, bool across, real alpha, w
 /* By the chain rule: the point's own normal serves the whole line, so a uniform stream stays so. */
 INLINE changes curved_change(const line *l, bearing n, bool across, real ratio, real alpha) {
   const real damping = (0.25 * ratio) * alpha;
-  const real sixth = (1.0 / 6) * ratio;
+  EACH_AXIS(e) n.of[e] *= (1.0 / 6) * ratio;
   changes change;
   EACH_COMPONENT(k) {
     real parts[DIMENSIONS];
     EACH_AXIS(e) parts[e] = central_difference(l, e, k, 8);
-    const real difference =
-        KEEPS_FLUXES ? dot_of(n.of, parts, DIMENSIONS)
-                     : add_multiple(flux_along(l->at[0], n, k) - flux_along(l->at[4], n, k), 8,
-                                    flux_along(l->at[3], n, k) - flux_along(l->at[1], n, k));
-    change.of[k] = sixth * difference;
+    change.of[k] = KEEPS_FLUXES
+                       ? dot_of(n.of, parts, DIMENSIONS)
+                       : add_multiple(flux_along(l->at[0], n, k) - flux_along(l->at[4], n, k), 8,
+                                      flux_along(l->at[3], n, k) - flux_along(l->at[1], n, k));
+
     if (across) change.of[k] += damping * fourth_difference(l, k);
   }
   return change;

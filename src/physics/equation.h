@@ -87,6 +87,10 @@ typedef struct af_equation {
    * the way in which it flows; or, if the last is NULL, of an exit. */
   void (*plenum)(const af_physics *physics, double support, double derived, const double *way,
                  double *given);
+  /* With it: whether a stream leaves faster than sound against a support that would drive a shock
+   * up it. */
+  bool (*overruns)(const af_physics *physics, const double *primitive, const double *inwards,
+                   double support);
 
   const struct af_kernel *kernels[AF_KERNEL_KINDS][AF_WIDTHS]; /* it may lack all but order 4 */
 } af_equation;

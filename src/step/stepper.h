@@ -96,6 +96,8 @@ af_traffic af_stepper_traffic(const af_stepper *stepper);
 void af_stepper_find_warnings(af_stepper *stepper);
 /* Collective. The part of those that is about a field, which is worth asking again at the end. */
 void af_stepper_find_field_warnings(const af_stepper *stepper, af_warnings *warnings);
+/* Collective. Of exits that a supersonic stream ignores, though a real one could not. */
+void af_stepper_find_exit_warnings(const af_stepper *stepper, af_warnings *warnings);
 
 /* Lets the caller change the state's unknowns of a kind, between steps. */
 af_status af_stepper_open_state(af_stepper *stepper, af_kind kind, af_error *error);

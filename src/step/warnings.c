@@ -4,6 +4,7 @@
 #include "step/workspace.h"
 
 #include "grid/mesh.h"
+#include "grid/plenums.h"
 
 #define LONGEST_CELL 1.2 /* along an orbit, in scale heights */
 
@@ -105,6 +106,34 @@ static bool misses_inflow(const af_stepper *stepper, af_side side) {
              af_boundary_at(grid, &w->conditions[w->now], side, AF_KIND_AVERAGE, face) == AF_INFLOW;
   }
   return !on_any_rank(stepper->grid, found);
+}
+
+static bool overruns_exit(const af_stepper *stepper, af_side side) {
+  const af_workspace *w = stepper->workspace;
+  const af_grid *grid = stepper->grid;
+  const af_kind kind = af_face_kind((int)side / 2);
+  const af_box faces = af_layer_of(grid, side, kind, 0, af_owned_box(grid, kind));
+  bool found = false;
+  AF_EACH_CELL(face, faces) {
+    if (!af_grid_touches(grid, side) || af_is_frozen(&w->block.view, kind, face) ||
+        af_boundary_at(grid, &w->conditions[w->now], side, kind, face) != AF_EXIT)
+      continue;
+    double values[AF_MAX_COMPONENTS];
+    af_get(&grid->layout, stepper->state, kind, face, values);
+    const af_place place = af_grid_place(grid, kind, face, stepper->clock.time);
+    found |= af_overruns_exit(grid, &w->scheme.physics, side, &place, values);
+  }
+  return on_any_rank(grid, found);
+}
+
+void af_stepper_find_exit_warnings(const af_stepper *stepper, af_warnings *warnings) {
+  for (af_side side = 0; side < af_side_count(stepper->c); side++) {
+    if (!af_case_side_may_be(stepper->c, side, AF_EXIT) || !overruns_exit(stepper, side)) continue;
+    af_warn(warnings,
+            "gas leaves the %s side faster than sound, and so ignores %s, which is high enough to "
+            "drive a shock upstream. To find that shock, start from gas at rest",
+            af_side_names[side], af_plenum_key(stepper->c, AF_FORMULA_EXIT).text);
+  }
 }
 
 void af_stepper_find_warnings(af_stepper *stepper) {

@@ -33,6 +33,19 @@ INLINE real metric_at(const sweep *s, int slot, ptrdiff_t i, offset cell) {
               slot * layout->stride);
 }
 
+/* They are more rows than the processor follows by itself, so each pass fetches its own for the
+ * next row. The vectors that share a cache line take turns. */
+INLINE void prefetch_metrics(const sweep *s, int slot, int count, ptrdiff_t i, offset cell) {
+  if (!CURVED) return;
+  enum { TURNS = AF_MAX_LANES / LANES };
+  const af_layout *layout = &s->block.metric_layout;
+  const double *row =
+      s->block.metrics + af_index(layout, 0, slot, cell_of(s, 0, cell)) + layout->row_stride;
+  const double *place = row + i + (ptrdiff_t)((size_t)i / LANES % TURNS) * layout->stride;
+  UNROLLED for (int n = 0; n < count; n += TURNS)
+      __builtin_prefetch(place + n * layout->stride, 0, 2);
+}
+
 INLINE bearing bearing_at(const sweep *s, int d, int slot, ptrdiff_t i, offset cell) {
   bearing n = axis_along(d);
   EACH_AXIS(e) {

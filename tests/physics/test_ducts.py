@@ -87,3 +87,12 @@ def test_a_run_that_does_not_settle_says_so(run):
     assert result.summary["status"] == "finished"
     assert "warning: the flow is not steady" in result.output
     assert "e+300" not in result.output
+
+
+@pytest.mark.parametrize(("pressure", "warns"), [(4.4, False), (4.6, True)])
+def test_a_supersonic_stream_ignores_an_exit_and_says_if_a_real_one_could_not(run, pressure, warns):
+    """A standing shock at Mach 2 has a pressure ratio of 4.5."""
+    keys = section("initial", density=GAMMA, velocity_x=2) | {"boundary.left": "inflow"}
+    result = run(case(PIPE, keys, {"exit.pressure": pressure}), ranks=2)
+    np.testing.assert_allclose(result.last.average["pressure"], 1, rtol=1e-13)
+    assert ("high enough to drive a shock upstream" in result.stderr) == warns

@@ -104,6 +104,17 @@ static void plenum(const af_physics *physics, double pressure, double temperatur
   given[last_of(physics)] = pressure / (physics->gamma - 1);
 }
 
+static bool overruns(const af_physics *physics, const double *primitive, const double *inwards,
+                     double pressure) {
+  double leaving = 0;
+  for (int d = 0; d < physics->equation->dimensions; d++)
+    leaving -= inwards[d] * primitive[AF_MOMENTUM_X + d];
+  const double gamma = physics->gamma;
+  const double own = primitive[last_of(physics)];
+  const double ram = primitive[AF_DENSITY] * leaving * fabs(leaving);
+  return ram > gamma * own && (gamma + 1) * pressure > 2 * ram - (gamma - 1) * own;
+}
+
 static void put_in_words(const af_physics *physics, const double *primitive, char *text,
                          size_t size) {
   const double *v = primitive + AF_MOMENTUM_X;
@@ -125,7 +136,8 @@ AF_DECLARE_KERNELS(euler_curved_3d);
   .watched_count = 2, .watched = {AF_DENSITY, (count) + 1}, .carrier = AF_DENSITY,               \
   .support = (count) + 1, .placeholder = {[AF_DENSITY] = 1, [(count) + 1] = 1},                  \
   .to_conserved = to_conserved, .to_primitive = to_primitive, .rate = rate, .plenum = plenum,    \
-  .put_in_words = put_in_words, .hidden_flaw = "its energy or wave speed is lost in round-off"
+  .overruns = overruns, .put_in_words = put_in_words,                                            \
+  .hidden_flaw = "its energy or wave speed is lost in round-off"
 
 static const af_equation euler_3d = {
     EULER_IN(3),
