@@ -45,7 +45,7 @@ def parse(arguments: Sequence[str]) -> Namespace:
         "--first-cell",
         type=positive,
         metavar="HEIGHT",
-        help="of the tallest cell on the wall, for viscous flow (default: square cells)",
+        help="of the tallest cell on the wall, for viscous flow (default: square at the tail)",
     )
     add("--picture", type=Path, metavar="FILE", help="also draw the grid")
     add("--smooth", type=positive, metavar="ERROR", help="of the points (default: their rounding)")

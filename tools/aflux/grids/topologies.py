@@ -15,6 +15,9 @@ from aflux.grids.conformal import Map, map_to
 from aflux.grids.plane import Points, Reals, bisect, cross, first_crossing
 from aflux.grids.sections import Section
 
+# A C-grid's spacing at the trailing edge, over that at the nose. The lift behind a shock needs it.
+TAIL = 0.04
+
 
 @dataclass
 class Grid:
@@ -34,7 +37,7 @@ class Layout:
 
     place: Callable[[Reals], Points]  # the rows at these heights above the wall
     top: float  # the last row's height
-    square: float  # the slope of the height by the row, for square cells at the wall
+    square: float  # the slope of the height by the row, for square cells at the trailing edge
     least_rate: float  # of the heights' growth, which matters if there are rows to spare
     wake: int = 0
 
@@ -50,19 +53,24 @@ def o_layout(around: int, reach: float) -> Layout:
 def c_columns(around: int, end: float) -> Reals:
     """From -end to end, with the body between -2 and 2.
 
-    The spacing is 1 + c (u (1 - u^2))^2, where u is 0 at the nose and 1 at the trailing edge.
-    That is finest at both and grows along the wake. Being one polynomial, it has no joint.
+    The spacing is TAIL + (1 + c u^2) (1 - u^2)^2, where u is 0 at the nose and 1 at the trailing
+    edge. That is finest there and grows along the wake. Being one polynomial, it has no joint.
     """
-    bulge = np.polynomial.Polynomial([0, 1, 0, -1]) ** 2
-    total = bulge.integ()
+    dip = np.polynomial.Polynomial([1, 0, -1]) ** 2
+    base, bulge = (TAIL + dip).integ(), (np.polynomial.Polynomial([0, 0, 1]) * dip).integ()
+
+    def column(u: Reals, c: float) -> Reals:
+        return np.asarray(2 * (base(u) + c * bulge(u)) / (base(1) + c * bulge(1)))
+
     # A wake of whole eighths of the body's cells makes a finer grid hold the coarser ones.
     last = 1.25
-    while (last + 10 * total(last)) / (1 + 10 * total(1)) < end / 2:
+    while column(np.array(last), 5) < end:
         last += 0.25
     wake = 4 * math.ceil((last - 1) * around / 8)
     u = np.arange(-around // 2 - wake, around // 2 + wake + 1) / (around // 2)
-    c = max((end / 2 - u[-1]) / (total(u[-1]) - end / 2 * total(1)), 0)
-    return np.asarray(2 * (u + c * total(u)) / (1 + c * total(1)))
+    return column(
+        u, max((end / 2 * base(1) - base(u[-1])) / (bulge(u[-1]) - end / 2 * bulge(1)), 0)
+    )
 
 
 def c_layout(around: int, reach: float) -> Layout:
@@ -75,7 +83,7 @@ def c_layout(around: int, reach: float) -> Layout:
         root = columns + 1j * heights[:, None]
         return np.asarray(((root + np.sqrt(root - 2) * np.sqrt(root + 2)) / 2) ** 2)
 
-    return Layout(place, math.sqrt(reach), 4 / around, 1e-6, wake)
+    return Layout(place, math.sqrt(reach), 0.5 / around, 1e-6, wake)
 
 
 def growing(rate: float, rows: int, top: float) -> Reals:
