@@ -6,10 +6,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "job/commands.h"
-#include "step/workspace.h"
-
 #include "base/exact_sum.h"
+#include "step/workspace.h"
 
 enum { PERIOD = 4 }; /* in steps */
 #define LAG 0.5      /* in steps, for each cell along the longest axis */
