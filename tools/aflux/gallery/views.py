@@ -14,6 +14,18 @@ SUBJECTS = {
         "blunt_body": "map -v mach",
         "shock_bubble": "map -v helium --mirror --window 50 170 -40 40",
     },
+    "Bodies and ducts": {
+        "aerofoil": "map -v mach",
+        "cylinder": "map -v pressure --grid",
+        "vortex_street": "map -v vorticity --window -2 12 -4 4 --range -2 2",
+        "bow_shock": "map",
+        "cone": "map -v pressure --mirror",
+        "nozzle": "map -v mach --mirror",
+        "hot_plate": "map -v temperature --window -0.1 1.1 0 0.3",
+        "blasius": "wall --wall bottom -v friction",
+        "swirl": "map",
+        "kepler": "map",
+    },
     "Blasts": {
         "explosion": "map --log",
         "rippled_blast": "map",

@@ -9,6 +9,7 @@ from aflux.plotting.figures import save
 from aflux.validation import (
     atmospheres,
     bodies,
+    fitted,
     fourth_order,
     magnetised,
     plasmas,
@@ -43,6 +44,8 @@ IN_ORDER: list[Example] = [
     *(plasmas.twisted_jet, plasmas.parker_3d),
     *(three_dimensions.oblique_wave, three_dimensions.explosion_3d, three_dimensions.sedov_3d),
     *(three_dimensions.shock_cloud, three_dimensions.jet_3d, three_dimensions.taylor_green),
+    *(fitted.swirl, fitted.cylinder, fitted.aerofoil, fitted.cone, fitted.nozzle, fitted.plates),
+    *(fitted.bow_shock, fitted.vortex_street, fitted.kepler),
 ]
 EXAMPLES = {example.__name__: example for example in IN_ORDER}
 

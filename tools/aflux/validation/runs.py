@@ -52,7 +52,7 @@ class Run:
     @property
     def finished(self) -> bool:
         try:
-            return bool(read_summary(self.directory)["status"] == "finished")
+            return bool(read_summary(self.directory)["status"] in ("finished", "steady"))
         except InputError:
             return False
 
@@ -68,7 +68,7 @@ class Runs:
         self._build = hashlib.sha256(self.program.read_bytes()).digest()
         folder.mkdir(parents=True, exist_ok=True)
 
-    def __call__(self, case: str, *settings: Settings, parallel: bool = False) -> Run:
+    def __call__(self, case: str | Path, *settings: Settings, parallel: bool = False) -> Run:
         """The finished run. Only `parallel` ones are large enough for several ranks."""
         run = self.attempt(case, *settings, parallel=parallel)
         if not run.finished:
@@ -85,13 +85,13 @@ class Runs:
         words = shlex.split(" ".join(re.findall(r"^# Paper: (.*)", text, re.MULTILINE)))
         return {"scheme.order": 3, **dict(word.split("=", 1) for word in words)}
 
-    def attempt(self, case: str, *settings: Settings, parallel: bool = False) -> Run:
+    def attempt(self, case: str | Path, *settings: Settings, parallel: bool = False) -> Run:
         """The same, but the run may have failed."""
-        path = self.configs / f"{case}.ini"
+        path = case if isinstance(case, Path) else self.configs / f"{case}.ini"
         merged = {key: value for each in settings for key, value in each.items()}
         words = sorted(f"{key}={value}" for key, value in merged.items())
         identity = hashlib.sha256(self._build + path.read_bytes() + repr(words).encode())
-        run = Run(self.folder / f"{case}-{identity.hexdigest()[:12]}")
+        run = Run(self.folder / f"{path.stem}-{identity.hexdigest()[:12]}")
         if run.finished:
             return run
         start = [*launch.launcher(self.ranks if parallel else 1), str(self.program)]
