@@ -47,6 +47,8 @@ def test_a_whole_shock_case_ends_on_the_same_bits(run, order):
         "rayleigh_taylor",
         "burgers",
         "magnetised_jet",
+        "aerofoil",
+        "blasius",
     ],
 )
 def test_a_run_from_this_machine_goes_on_with_the_same_bits(run, case):

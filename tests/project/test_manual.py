@@ -44,10 +44,10 @@ def test_every_command_of_the_readme_runs_in_order(run):
 @pytest.mark.long
 def test_every_command_of_the_tutorial_runs_in_order_and_gives_its_number(run):
     (run.folder / "build").symlink_to(BUILD)
-    (case,) = blocks(TUTORIAL, "ini")
+    cases = zip(re.findall(r"Save this as `(.+?)`", TUTORIAL), blocks(TUTORIAL, "ini"), strict=True)
+    saving = [f"cat >{name} <<'END'\n{case}END\n" for name, case in cases]
     first, *rest = blocks(TUTORIAL, "sh")
-    name = re.search(r"Save this as `(.+?)`", TUTORIAL)[1]
-    printed = follow(run, f"{first}cat >{name} <<'END'\n{case}END\n{''.join(rest)}")
+    printed = follow(run, "".join([first, *saving, *rest]))
 
     folder = run.folder / "output/tutorial"
     pictures = re.findall(r"-o (\S+)", TUTORIAL)
@@ -58,7 +58,8 @@ def test_every_command_of_the_tutorial_runs_in_order_and_gives_its_number(run):
     probes = aflux.read_probes(folder / "output/bubble")
     arrival = probes["time"][np.argmax(probes["downstream_pressure"] > 1.2)]
     assert arrival == pytest.approx(1.2, abs=0.05)
-    assert re.search(r"^kinetic = .*", TUTORIAL, re.MULTILINE)[0] in printed
+    for measure in ("kinetic", "bottom_momentum_x"):
+        assert re.search(rf"^{measure} = .*", TUTORIAL, re.MULTILINE)[0] in printed
 
 
 def anchors(page):
