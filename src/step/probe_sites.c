@@ -2,8 +2,7 @@
 #include "grid/curved_cells.h"
 #include "step/workspace.h"
 
-#define MOST_OUTSIDE 0.05 /* in cells: a probe on a wall may miss the parabolas that stand for it \
-                           */
+#define MOST_OUTSIDE 0.05 /* in cells: a probe on a wall may miss the wall's parabolas */
 enum { NEWTON_STEPS = 20 };
 
 static bool may_hold(const af_grid *grid, af_cell cell, const double *position) {

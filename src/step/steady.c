@@ -6,8 +6,7 @@
 
 #define MOST_DRIFT 0.005 /* of any variable, if it went on changing at its present rate */
 #define MOST_STEPS 1e6   /* how far that looks ahead, in a run that has next to no end */
-#define LEAST_STEPS 1e3  /* and in one that seeks the steady state, and else as far as it has come \
-                          */
+#define LEAST_STEPS 1e3  /* and at least, in one that seeks the steady state */
 #define ROUND_OFF 1e-13  /* a relative change for each step that is none */
 
 /* The components of a vector are measured together, against the largest that any of them gets. */
