@@ -65,7 +65,7 @@ bool af_case_state_varies_in_time(const af_case *c, af_state_source source) {
   for (int k = 0; k < c->components; k++)
     varies |= uses(state_formula(c, source, k), AF_SEES(T));
   return varies && (source != AF_STATE_INFLOW || af_case_has_side(c, AF_INFLOW) ||
-                    af_case_has_side(c, AF_RESERVOIR));
+                    af_case_has_side(c, AF_RESERVOIR) || af_case_has_side(c, AF_EXIT));
 }
 
 bool af_case_side_may_be(const af_case *c, af_side side, af_boundary_kind kind) {

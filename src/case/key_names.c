@@ -26,7 +26,9 @@ af_status af_refuse_key(const char *section, const char *name, const af_case *c,
   for (const af_key *key = af_keys(); key->section; key++) {
     if (af_takes_any_name(key)) continue;
     if (strcmp(section, key->section) == 0) af_offer(&suggestion, key->name);
-    if (strcmp(name, key->name) != 0) continue;
+    /* That of a side is other physics than the same name elsewhere. */
+    const bool is_of_side = key->type == AF_KEY_WALL || strcmp(key->section, "reservoir") == 0;
+    if (is_of_side || strcmp(name, key->name) != 0) continue;
     return af_fail(error, AF_BAD_INPUT, "unknown key %s%s%s; did you mean %s in [%s]?", section,
                    *section ? "." : "", name, name, key->section);
   }

@@ -28,7 +28,7 @@ static void note_formulas_beside_file(af_case *c, af_entries *entries) {
 static void note_idle_inflow(af_case *c, const af_entries *entries) {
   for (const af_entry *entry = entries->list; entry < entries->list + entries->count; entry++) {
     if (!is_in(entry, AF_STATE_INFLOW)) continue;
-    if (entry->key->type == AF_KEY_TRACER && af_case_has_side(c, AF_RESERVOIR)) continue;
+    if (af_case_has_side(c, entry->key->type == AF_KEY_TRACER ? AF_RESERVOIR : AF_EXIT)) continue;
     af_warn(&c->warnings, "inflow.%s has no effect: no side is an inflow", entry->name);
     return;
   }

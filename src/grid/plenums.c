@@ -52,8 +52,12 @@ af_status af_sample_plenum(const af_grid *grid, const af_physics *physics, af_bo
   double derived = 0;
   AF_TRY(positive_value(grid, kind == AF_EXIT ? AF_FORMULA_EXIT : AF_FORMULA_RESERVOIR, place,
                         &support, error));
+  double inflow[AF_MAX_COMPONENTS] = {0};
+  if (kind == AF_EXIT || physics->tracers > 0)
+    af_case_state(grid->c, AF_STATE_INFLOW, place, inflow);
   if (kind == AF_EXIT) {
-    equation->plenum(physics, support, 0, NULL, given);
+    derived = inflow[equation->support] / inflow[equation->carrier];
+    equation->plenum(physics, support, isfinite(derived) ? derived : 0, NULL, given);
     return AF_OK;
   }
   af_vector way = {{0}};
@@ -61,8 +65,6 @@ af_status af_sample_plenum(const af_grid *grid, const af_physics *physics, af_bo
   equation->plenum(physics, support, derived, way.of, resting);
   AF_TRY(find_way(grid, side, place, &way, error));
   equation->plenum(physics, support, derived, way.of, given);
-  double inflow[AF_MAX_COMPONENTS];
-  if (physics->tracers > 0) af_case_state(grid->c, AF_STATE_INFLOW, place, inflow);
   for (int k = equation->components; k < equation->components + physics->tracers; k++) {
     if (!(inflow[k] >= 0 && inflow[k] <= 1))
       return refuse(grid, af_conserved_name(grid->c, k), "is given a fraction outside [0, 1]",

@@ -84,7 +84,8 @@ typedef struct af_equation {
   double (*top_speed)(const void *tables, int direction);
 
   /* NULL, or what the kernel is given of a reservoir, from its support, its derived variable and
-   * the way in which it flows; or, if the last is NULL, of an exit. */
+   * the way in which it flows; or, if the last is NULL, of an exit, whose derived variable may be 0
+   * for unknown. */
   void (*plenum)(const af_physics *physics, double support, double derived, const double *way,
                  double *given);
   /* With it: whether a stream leaves faster than sound against a support that would drive a shock

@@ -5,6 +5,7 @@ import pytest
 
 from curves import bounded_by
 from problems import case, section
+from support import with_long
 
 GAMMA = 1.4
 GRIDS = {
@@ -14,7 +15,7 @@ GRIDS = {
 }  # fmt: skip
 
 
-@pytest.mark.parametrize("grid", GRIDS)
+@pytest.mark.parametrize("grid", with_long(GRIDS, long=["box_3d"]))
 def test_couette_flow_between_a_hot_and_a_cold_wall(run, grid):
     keys = bounded_by("periodic", "periodic", "noslip", "noslip")
     keys |= section("problem", viscosity=0.1, conductivity=0.4)
@@ -78,8 +79,14 @@ def test_gas_enters_along_the_reservoirs_direction(run):
 
 def test_gas_turns_back_when_the_exits_pressure_is_the_higher(run):
     result = run(case(PIPE, {"exit.pressure": 1.2, "time.steady": "false", "time.end": 30}))
-    assert -1 < result.history["right_mass"][-1] < -0.4
-    np.testing.assert_allclose(result.last.average["pressure"], 1, rtol=1e-2)
+    assert result.history["right_mass"][-1] == pytest.approx(-1.2 * flow_from_rest(1 / 1.2), 1e-3)
+
+
+def test_an_exit_needs_no_formulas_beside_a_file(run):
+    keys = PIPE | {"exit.pressure": 1.2, "time.max_steps": 20}
+    first = run(case(keys)).first.path
+    keys = {key: value for key, value in keys.items() if not key.startswith("initial")}
+    assert run(case(keys, {"initial.file": first})).history["right_mass"][-1] < 0
 
 
 def test_a_run_that_does_not_settle_says_so(run):

@@ -98,7 +98,7 @@ static double rate(const af_physics *physics, const double *primitive,
 /* As plenums.h wants it. */
 static void plenum(const af_physics *physics, double pressure, double temperature,
                    const double *way, double *given) {
-  given[AF_DENSITY] = way ? pressure / temperature : 1;
+  given[AF_DENSITY] = temperature > 0 ? pressure / temperature : 0;
   for (int d = 0; d < physics->equation->dimensions; d++)
     given[AF_MOMENTUM_X + d] = way ? way[d] : 0;
   given[last_of(physics)] = pressure / (physics->gamma - 1);

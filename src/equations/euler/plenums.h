@@ -5,6 +5,8 @@
 
 #include "equations/gas/riemann.h"
 
+#define BRISK_RETURN 0.05 /* a Mach number */
+
 /* Gas that has left its rest, where it had that pressure and temperature, to move at this speed. */
 INLINE opponent drawn_from(const af_physics *physics, real pressure, real temperature, real speed) {
   const double heat_capacity = physics->gamma * physics->inverse_gamma_less_one;
@@ -46,8 +48,12 @@ INLINE state plenum_state(const af_physics *physics, bearing n, double inwards, 
   const mask enters = wanted & others(ignored) & below(leaving, splat(0));
   if (!any(enters)) return choose_state(ignored, inside, found);
 
-  /* It keeps its entropy. The heat of a shock would be drawn in again and again. */
-  const real returning = g.density * raised(pressure / g.pressure, 1 / physics->gamma);
+  /* Slow gas keeps its entropy, so that a stream may graze the side. Fast gas would drift so, and
+   * takes the given density if there is one. */
+  const real own = g.density * raised(pressure / g.pressure, 1 / physics->gamma);
+  const real share = zero_where(equal(given.of[AF_DENSITY], splat(0)),
+                                clamp(-leaving / (BRISK_RETURN * g.sound), splat(0), splat(1)));
+  const real returning = (1 - share) * own + share * given.of[AF_DENSITY];
   const real temperature = pressure / choose(reservoir, given.of[AF_DENSITY], returning);
   real *way = &given.of[AF_MOMENTUM_X];
   const real across = part_along(n, way);
