@@ -59,7 +59,9 @@ def test_a_manufactured_flow_round_the_axis(run):
     assert order(run, [shell(3 * n, n, "inflow") for n in (8, 16)], keys, "energy") > 2.8
 
 
-@pytest.mark.parametrize(("dimensions", "cells"), [(2, (16, 32)), (3, (10, 16))])
+@pytest.mark.parametrize(
+    ("dimensions", "cells"), [(2, (16, 32)), pytest.param(3, (10, 16), marks=pytest.mark.long)]
+)
 def test_a_scalar_that_drifts_spreads_and_decays(run, dimensions, cells):
     keys = solution(u="sin(2*pi*(x + y - 1.5*t))*exp(-(1 + 0.08*pi^2)*t)")
     keys |= section("problem", equation="advection", diffusivity=0.01, speed_x=1, speed_y=0.5)

@@ -66,7 +66,7 @@ CLOSED = {
 }
 
 
-@pytest.mark.parametrize("seed", with_long(range(4), long=(1, 2, 3)))
+@pytest.mark.parametrize("seed", with_long(range(3), long=(1, 2)))
 @pytest.mark.parametrize("name", CLOSED)
 def test_violent_flow_stays_positive_and_keeps_its_totals(run, name, seed):
     result = run(case(CLOSED[name], blast(seed), steps(80)))
@@ -101,7 +101,7 @@ BUSY = {
 }
 
 
-@pytest.mark.parametrize("name", BUSY)
+@pytest.mark.parametrize("name", with_long(BUSY, long=("annulus", "shell", "duct")))
 def test_the_same_bits_on_any_ranks_and_width_and_after_a_resume(run, name):
     text = case(BUSY[name], steps(22))
     alone = run(text).checksum

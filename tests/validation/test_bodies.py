@@ -10,7 +10,7 @@ from aflux.validation.findings import checks_only
 from aflux.validation.runs import Runs
 from support import ENVIRONMENT, with_long
 
-LONGER = ["nozzle", "plates", "bow_shock"]
+LONGER = ["cone", "nozzle", "plates", "bow_shock"]
 
 
 def test_the_similar_flows_have_their_published_figures():
@@ -21,7 +21,7 @@ def test_the_similar_flows_have_their_published_figures():
     assert heat == pytest.approx(friction / 2, 1e-6)
 
 
-@pytest.mark.parametrize("name", with_long(["cylinder", "cone", *LONGER], long=LONGER))
+@pytest.mark.parametrize("name", with_long(["cylinder", *LONGER], long=LONGER))
 def test_example_has_its_reference_figures(tmp_path, monkeypatch, name):
     for key, value in ENVIRONMENT.items():
         monkeypatch.setenv(key, value)
@@ -30,7 +30,9 @@ def test_example_has_its_reference_figures(tmp_path, monkeypatch, name):
     assert [check for check in checks if not check.passed] == []
 
 
-@pytest.mark.parametrize(("topology", "ends"), [("o", "periodic"), ("c", "inflow")])
+@pytest.mark.parametrize(
+    ("topology", "ends"), [("o", "periodic"), pytest.param("c", "inflow", marks=pytest.mark.long)]
+)
 def test_a_coarse_aerofoil_has_about_its_lift_and_no_drag(run, topology, ends):
     file = run.folder / "wing.p2dfmt"
     grid.run_command(["naca0012", "-o", str(file), "--cells", "32", "16", "--topology", topology])
