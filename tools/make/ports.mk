@@ -8,7 +8,7 @@ ARM_LIB = $(ARM_ROOT)/usr/lib/aarch64-linux-gnu
 ARM_PETSC = $(wildcard $(ARM_ROOT)/usr/lib/petscdir/petsc?.*/aarch64-linux-gnu-real)
 
 test-arm: $(BUILD)/arm/ready
-	@$(MAKE) $(ALL_CORES) all
+	+@$(MAKE_WIDEST) all
 	@PKG_CONFIG_SYSROOT_DIR=$(ARM_ROOT) PKG_CONFIG_LIBDIR=$(ARM_LIB)/pkgconfig PKG_CONFIG_PATH= \
 	  $(MAKE) $(ALL_CORES) $(BUILD)/arm/aflux BUILD=$(BUILD)/arm PETSC_DIR=$(ARM_PETSC) \
 	  MPICC="aarch64-linux-gnu-gcc --sysroot=$(ARM_ROOT) -isystem $(ARM_LIB)/openmpi/include" \
