@@ -12,7 +12,7 @@ static af_status add_counts(af_case *c, af_entries *entries, af_error *error) {
     return af_refuse(entries, "grid", "file", error, "%s", error->message);
   if (!af_entries_find(entries, "boundary", "back") && !af_entries_find(entries, "grid", "nz"))
     (void)af_plot3d_flatten(&c->plot3d);
-  for (int d = 0; d < c->plot3d.dimensions; d++) {
+  for (int d = 0; d < AF_AXES && d < c->plot3d.dimensions; d++) {
     if (af_entries_find(entries, "grid", counts[d])) continue;
     const af_key *key = NULL;
     char value[16];
@@ -43,7 +43,7 @@ af_status af_take_curves(af_case *c, af_entries *entries, af_error *error) {
 }
 
 af_status af_check_curves(const af_case *c, af_entries *entries, af_error *error) {
-  for (int d = 0; !c->grid_file && d < c->dimensions; d++) {
+  for (int d = 0; !c->grid_file && d < AF_AXES && d < c->dimensions; d++) {
     if (!af_case_has_formula(c, AF_FORMULA_POSITION_X + d))
       return af_refuse(entries, "grid", positions[d], error,
                        "is missing: a curved grid needs a formula for each coordinate");

@@ -70,7 +70,7 @@ void af_note_warnings(af_case *c, af_entries *entries) {
   static const char *const logical[AF_AXES] = {"xi", "eta", "zeta"};
   for (int n = 0; c->dimensions == 3 && n < 2; n++)
     note_hidden_name(c, entries, n ? "dz" : "z");
-  for (int d = 0; c->curved && d < c->dimensions; d++)
+  for (int d = 0; c->curved && d < AF_AXES && d < c->dimensions; d++)
     note_hidden_name(c, entries, logical[d]);
   note_idle_sides(c, entries);
   if (c->cfl > af_stable_cfl(c)) {

@@ -41,7 +41,7 @@ af_status af_join_create(af_grid *grid, af_error *error) {
         (af_join_plan){MPI_COMM_NULL, cut, .counts = calloc(2 * (size_t)axis->ranks, sizeof(int))};
     plan_slices(grid, join);
     join->values =
-        calloc((2 * (size_t)(axis->cells + REACH) + 1) * join->slice_length, sizeof(double));
+        calloc((2 * (size_t)(axis->cells + REACH) + 1) * join->slice_length + 1, sizeof(double));
   }
   const bool complete = join && join->counts && join->values;
   const af_status status =

@@ -50,8 +50,8 @@ typedef struct {
 } shape;
 
 static af_cell place_in(const measurer *m, af_cell cell, int n) {
-  for (int d = 0; d < m->dimensions; d++)
-    cell.at[d] = 2 * cell.at[d] + n / strides[d] % 3;
+  for (int d = 0; d < m->dimensions; d++, n /= 3)
+    cell.at[d] = 2 * cell.at[d] + n % 3;
   return cell;
 }
 

@@ -109,7 +109,7 @@ static af_status load(af_nodes *nodes, const af_plot3d *file, af_error *error) {
     choose_kept(nodes, d);
     count *= nodes->kept[d];
   }
-  nodes->positions = calloc(count, sizeof *nodes->positions);
+  nodes->positions = calloc(count + 1, sizeof *nodes->positions);
   if (!nodes->positions) return af_fail(error, AF_FAILED, "out of memory");
   AF_TRY(stored->path ? stored->read(stored, nodes->slots, take, nodes, error)
                       : af_plot3d_read(c->grid_file, file, take, nodes, error));
@@ -190,7 +190,7 @@ af_status af_nodes_read(const af_grid *grid, af_nodes **created, af_error *error
   const af_status status = af_agree(
       grid->comm, nodes ? load(nodes, &file, error) : af_fail(error, AF_FAILED, "out of memory"),
       error);
-  if (status != AF_OK || !nodes) return status;
+  if (status != AF_OK || !nodes || !nodes->positions) return status;
   find_creases(nodes);
   af_nodes_agree(nodes, -1);
   return AF_OK;
@@ -267,7 +267,7 @@ static af_vector interpolated(const af_nodes *nodes, const stencil *stencils, af
 }
 
 void af_nodes_position(const af_nodes *nodes, af_cell place, double position[AF_AXES]) {
-  stencil stencils[AF_AXES];
+  stencil stencils[AF_AXES] = {{0}};
   for (int d = 0; d < nodes->grid->dimensions; d++)
     stencils[d] = stencil_for(nodes, d, place.at[d]);
   const af_vector found =

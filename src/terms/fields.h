@@ -99,11 +99,10 @@ INLINE trace within_walls(spot at, const field *f, int variable, int d, trace t,
     const mask wall = wall_beside(at, d, side);
     const int inwards = side == 0 ? 1 : -1;
     const int on_wall = across ? MIDDLE : MIDDLE - inwards;
-    const offset cell = moved(at.cell, d, across ? 0 : side);
     /* A curved wall is no mirror. */
-    const mask stuck =
-        CURVED ? wall
-               : is_held_by_wall(at.s, rule, variable, at.kind | af_face_kind(d), at.i, cell);
+    const mask stuck = CURVED ? wall
+                              : is_held_by_wall(at.s, rule, variable, at.kind | af_face_kind(d),
+                                                at.i, moved(at.cell, d, across ? 0 : side));
     const real held = CURVED || at.s->scheme.walls ? seen.at[on_wall] : splat(0);
     UNROLLED for (int n = 1; n <= 1 + across; n++) {
       const real sheared =

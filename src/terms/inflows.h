@@ -20,7 +20,7 @@ OUT_OF_LINE void keep_side_values(const af_physics *physics, const af_block *blo
         const ptrdiff_t place = (along.place + lane) * block->side_stride;
         const double *given = data->given[side_kind] + place;
         double *kept = block->side_values[side][side_kind] + place;
-        const af_boundary_kind kind = data->kinds[side_kind][along.place + lane];
+        const signed char kind = data->kinds[side_kind][along.place + lane];
         for (int n = 0; n < DIFFUSED; n++)
           kept[n] = kind == AF_INFLOW ? values.of[n][lane] : NAN;
         for (int n = 0; n < physics->tracers; n++)

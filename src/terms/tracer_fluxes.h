@@ -42,15 +42,14 @@ OUT_OF_LINE real curved_slope(const sweep *s, ptrdiff_t i, int d, int n, const f
 /* Six times the flux. Only a wall's own faces have lines that cross it, and nothing passes those.
  */
 INLINE real tracer_diffusion(spot at, int d, const field *fractions) {
-  const ruler r = ruler_of(at, d);
   const real most = HEAVIEST_FACE * smaller(slot_at(average_beside(at, d, 0), CARRIER),
                                             slot_at(average_beside(at, d, 1), CARRIER));
   real fluxes[FACE_POINTS];
   UNROLLED for (int n = 0; n < FACE_POINTS; n++) {
     const offset place = face_point(place_of(at), d, n);
-    const trace t = straight_trace(at, fractions, 0, place, d);
     fluxes[n] = smaller(slot_at(lattice_at(at.s, at.i, place), CARRIER), most) *
-                (CURVED ? curved_slope(at.s, at.i, d, n, fractions) : slope_of(t, r));
+                (CURVED ? curved_slope(at.s, at.i, d, n, fractions)
+                        : slope_of(straight_trace(at, fractions, 0, place, d), ruler_of(at, d)));
   }
   return -at.s->scheme.physics.diffusivity * sum_over_face(at, d, fluxes);
 }

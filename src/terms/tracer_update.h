@@ -111,12 +111,11 @@ INLINE void carry_averages(const sweep *s, int n, bool general) {
     EACH_AXIS(d) rises[d] = load(fluxes[d][1] + i) - load(fluxes[d][0] + i);
     if (!CURVED && general && is_axisymmetric(s))
       rises[AF_Y] += s->ring.tilt * (load(fluxes[AF_Y][1] + i) + load(fluxes[AF_Y][0] + i));
-    real loss = dot_of(ratios, rises, DIMENSIONS);
     if (CURVED) {
       EACH_AXIS(d) rises[d] = rise_over_areas(s, &s->tracers->fluxes, i, d, n);
-      loss = ((1.0 / 6) * (step_at(s, AF_KIND_AVERAGE, i) * inverse_volume_at(s, i, HERE))) *
-             sum_over_axes(rises);
+      ratios[AF_X] = (1.0 / 6) * (step_at(s, AF_KIND_AVERAGE, i) * inverse_volume_at(s, i, HERE));
     }
+    real loss = CURVED ? ratios[AF_X] * sum_over_axes(rises) : dot_of(ratios, rises, DIMENSIONS);
     if (general && s->block.has_solids)
       loss = zero_where(others(live(s, AF_KIND_AVERAGE, i, HERE)), loss);
     store(to + i, load(from + i) - loss);

@@ -11,8 +11,8 @@ GAMMA = 1.4
 GRIDS = {
     "box": section("grid", nx=6, ny=12),
     "sheared": section("grid", nx=6, ny=12, x="xi + 0.2*sin(2*eta)", y="eta + 0.04*sin(2*pi*eta)"),
-    "box_3d": section("grid", nx=3, ny=12, nz=3) | section("boundary", back="periodic", front="periodic"),
-}  # fmt: skip
+    "box_3d": section("grid", nx=3, ny=12, nz=3) | bounded_by(*["periodic"] * 6),
+}
 
 
 @pytest.mark.parametrize("grid", with_long(GRIDS, long=["box_3d"]))

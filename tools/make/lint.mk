@@ -27,11 +27,12 @@ tidy/%: $(SETTINGS)
 # Each header compiles alone. A kernel's are templates, and get the traits that .clangd gives them.
 TEMPLATES := $(addprefix src/,physics/% sweep/% method/% terms/% kernel/% equations/%)
 CONSTRAINED := src/method/transport.h src/kernel/constraint.h
+ONLY_CURVED := src/method/wall_points.h
 family_of = $(firstword $(if $(filter $(CONSTRAINED),$1),mhd) \
   $(foreach e,mhd scalar,$(if $(filter src/equations/$e/%,$1),$e)) euler)
 alone/%: $(SETTINGS)
 	@report=$$($(MPICC) $(SOURCE_FLAGS) -Werror=implicit-function-declaration \
-	  $(if $(filter $(TEMPLATES),$*),-DAF_DIMENSIONS=2 -DAF_ORDER=4 -DAF_CURVED=0 \
+	  $(if $(filter $(TEMPLATES),$*),-DAF_DIMENSIONS=2 -DAF_ORDER=4 -DAF_CURVED=$(if $(filter $(ONLY_CURVED),$*),1,0) \
 	    -include equations/$(call family_of,$*)/traits.h) \
 	  -include $* -fsyntax-only -xc /dev/null 2>&1) || { echo "$$report"; exit 1; }
 

@@ -15,8 +15,8 @@ Every case of `configs/` as shipped, at its end. The commands start from the top
 Costs are cells times steps, and the time on one AVX2 core of an AMD EPYC (Zen 3), or in 3D on
 one AVX-512 core of a Xeon at 2 GHz.
 
-`make gallery` runs the cases in `output/gallery`, in about half an hour, and writes this page and its
-pictures. `OPTIONS="sod kpp"` redoes those cases alone, and `OPTIONS=--page-only` only the text,
+`make gallery` runs the cases in `output/gallery`, in about half an hour, and writes this page and
+its pictures. `OPTIONS="sod kpp"` redoes those cases alone, and `OPTIONS=--page-only` only the text,
 which comes from the case files. A new case needs a line in `tools/aflux/gallery/views.py`.
 """
 
