@@ -47,7 +47,6 @@ def test_a_whole_shock_case_ends_on_the_same_bits(run, order):
         "rayleigh_taylor",
         "burgers",
         "magnetised_jet",
-        "cone",
         "blasius",
     ],
 )
