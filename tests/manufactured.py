@@ -116,10 +116,16 @@ def gas(density, *flow, mu=0, kappa=0, gravity=(0, 0, 0), ring=False, gamma=1.4)
         formulas[f"problem.gravity_{along.operation}"] = gravity[n]
     if ring and mu:
         pushes["momentum_y"] += mu * (2 * (velocity[1] / Y) - 2 / 3 * swelling) / Y
-    problem = section("problem", viscosity=mu, conductivity=kappa, gamma=gamma)
-    problem |= {"problem.geometry": "axisymmetric"} if ring else {}
+    formulas |= section("problem", viscosity=mu, conductivity=kappa, gamma=gamma)
+    problem = {"problem.geometry": "axisymmetric"} if ring else {}
     return settings(formulas | section("source", **pushes), ring) | problem
 
+
+def isothermal(keys, sound):
+    """The same flow with no heat, if its pressure is its density times this speed's square."""
+    heat = ("initial.pressure", "exact.pressure", "source.energy")
+    heat += ("problem.gamma", "problem.conductivity")
+    return {key: keys[key] for key in keys if key not in heat} | {"problem.sound_speed": sound}
 
 def plasma(
     density, velocity, potential, pressure, gravity=(0, 0, 0), rates=(0, 0, 0), shape="flat"
@@ -190,6 +196,7 @@ def plasma(
         state |= {"vector_potential": potential[2], "magnetic_z": field[2]}
     formulas = solution(**state) | section("source", **pushes)
     formulas |= {f"problem.gravity_{axis}": g for axis, g in zip("xyz", gravity, strict=True) if g}
-    problem = section("problem", equation="mhd", viscosity=mu, conductivity=kappa, resistivity=eta)
+    formulas |= section("problem", viscosity=mu, conductivity=kappa, resistivity=eta)
+    problem = {"problem.equation": "mhd"}
     problem |= {"problem.geometry": "axisymmetric"} if shape == "ring" else {}
     return settings(formulas, shape == "ring") | problem

@@ -62,7 +62,7 @@ int main(int count, char **words) {
   char *text = NULL;
   af_case *c = NULL;
   af_stepper *stepper = NULL;
-  af_status status = af_case_read_text(words[1], &text, &error);
+  af_status status = af_read_text(words[1], "case file", &text, &error);
   if (status == AF_OK) {
     status = af_case_create(words[1], text, count - FIXED_WORDS,
                             (const char *const *)words + FIXED_WORDS, &c, &error);

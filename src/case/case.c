@@ -7,15 +7,20 @@
 #include "base/error.h"
 #include "case/columns.h"
 #include "case/curves.h"
+#include "case/isothermal.h"
 #include "case/jumps.h"
+#include "case/layout.h"
 #include "case/potential.h"
 #include "case/rules.h"
+#include "case/tables.h"
 #include "case/tracers.h"
+#include "case/translate.h"
 #include "case/values.h"
 #include "case/warnings.h"
 #include "equations/list.h"
 
 #define NEVER 1e300
+enum { MOST_MEMOS = 8 };      /* each takes as much memory as a variable */
 enum { STEADY_STEPS = 1000 }; /* for each cell along the axes: a run that needs more is stuck */
 
 static bool is(const af_key *key, const char *section, const char *name) {
@@ -59,6 +64,9 @@ static af_status add_default(af_case *c, af_entries *entries, const af_key *key,
     value = directory;
   }
   if (value) return af_entries_set(entries, key, key->name, value, AF_FROM_DEFAULT, error);
+  if (c->isothermal && key->type == AF_KEY_STATE &&
+      af_key_component(key, c->equation) == c->equation->support)
+    return AF_OK;
   if (key->otherwise || (is(key, "initial", NULL) && c->initial_file)) return AF_OK;
   return af_refuse(entries, key->section, key->name, error, "is missing; add it under [%s]",
                    key->section);
@@ -71,7 +79,7 @@ static af_status take_key(af_case *c, af_entries *entries, const af_key *key, af
     AF_TRY(add_default(c, entries, key, error));
   }
   AF_TRY(take_all(c, entries, key, error));
-  c->formulas->scope.variables[AF_SEES_GAMMA] = c->gamma;
+  c->formulas->scope.variables[AF_SEES_GAMMA] = c->isothermal ? 1 : c->gamma;
   c->has_solid = c->formulas->slots[AF_SLOT_PLACE + AF_FORMULA_SOLID] != NULL;
   return AF_OK;
 }
@@ -103,13 +111,15 @@ static void take_dimensions(af_case *c, af_entries *entries) {
 }
 
 /* The equation decides which keys apply, and any value may use a defined name. */
-static af_status take_keys(af_case *c, af_entries *entries, af_error *error) {
+static af_status take_keys(af_case *c, af_entries *entries, const char *text, af_error *error) {
   AF_TRY(take_key(c, entries, af_keys(), error));
   AF_TRY(af_take_curves(c, entries, error));
   take_dimensions(c, entries);
   af_prefer_tracers(entries);
   AF_TRY(refuse_foreign_keys(c, entries, error));
   AF_TRY(af_name_state(c, entries, error));
+  AF_TRY(af_take_tables(c, entries, text, error));
+  AF_TRY(af_take_isothermal(c, entries, error));
   for (const af_key *key = af_keys(); key->section; key++) {
     if (key->type == AF_KEY_DEFINITION) AF_TRY(take_all(c, entries, key, error));
   }
@@ -117,7 +127,19 @@ static af_status take_keys(af_case *c, af_entries *entries, af_error *error) {
     if (key->type != AF_KEY_DEFINITION && !is(key, "grid", "file"))
       AF_TRY(take_key(c, entries, key, error));
   }
-  return AF_OK;
+  return af_complete_isothermal(c, entries, error);
+}
+
+/* Formulas that do not see the state have a rule of their own for the averages. That would upset
+ * the balance between the sources of tracers that do. */
+static bool ready_programs(af_case *c) {
+  af_program *sources = &c->sources;
+  c->has_source = sources->given != 0;
+  if (sources->sees_state >> (unsigned)c->equation->components)
+    sources->sees_state = sources->given;
+  return af_add_regime(sources, AF_REGIME) && af_lay_out(sources, 0, MOST_MEMOS) &&
+         af_lay_out(&c->coefficients, sources->memos, MOST_MEMOS) && af_lay_out(&c->walls, 0, 0) &&
+         af_lay_out(&c->integrals, 0, 0);
 }
 
 static void derive(af_case *c) {
@@ -144,14 +166,15 @@ static af_status build(af_case *c, af_entries *entries, const char *text, int ov
   entries->source = c->source;
   AF_TRY(af_entries_read(entries, text, override_count, overrides, error));
   if (entries->count == 0) return af_fail(error, AF_BAD_INPUT, "%s: the case is empty", c->source);
-  AF_TRY(take_keys(c, entries, error));
+  AF_TRY(take_keys(c, entries, text, error));
   derive(c);
-  if (!af_bundle_states(c)) return af_fail(error, AF_FAILED, "out of memory");
+  if (!af_bundle_states(c) || !ready_programs(c)) return af_fail(error, AF_FAILED, "out of memory");
   AF_TRY(af_check_rules(c, entries, error));
   af_note_warnings(c, entries);
   af_note_clashes(c, entries);
   c->text = af_entries_text(entries);
-  return c->text ? AF_OK : af_fail(error, AF_FAILED, "out of memory");
+  if (c->text) c->stored_text = af_text_with_tables(c);
+  return c->stored_text ? AF_OK : af_fail(error, AF_FAILED, "out of memory");
 }
 
 af_status af_case_create(const char *source, const char *text, int override_count,
@@ -165,6 +188,7 @@ af_status af_case_create(const char *source, const char *text, int override_coun
                    .cells[AF_Z] = 1,
                    .upper = {1, 1, 1},
                    .gamma = 1.4,
+                   .driving = {.wavenumbers = {1, 3}, .solenoidal = 1, .seed = 1},
                    .solid_wall = AF_WALL,
                    .max_steps = -1,
                    .formulas = calloc(1, sizeof *c->formulas)};
@@ -190,12 +214,11 @@ void af_case_destroy(af_case *c) {
     }
     af_scope_clear(&c->formulas->scope);
   }
-  for (int k = 0; k < AF_MAX_VARIABLES; k++) {
-    free(c->sources[k].instructions);
-    free(c->walls[k].instructions);
-  }
-  for (int n = 0; n < c->integral_count; n++)
-    free(c->integrals[n].instructions);
+  free(c->sources.instructions);
+  free(c->coefficients.instructions);
+  free(c->walls.instructions);
+  free(c->integrals.instructions);
+  free(c->stored_text);
   free(c->formulas);
   free(c->source);
   free(c->text);

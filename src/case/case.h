@@ -40,6 +40,7 @@ typedef enum {
   AF_FORMULA_POSITION_X,
   AF_FORMULA_POSITION_Y,
   AF_FORMULA_POSITION_Z,
+  AF_FORMULA_SOUND_SPEED,
   AF_FORMULA_RESERVOIR, /* what holds its gas up; these see the time too */
   AF_FORMULA_RESERVOIR_DERIVED,
   AF_FORMULA_RESERVOIR_X,
@@ -73,14 +74,26 @@ typedef struct {
   double position[AF_AXES];
 } af_probe;
 
+typedef struct {
+  double power; /* 0: none */
+  double wavenumbers[2];
+  double time; /* 0: to be chosen */
+  double solenoidal, seed;
+} af_driving;
+
+/* Stands for a coefficient that is a formula: it is positive, and too small to count in any rate.
+ */
+#define AF_BY_FORMULA 1e-300
+
 #define AF_TRACER_PREFIX "tracer_"
 
 typedef struct af_formulas af_formulas;
 
 /* In 2D the arrays over the axes have one cell along z, from 0 to 1. */
 typedef struct {
-  char *source; /* the file that messages name */
-  char *text;   /* the effective case, itself a case file that gives the same run */
+  char *source;      /* the file that messages name */
+  char *text;        /* the effective case, itself a case file that gives the same run */
+  char *stored_text; /* the same with its tables, as base/stored_text.h has it */
 
   const af_equation *equation;
   int dimensions;
@@ -91,10 +104,13 @@ typedef struct {
   double gravity[AF_AXES];   /* where it is a constant, else 0 */
   bool has_gravity[AF_AXES]; /* as a constant or as a formula */
   bool has_gravity_field;    /* a formula, in any direction */
-  bool has_source, has_wall_formulas;
+  bool has_source;
   double viscosity, conductivity, resistivity, diffusivity;
-  af_program sources[AF_MAX_VARIABLES];
-  af_program walls[AF_MAX_VARIABLES]; /* the motion along each axis, then the derived variable */
+  af_program coefficients; /* those that are formulas, by af_coefficient */
+  af_program sources;      /* by component, and then AF_REGIME */
+  af_program walls;        /* the motion along each axis, then the derived variable */
+  bool isothermal;
+  af_driving driving;
   af_geometry geometry;
 
   /* On a curved grid `lower` and `upper` are 0 and 1, those of the logical coordinates. */
@@ -134,7 +150,7 @@ typedef struct {
   int probe_count, integral_count;
   af_probe probes[AF_MAX_PROBES];
   char integral_names[AF_MAX_INTEGRALS][AF_MAX_NAME];
-  af_program integrals[AF_MAX_INTEGRALS];
+  af_program integrals;
 
   af_formulas *formulas;
   af_warnings warnings;
@@ -143,8 +159,9 @@ typedef struct {
   af_error last_clash;
 } af_case;
 
-/* Reads a file as UTF-8 text, whatever encoding it was saved in. The caller frees `*text`. */
-af_status af_case_read_text(const char *path, char **text, af_error *error);
+/* Reads a file as UTF-8 text, whatever encoding it was saved in. Messages call it `what`. The
+ * caller frees `*text`. */
+af_status af_read_text(const char *path, const char *what, char **text, af_error *error);
 
 /* Parses and validates `text`, with overrides of the form section.key=value applied on top.
  * `source` is the path that messages name, and that relative paths in the text start from. */
@@ -162,16 +179,29 @@ static inline bool af_case_diffuses(const af_case *c) {
 /* A bit for each of `walls` that noslip walls hold the gas at. One with no formula is 0. */
 static inline unsigned af_held_by_walls(const af_case *c) {
   const unsigned motions = (1U << (unsigned)(c->equation->field ? 3 : c->dimensions)) - 1;
-  const bool is_heated = c->conductivity > 0 && c->walls[c->dimensions].length > 0;
+  const bool is_heated = c->conductivity > 0 && af_gives(&c->walls, c->dimensions);
   return (c->viscosity > 0 ? motions : 0) | (is_heated ? motions + 1 : 0);
 }
 
 static inline bool af_case_has_field_source(const af_case *c) {
   bool found = false;
   for (int d = 0; c->equation->field && d < c->dimensions; d++)
-    found |= c->sources[c->equation->field->first + d].length > 0;
+    found |= af_gives(&c->sources, c->equation->field->first + d);
   return found;
 }
+
+/* The places of a cell at which formulas of place are remembered: its unknowns, and for a source
+ * that does not see the state its Gauss points. */
+static inline int af_memo_kinds(const af_case *c) {
+  return af_kinds(c->dimensions) * (c->sources.given & ~c->sources.sees_state ? 2 : 1);
+}
+
+static inline int af_memo_count(const af_case *c) {
+  return c->sources.memos + c->coefficients.memos;
+}
+
+/* The name of a table that both have, with different rows, or NULL. */
+const char *af_changed_table(const af_case *was, const af_case *is);
 
 static inline af_side af_side_count(const af_case *c) {
   return (af_side)(2 * c->dimensions);
@@ -179,6 +209,8 @@ static inline af_side af_side_count(const af_case *c) {
 
 const char *af_conserved_name(const af_case *c, int component);
 const char *af_primitive_name(const af_case *c, int component);
+const char *af_source_name(const af_case *c, int component); /* its key in [source] */
+extern const char *const af_coefficient_names[AF_COEFFICIENTS];
 
 /* For messages. */
 typedef struct {
@@ -223,6 +255,7 @@ bool af_case_boundary_varies_in_time(const af_case *c, af_side side);
 bool af_case_boundary_varies_in_space(const af_case *c, af_side side);
 
 bool af_case_has_formula(const af_case *c, af_place_formula formula);
+bool af_case_formula_varies(const af_case *c, af_place_formula formula);
 bool af_case_plenums_vary_in_time(const af_case *c);
 /* Such as: reservoir.temperature */
 af_phrase af_plenum_key(const af_case *c, af_place_formula formula);
@@ -230,8 +263,12 @@ af_phrase af_plenum_key(const af_case *c, af_place_formula formula);
 /* Only for a formula that the case has. */
 double af_case_value(const af_case *c, af_place_formula formula, const af_place *place);
 
-/* As a constant or as a formula. */
-double af_case_gravity(const af_case *c, int direction, const af_place *place);
+/* Of a gas, at a primitive state; 0 if the component has none. Kernels run the program instead. */
+double af_case_source(const af_case *c, int component, const af_place *place,
+                      const double *primitive);
+
+/* As a constant or as a formula. */ double af_case_gravity(const af_case *c, int direction,
+                                                            const af_place *place);
 
 /* The fraction of the domain's length at s in [0, 1]. It is known to increase strictly from edge
  * to edge, and to be 0 and 1 at the ends up to round-off. */

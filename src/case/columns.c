@@ -45,7 +45,7 @@ static af_header_line header_of(const af_case *c, bool with_added) {
     end +=
         sprintf(end, ",%s_%s", af_side_names[flow.side], equation->variables[flow.component].total);
   }
-  (void)sprintf(end, "\n");
+  (void)sprintf(end, "%s\n", c->driving.power > 0 ? ",driving_power" : "");
   return header;
 }
 

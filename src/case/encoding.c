@@ -1,4 +1,4 @@
-/* Reading a case file as UTF-8, whatever an editor saved it as. */
+/* Reading a case file or a table as UTF-8, whatever an editor saved it as. */
 #include <errno.h>
 #include <iconv.h>
 #include <stdio.h>
@@ -40,15 +40,16 @@ static bool decode(const char *wide, char *bytes, size_t size, char *text, size_
   return size == 0;
 }
 
-static af_status to_text(const char *path, char *bytes, size_t size, char **text, af_error *error) {
+static af_status to_text(const char *path, const char *what, char *bytes, size_t size, char **text,
+                         af_error *error) {
   if (starts_with(bytes, size, "\x89HDF", 4)) {
     return af_fail(error, AF_BAD_INPUT,
-                   "%s: is an HDF5 file, not a case file; aflux resume continues from a frame",
-                   path);
+                   "%s: is an HDF5 file, not a %s; aflux resume continues from a frame", path,
+                   what);
   }
   if (size > AF_MAX_CASE_BYTES) {
-    return af_fail(error, AF_BAD_INPUT, "%s: is larger than the limit of %d bytes for a case file",
-                   path, AF_MAX_CASE_BYTES);
+    return af_fail(error, AF_BAD_INPUT, "%s: is larger than the limit of %d bytes for a %s", path,
+                   AF_MAX_CASE_BYTES, what);
   }
   *text = calloc(2 * size + 1, 1);
   if (!*text) return af_fail(error, AF_FAILED, "out of memory");
@@ -59,18 +60,18 @@ static af_status to_text(const char *path, char *bytes, size_t size, char **text
   return af_fail(error, AF_BAD_INPUT, "%s: is not text in UTF-8, UTF-16 or Latin-1", path);
 }
 
-static af_status cannot_read(const char *path, af_error *error) {
-  return af_fail(error, AF_BAD_INPUT, "%s: cannot read the case file: %s", path, strerror(errno));
+static af_status cannot_read(const char *path, const char *what, af_error *error) {
+  return af_fail(error, AF_BAD_INPUT, "%s: cannot read the %s: %s", path, what, strerror(errno));
 }
 
-af_status af_case_read_text(const char *path, char **text, af_error *error) {
+af_status af_read_text(const char *path, const char *what, char **text, af_error *error) {
   *text = NULL;
   FILE *file = fopen(path, "rb");
-  if (!file) return cannot_read(path, error);
+  if (!file) return cannot_read(path, what, error);
   char *bytes = malloc(AF_MAX_CASE_BYTES + 1);
   const size_t size = bytes ? fread(bytes, 1, AF_MAX_CASE_BYTES + 1, file) : 0;
-  const af_status status =
-      !bytes || ferror(file) ? cannot_read(path, error) : to_text(path, bytes, size, text, error);
+  const af_status status = !bytes || ferror(file) ? cannot_read(path, what, error)
+                                                  : to_text(path, what, bytes, size, text, error);
   free(bytes);
   (void)fclose(file);
   return status;

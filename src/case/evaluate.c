@@ -105,6 +105,10 @@ bool af_case_has_formula(const af_case *c, af_place_formula formula) {
   return c->formulas->slots[AF_SLOT_PLACE + formula] != NULL;
 }
 
+bool af_case_formula_varies(const af_case *c, af_place_formula formula) {
+  return uses(c->formulas->slots[AF_SLOT_PLACE + formula], ~AF_SEES(GAMMA));
+}
+
 bool af_case_plenums_vary_in_time(const af_case *c) {
   bool varies = false;
   for (int n = AF_FORMULA_RESERVOIR; n <= AF_FORMULA_EXIT; n++)
@@ -115,6 +119,18 @@ bool af_case_plenums_vary_in_time(const af_case *c) {
 double af_case_value(const af_case *c, af_place_formula formula, const af_place *place) {
   af_move_to(c, place);
   return af_formula_value(c->formulas->slots[AF_SLOT_PLACE + formula]);
+}
+
+double af_case_source(const af_case *c, int component, const af_place *place,
+                      const double *primitive) {
+  af_formula *formula = c->formulas->slots[AF_SLOT_SOURCE + component];
+  const af_equation *equation = c->equation;
+  double *seen = c->formulas->scope.variables + AF_BUILT_INS; /* in the order of af_name_state */
+  for (int k = 0; k < c->components; k++)
+    seen[k + (k >= equation->components)] = primitive[k];
+  seen[equation->components] = primitive[equation->support] / primitive[equation->carrier];
+  af_move_to(c, place);
+  return formula ? af_formula_value(formula) : 0;
 }
 
 double af_case_gravity(const af_case *c, int direction, const af_place *place) {

@@ -102,6 +102,18 @@ bool af_scope_defines(const af_scope *scope, const char *name) {
   return find_defined(scope, scope->count, name) != NULL;
 }
 
+static int find_table(const af_scope *scope, const char *name) {
+  for (int n = 0; n < scope->table_count; n++) {
+    if (strcmp(name, scope->tables[n].name) == 0) return n;
+  }
+  return -1;
+}
+
+const af_lookup *af_scope_table(const af_scope *scope, const char *name) {
+  const int n = find_table(scope, name);
+  return n < 0 ? NULL : &scope->tables[n].lookup;
+}
+
 bool af_scope_has_built_in(const af_scope *scope, const char *name) {
   return af_find_function(name) || find_constant(name) >= 0 ||
          find_variable(scope, name, false) >= 0;
@@ -151,7 +163,7 @@ static af_status refuse_name(const compiler *c, const char *what, const af_sugge
 }
 
 static af_status refuse_unknown(const compiler *c, af_error *error) {
-  if (af_find_function(c->name)) {
+  if (af_find_function(c->name) || af_scope_table(c->scope, c->name)) {
     return af_fail_at(c->written, c->at, error, "%s is a function; write %s(...)", c->name,
                       c->name);
   }
@@ -219,6 +231,17 @@ static double noise(double seed) {
   return seed;
 }
 
+#define LOOK_UP(n)                                             \
+  static double look_up_##n(double a) {                        \
+    return af_look_up(&scope_at_hand->tables[0##n].lookup, a); \
+  }
+#define NAME_OF(n) look_up_##n,
+/* In octal. */
+#define EIGHT(F, n) F(n##0) F(n##1) F(n##2) F(n##3) F(n##4) F(n##5) F(n##6) F(n##7)
+#define EACH_TABLE(F) EIGHT(F, 0) EIGHT(F, 1) EIGHT(F, 2) EIGHT(F, 3)
+EACH_TABLE(LOOK_UP)
+static double (*const look_ups[AF_MAX_TABLES])(double) = {EACH_TABLE(NAME_OF)};
+
 static double where(double test, double yes, double no) {
   return test != 0 ? yes : no;
 }
@@ -235,11 +258,18 @@ static af_status refuse_function(const compiler *c, af_error *error) {
   af_suggestion suggestion = {.typed = c->name};
   for (int n = 0; af_functions[n].name; n++)
     af_offer(&suggestion, af_functions[n].name);
+  for (int n = 0; n < c->scope->table_count; n++)
+    af_offer(&suggestion, c->scope->tables[n].name);
   return refuse_name(c, "function", &suggestion, "", error);
 }
 
 static af_status bind_function(const compiler *c, af_error *error) {
   muParserHandle_t parser = c->formula->parser;
+  const int table = find_table(c->scope, c->name);
+  if (table >= 0) {
+    mupDefineFun1(parser, c->name, look_ups[table], 0);
+    return AF_OK;
+  }
   const af_function *function = af_find_function(c->name);
   if (!function) return refuse_function(c, error);
   if (function->of_one) mupDefineFun1(parser, c->name, function->of_one, 1);
@@ -353,7 +383,12 @@ void af_scope_clear(af_scope *scope) {
     free(scope->defined[n].name);
     af_formula_destroy(scope->defined[n].formula);
   }
-  scope->count = 0;
+  for (int n = 0; n < scope->table_count; n++) {
+    free(scope->tables[n].name);
+    free(scope->tables[n].lookup.rows);
+    free(scope->tables[n].lookup.starts);
+  }
+  scope->count = scope->table_count = 0;
 }
 
 af_sight af_formula_uses(const af_formula *formula) {

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 
 #include "aflux.h"
+#include "base/lookup.h"
 #include "case/sides.h"
 #include "physics/choices.h"
 
@@ -39,7 +40,7 @@ typedef uint64_t af_sight;
 #define AF_SEES_EVENT (AF_SEES_PLACE | AF_SEES(T))
 #define AF_SEES_SIDE (AF_SEES_EVENT | (((af_sight)1 << AF_BUILT_INS) - AF_SEES(BOUNDARY)))
 
-enum { AF_MAX_DEFINES = 256, AF_MAX_NESTING = 100 };
+enum { AF_MAX_DEFINES = 256, AF_MAX_TABLES = 32, AF_MAX_NESTING = 100 };
 
 typedef struct af_formula af_formula;
 
@@ -54,6 +55,11 @@ typedef struct {
     char *name;
     af_formula *formula;
   } defined[AF_MAX_DEFINES];
+  int table_count;
+  struct {
+    char *name;
+    af_lookup lookup;
+  } tables[AF_MAX_TABLES];
 } af_scope;
 
 /* Before anything else. */
@@ -66,6 +72,9 @@ void af_scope_clear(af_scope *scope);
 
 /* Adds a name of the state, which must outlive the scope. Do so before any definition. */
 void af_scope_add_state(af_scope *scope, const char *name);
+
+/* NULL if the scope has no table of this name. */
+const af_lookup *af_scope_table(const af_scope *scope, const char *name);
 
 /* Frees this name, if released cases may have used it, for a tracer. */
 void af_scope_release(af_scope *scope, const char *name);

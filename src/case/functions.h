@@ -2,9 +2,12 @@
 #ifndef AF_CASE_FUNCTIONS_H
 #define AF_CASE_FUNCTIONS_H
 
+#include "base/program.h"
+
 typedef struct {
   const char *name;
   double (*of_one)(double), (*of_two)(double, double); /* with neither, it is a case apart */
+  af_call call;
 } af_function;
 
 /* Ends with a NULL name. */

@@ -43,10 +43,6 @@ struct af_jumps {
   af_interval *bounds; /* of each instruction too */
 };
 
-static bool is_comparison(const af_instruction *instruction) {
-  return instruction->operation == AF_OP_LESS || instruction->operation == AF_OP_AT_MOST;
-}
-
 static bool is_position(af_operation operation) {
   return operation >= AF_OP_X && operation <= AF_OP_Z;
 }
@@ -55,34 +51,27 @@ static bool is_size(af_operation operation) {
   return operation >= AF_OP_DX && operation <= AF_OP_DZ;
 }
 
-static bool is_test(const af_instruction *instruction) {
-  if (instruction->operation != AF_OP_CALL) return is_comparison(instruction);
-  double (*const function)(double) = instruction->of_one;
-  return function ? function == floor || function == ceil || function == round
-                  : instruction->of_two == af_modulo;
-}
-
 /* `marks` is room for a number for each instruction. */
 static bool is_stepwise(const af_program *program, int *marks) {
   for (int n = 0; n < program->length; n++) {
     const af_instruction *instruction = &program->instructions[n];
     marks[n] = is_position(instruction->operation);
-    if (instruction->operation < AF_OP_NEGATE || is_comparison(instruction)) continue;
+    if (instruction->operation < AF_OP_NEGATE || af_is_comparison(instruction)) continue;
     for (int m = 0; m < 3; m++)
       marks[n] |= marks[instruction->operands[m]];
   }
-  return !marks[program->length - 1];
+  return !marks[program->results[0]];
 }
 
 /* Translates a formula, and drops what no test needs. Returns false if memory ran out. */
 static bool take_tests(const af_case *c, const af_formula *formula, af_jumps *jumps,
                        af_program *program) {
-  if (!af_translate(c, formula, program)) return false;
+  if (!af_translate(c, formula, 0, program)) return false;
   int *needed = calloc(program->length, sizeof *needed);
   if (!needed) return false;
   jumps->is_stepwise &= is_stepwise(program, needed);
   for (int n = 0; n < program->length; n++)
-    needed[n] = is_test(&program->instructions[n]);
+    needed[n] = af_is_test(&program->instructions[n]);
   af_prune(program, needed);
   free(needed);
   return true;
@@ -90,12 +79,8 @@ static bool take_tests(const af_case *c, const af_formula *formula, af_jumps *ju
 
 static bool same_program(const af_program *one, const af_program *other) {
   bool same = one->length == other->length;
-  for (int n = 0; same && n < one->length; n++) {
-    const af_instruction *a = &one->instructions[n];
-    const af_instruction *b = &other->instructions[n];
-    same = a->operation == b->operation && a->constant == b->constant && a->of_one == b->of_one &&
-           a->of_two == b->of_two && memcmp(a->operands, b->operands, sizeof a->operands) == 0;
-  }
+  for (int n = 0; same && n < one->length; n++)
+    same = af_are_alike(&one->instructions[n], &other->instructions[n]);
   return same;
 }
 
@@ -114,7 +99,7 @@ bool af_jumps_create(const af_case *c, af_formula *const *formulas, af_jumps **c
       if (same_program(&jumps->programs[earlier], program)) program->length = 0;
     }
     for (int n = 0; n < program->length; n++)
-      comparisons += is_comparison(&program->instructions[n]);
+      comparisons += af_is_comparison(&program->instructions[n]);
     if (program->length > longest) longest = program->length;
   }
   jumps->is_stepwise &= comparisons <= MOST_COMPARISONS;
@@ -174,6 +159,8 @@ static double result_of(const af_instruction *instruction, const af_place *centr
     return exp(a);
   case AF_OP_LOG:
     return log(a);
+  case AF_OP_TABLE:
+    return af_look_up(instruction->table, a);
   case AF_OP_CALL:
     return instruction->of_one ? instruction->of_one(a) : instruction->of_two(a, b);
   default:
@@ -260,7 +247,7 @@ static void evaluate(af_jumps *jumps, const af_instruction *instruction, int m) 
 static void find_margins(const af_jumps *jumps, const af_instruction *test, double m[SAMPLES]) {
   const double *a = jumps->values[test->operands[0]].at;
   const double *b = jumps->values[test->operands[1]].at;
-  if (is_comparison(test)) {
+  if (af_is_comparison(test)) {
     for (int n = 0; n < jumps->samples; n++)
       m[n] = a[n] - b[n];
     return;
@@ -317,10 +304,10 @@ static unsigned find_jump_axes(af_jumps *jumps, const af_program *program) {
     const af_instruction *instruction = &program->instructions[n];
     const value *v = &jumps->values[n];
     evaluate(jumps, instruction, n);
-    if (!v->axes || !is_test(instruction)) continue;
+    if (!v->axes || !af_is_test(instruction)) continue;
     double margins[SAMPLES] = {0};
     find_margins(jumps, instruction, margins);
-    if (jumps->is_stepwise && is_comparison(instruction)) note_outcomes(jumps, margins);
+    if (jumps->is_stepwise && af_is_comparison(instruction)) note_outcomes(jumps, margins);
     if (v->is_noisy) continue;
     /* A test such as abs(x) < 0.45*dx picks out whole cells, and leaves out the points on their
      * edges. */
@@ -340,7 +327,7 @@ static bool is_clear(const af_jumps *jumps, const af_program *program, const af_
     af_interval *bound = &jumps->bounds[n];
     if (operation >= AF_OP_NEGATE) {
       *bound = af_bound(instruction, jumps->bounds);
-      if (bound->low != bound->high && is_test(instruction)) return false;
+      if (bound->low != bound->high && af_is_test(instruction)) return false;
     } else if (is_position(operation)) {
       const int d = (int)(operation - AF_OP_X);
       const double reach = 0.5 * part->sides[d] * part->centre.size[d];

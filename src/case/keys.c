@@ -42,6 +42,7 @@ static const af_choice flags[] = {{"true", 1}, {"false", 0}, {"yes", 1}, {"no", 
 #define FORMULA(slot, sees) AF_KEY_FORMULA, slot, sees, NULL
 #define STATE(source, sees) AF_KEY_STATE, AF_STATE_##source, AF_SEES_##sees, NULL
 #define TRACER(source) AF_KEY_TRACER, AF_STATE_##source, AF_SEES_EVENT, NULL
+#define COEFFICIENT(name) AF_KEY_COEFFICIENT, AF_##name, AF_SEES_PLACE, NULL
 #define GRAVITY(d) AF_KEY_GRAVITY, d, AF_SEES_PLACE, NULL
 #define PLACE(name) FORMULA(AF_SLOT_PLACE + AF_FORMULA_##name, AF_SEES_PLACE)
 #define EVENT(name) FORMULA(AF_SLOT_PLACE + AF_FORMULA_##name, AF_SEES_EVENT)
@@ -64,6 +65,8 @@ static const af_key table[] = {
      "euler, mhd, advection, burgers, or scalar for fluxes of your own"},
     {"problem", "gamma", SOME, FIELD(NUMBER, gamma), PRESET("1.4"),
      "Ratio of specific heats, above 1"},
+    {"problem", "sound_speed", SOME, PLACE(SOUND_SPEED), ELSE("none"),
+     "Makes the gas isothermal: a number, or a formula of place"},
     {"problem", "speed_x", SOME, FIELD(NUMBER, speed[0]), PRESET("1"), "Advection speed in x"},
     {"problem", "speed_y", SOME, FIELD(NUMBER, speed[1]), PRESET("1"), "Advection speed in y"},
     {"problem", "speed_z", SOME_3D, FIELD(NUMBER, speed[2]), PRESET("1"), "Advection speed in z"},
@@ -75,12 +78,12 @@ static const af_key table[] = {
     {"problem", "gravity_y", SOME, GRAVITY(AF_Y), PRESET("0"),
      "The same in y; if axisymmetric, only a formula"},
     {"problem", "gravity_z", SOME_3D, GRAVITY(AF_Z), PRESET("0"), "The same in z"},
-    {"problem", "viscosity", SOME, FIELD(NOT_NEGATIVE, viscosity), ELSE("0"),
-     "Dynamic viscosity, with no bulk viscosity"},
-    {"problem", "conductivity", SOME, FIELD(NOT_NEGATIVE, conductivity), ELSE("0"),
-     "Heat flux over the gradient of temperature, with the sign reversed"},
-    {"problem", "resistivity", SOME, FIELD(NOT_NEGATIVE, resistivity), ELSE("0"),
-     "Diffusivity of the magnetic field, which heats the gas"},
+    {"problem", "viscosity", SOME, COEFFICIENT(VISCOSITY), ELSE("0"),
+     "Dynamic viscosity, with no bulk viscosity: a number, or a formula of place and state"},
+    {"problem", "conductivity", SOME, COEFFICIENT(CONDUCTIVITY), ELSE("0"),
+     "Heat flux over the gradient of temperature, with the sign reversed; likewise"},
+    {"problem", "resistivity", SOME, COEFFICIENT(RESISTIVITY), ELSE("0"),
+     "Diffusivity of the magnetic field, which heats the gas; likewise"},
     {"problem", "diffusivity", ALL, FIELD(NOT_NEGATIVE, diffusivity), ELSE("0"),
      "Of a scalar law's state, or of the tracers"},
     {"problem", "geometry", SOME, CHOICE(geometry, geometries), PRESET("planar"),
@@ -114,6 +117,9 @@ static const af_key table[] = {
     {"grid", "ranks_y", ALL, FIELD(COUNT, ranks[1]), ELSE("chosen"), "Blocks in y"},
     {"grid", "ranks_z", ALL_3D, FIELD(COUNT, ranks[2]), ELSE("chosen"), "Blocks in z"},
 
+    {"tables", "NAME", ALL, AF_KEY_TABLE, 0, 0, NULL, ELSE("none"),
+     "A file of two columns, which formulas interpolate as NAME(a)"},
+
     {"define", "NAME", ALL, AF_KEY_DEFINITION, 0, 0, NULL, ELSE("none"),
      "A named formula, which may use those above it"},
 
@@ -134,6 +140,19 @@ static const af_key table[] = {
 
     {"source", NULL, ALL, AF_KEY_SOURCE, 0, AF_SEES_EVENT, NULL, ELSE("none"),
      "A rate for each unit of volume, a formula of place, time and state"},
+    {"source", "NAME", ALL, AF_KEY_TRACER_SOURCE, 0, AF_SEES_EVENT, NULL, ELSE("none"),
+     "The same for a tracer's mass"},
+
+    {"driving", "power", SOME, FIELD(NOT_NEGATIVE, driving.power), ELSE("0"),
+     "The work of a random force in a periodic box, for each unit of mass and time"},
+    {"driving", "wavenumbers", SOME, AF_KEY_BAND, 0, 0, NULL, ELSE("1, 3"),
+     "Its least and greatest, in waves to the box's longest side"},
+    {"driving", "time", SOME, FIELD(POSITIVE, driving.time), ELSE("an eddy's turnover"),
+     "Its correlation time"},
+    {"driving", "solenoidal", SOME, FIELD(NOT_NEGATIVE, driving.solenoidal), ELSE("1"),
+     "The share of its square that has no divergence, from 0 to 1"},
+    {"driving", "seed", SOME, FIELD(NUMBER, driving.seed), ELSE("1"),
+     "Any number; another gives another force"},
 
     {"background", NULL, SOME, STATE(BACKGROUND, PLACE), ELSE("none"),
      "Of a hydrostatic state that is held exactly, a formula of place"},

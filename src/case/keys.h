@@ -15,7 +15,8 @@ enum {
   AF_SLOT_PLACE = AF_SLOT_SIDE + AF_MAX_SIDES,
   AF_SLOT_MAP = AF_SLOT_PLACE + AF_PLACE_FORMULAS,
   AF_SLOT_FLUX = AF_SLOT_MAP + AF_AXES,
-  AF_SLOT_POTENTIAL = AF_SLOT_FLUX + AF_AXES,
+  AF_SLOT_SOURCE = AF_SLOT_FLUX + AF_AXES,
+  AF_SLOT_POTENTIAL = AF_SLOT_SOURCE + AF_MAX_COMPONENTS,
   AF_SLOTS = AF_SLOT_POTENTIAL + AF_STATE_SOURCES * (AF_AXES + 1)
 };
 
@@ -67,13 +68,17 @@ typedef enum {
   AF_KEY_SIDE,
   AF_KEY_GRAVITY, /* a constant or a formula; the target is a direction */
   AF_KEY_SOURCE,
-  AF_KEY_WALL,       /* of a variable that a wall may hold */
-  AF_KEY_PLENUM,     /* a formula of the variable that holds gas up */
-  AF_KEY_SIDES,      /* a list of them */
-  AF_KEY_TRACER,     /* under any name; the target is an af_state_source */
-  AF_KEY_DEFINITION, /* under any name */
-  AF_KEY_PROBE,      /* under any name */
-  AF_KEY_INTEGRAL    /* under any name */
+  AF_KEY_COEFFICIENT,   /* a constant or a formula; the target is an af_coefficient */
+  AF_KEY_BAND,          /* the least and the greatest wavenumber */
+  AF_KEY_WALL,          /* of a variable that a wall may hold */
+  AF_KEY_PLENUM,        /* a formula of the variable that holds gas up */
+  AF_KEY_SIDES,         /* a list of them */
+  AF_KEY_TRACER,        /* under any name; the target is an af_state_source */
+  AF_KEY_TRACER_SOURCE, /* under any name */
+  AF_KEY_TABLE,         /* under any name */
+  AF_KEY_DEFINITION,    /* under any name */
+  AF_KEY_PROBE,         /* under any name */
+  AF_KEY_INTEGRAL       /* under any name */
 } af_key_type;
 
 typedef struct {
@@ -108,8 +113,11 @@ bool af_key_applies(const af_key *key, const af_equation *equation);
 int af_key_component(const af_key *key, const af_equation *equation);
 
 static inline bool af_takes_any_name(const af_key *key) {
-  return key->type == AF_KEY_DEFINITION || key->type == AF_KEY_PROBE ||
-         key->type == AF_KEY_TRACER || key->type == AF_KEY_INTEGRAL;
+  return key->type >= AF_KEY_TRACER;
+}
+
+static inline bool af_is_path(const af_key *key) {
+  return key->type == AF_KEY_PATH || key->type == AF_KEY_TABLE;
 }
 
 /* Both take lower case. A failure's message suggests what was meant, but names no file. */

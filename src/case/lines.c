@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/stored_text.h"
 #include "case/entries.h"
 #include "case/words.h"
 
@@ -63,7 +64,7 @@ static void cut_comment(char *value, bool is_path) {
 
 static af_status clean_value(const af_key *key, const char *name, char *value, bool from_file,
                              af_error *error) {
-  const bool is_path = key->type == AF_KEY_PATH;
+  const bool is_path = af_is_path(key);
   const char *flaw = NULL;
   if (*value == '"' || *value == '\'') {
     char *rest = unquote(value);
@@ -168,7 +169,7 @@ static af_status parse_line(reader *r) {
 }
 
 static af_status parse_lines(reader *r, af_error *error) {
-  while (*r->rest) {
+  while (*r->rest && *r->rest != AF_TABLE_MARK) {
     r->number++;
     const af_status status = parse_line(r);
     if (status == AF_OK) continue;
@@ -206,7 +207,7 @@ static af_status apply(af_entries *entries, const change *asked, af_error *error
   if (status == AF_OK) status = af_find_key(asked->section, asked->name, &key, error);
   /* An unknown key that the file lacks too is a slip, and would leave the meant one in place. */
   if (status != AF_OK) return asked->removed_a_line ? AF_OK : status;
-  char *value = key->type == AF_KEY_PATH ? asked->value : af_trim(asked->value);
+  char *value = af_is_path(key) ? asked->value : af_trim(asked->value);
   AF_TRY(clean_value(key, asked->name, value, false, error));
   if (*value) return af_entries_set(entries, key, asked->name, value, AF_FROM_OVERRIDE, error);
   remove_entry(entries, af_entries_find(entries, asked->section, asked->name));

@@ -197,6 +197,29 @@ static af_status check_sides(const af_case *c, af_entries *entries, af_error *er
                    "must be positive, since time.steady is true");
 }
 
+static af_status check_driving(const af_case *c, af_entries *entries, af_error *error) {
+  if (c->driving.solenoidal > 1) {
+    return af_refuse(entries, "driving", "solenoidal", error, "is a share, from 0 to 1, not %g",
+                     c->driving.solenoidal);
+  }
+  for (const af_entry *entry = entries->list; entry < entries->list + entries->count; entry++) {
+    if (strcmp(entry->key->section, "driving") == 0 &&
+        !af_entries_find(entries, "driving", "power"))
+      return af_refuse(entries, "driving", "power", error, "is missing; add it under [driving]");
+  }
+  if (c->driving.power == 0) return AF_OK;
+  if (c->steady)
+    return af_refuse(entries, "driving", "power", error,
+                     "a driven flow has no steady state; remove time.steady");
+  for (int d = 0; d < c->dimensions; d++) {
+    if (c->periodic[d]) continue;
+    return af_refuse(entries, "driving", "power", error,
+                     "needs a periodic box, but boundary.%s is not periodic",
+                     af_side_names[2L * d]);
+  }
+  return AF_OK;
+}
+
 af_status af_check_rules(const af_case *c, af_entries *entries, af_error *error) {
   for (int d = 0; d < c->dimensions; d++)
     AF_TRY(check_axis(c, entries, d, error));
@@ -204,6 +227,7 @@ af_status af_check_rules(const af_case *c, af_entries *entries, af_error *error)
   AF_TRY(check_equation(c, entries, error));
   if (c->curved) AF_TRY(af_check_curves(c, entries, error));
   AF_TRY(check_sides(c, entries, error));
+  AF_TRY(check_driving(c, entries, error));
   if (c->order == 4 && c->splitting != AF_LLF) {
     return af_refuse(entries, "scheme", "order", error,
                      "4 needs scheme.splitting = llf; the other splittings are of order 3");

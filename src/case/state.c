@@ -12,6 +12,7 @@ af_physics af_case_physics(const af_case *c) {
                       .bounds = {INFINITY, -INFINITY},
                       .span = {INFINITY, -INFINITY},
                       .tracers = c->tracers,
+                      .isothermal = c->isothermal,
                       .viscosity = c->viscosity,
                       .conductivity = c->conductivity,
                       .resistivity = c->resistivity,
@@ -30,3 +31,11 @@ const char *af_primitive_name(const af_case *c, int component) {
   if (component < c->equation->components) return c->equation->variables[component].primitive;
   return af_conserved_name(c, component) + strlen(AF_TRACER_PREFIX);
 }
+
+const char *af_source_name(const af_case *c, int component) {
+  if (component < c->equation->components) return c->equation->variables[component].source;
+  return af_primitive_name(c, component);
+}
+
+const char *const af_coefficient_names[AF_COEFFICIENTS] = {"viscosity", "conductivity",
+                                                           "resistivity"};

@@ -75,7 +75,9 @@ af_status af_name_state(af_case *c, af_entries *entries, af_error *error) {
       AF_TRY(add_tracer(c, entries, entry->name, error));
   }
   for (const af_entry *entry = entries->list; entry < end; entry++) {
-    if (entry->key->type != AF_KEY_TRACER || af_tracer_component(c, entry->name) >= 0) continue;
+    if ((entry->key->type != AF_KEY_TRACER && entry->key->type != AF_KEY_TRACER_SOURCE) ||
+        af_tracer_component(c, entry->name) >= 0)
+      continue;
     af_error cause;
     (void)af_refuse_key(entry->key->section, entry->name, c, &cause);
     if (entry->line == AF_FROM_OVERRIDE)

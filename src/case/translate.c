@@ -6,7 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/hash.h"
 #include "case/functions.h"
+#include "case/keys.h"
 #include "case/words.h"
 
 enum { LARGEST_PLAIN_POWER = 8 };
@@ -14,7 +16,6 @@ enum { LARGEST_PLAIN_POWER = 8 };
 typedef struct {
   const af_case *c;
   af_program *program;
-  int room;
   bool failed;
   /* The value of each defined name that has been translated. */
   int known_count;
@@ -26,17 +27,25 @@ typedef struct {
   const char *next;
 } translator;
 
-/* Returns the number of the instruction, by which later ones take its value. */
+bool af_are_alike(const af_instruction *a, const af_instruction *b) {
+  return a->operation == b->operation &&
+         memcmp(a->operands, b->operands, sizeof a->operands) == 0 && a->number == b->number &&
+         af_bits(a->constant) == af_bits(b->constant) && a->of_one == b->of_one &&
+         a->of_two == b->of_two && a->table == b->table;
+}
+
+/* Returns the number of the instruction, by which later ones take its value. One that the program
+ * has already is not added again. */
 static int emit(translator *t, af_instruction instruction) {
   af_program *program = t->program;
-  if (program->length == t->room) {
-    af_instruction *more = realloc(program->instructions, 2 * (size_t)t->room * sizeof *more);
-    t->failed |= !more;
-    if (!more) return 0;
-    program->instructions = more;
-    t->room *= 2;
+  for (int n = 0; n < program->length; n++) {
+    if (af_are_alike(&program->instructions[n], &instruction)) return n;
   }
-  program->instructions[program->length] = instruction;
+  af_instruction *more = realloc(program->instructions, (program->length + 1) * sizeof *more);
+  t->failed |= !more;
+  if (!more) return 0;
+  program->instructions = more;
+  more[program->length] = instruction;
   return program->length++;
 }
 
@@ -51,8 +60,11 @@ static double known_value(const translator *t, int value) {
 }
 
 static int apply(translator *t, af_instruction instruction) {
-  for (int n = 0; n < 3; n++)
-    instruction.varies |= t->program->instructions[instruction.operands[n]].varies;
+  for (int n = 0; n < 3; n++) {
+    const af_instruction *operand = &t->program->instructions[instruction.operands[n]];
+    instruction.varies |= operand->varies;
+    instruction.depends |= operand->depends;
+  }
   return emit(t, instruction);
 }
 
@@ -76,7 +88,8 @@ static int combine(translator *t, af_operation operation, int left, int right) {
   if (!isnan(folded)) return constant(t, folded);
   if (operation == AF_OP_DIVIDE && is_carrier(t, right)) {
     operation = AF_OP_MULTIPLY;
-    right = emit(t, (af_instruction){AF_OP_SPECIFIC_VOLUME, .varies = true});
+    right =
+        emit(t, (af_instruction){AF_OP_SPECIFIC_VOLUME, .depends = AF_ON_STATE, .varies = true});
   }
   return apply(t, (af_instruction){operation, .operands = {left, right, right}});
 }
@@ -121,23 +134,26 @@ static int variable(translator *t, const char *name, af_meaning meaning) {
     const af_operation operation = of_event[meaning.variable];
     const bool varies = t->c->curved ? operation != AF_OP_T && operation <= AF_OP_XI
                                      : operation == AF_OP_X || operation == AF_OP_DX;
-    return emit(t, (af_instruction){operation, .varies = varies});
+    return emit(t, (af_instruction){operation,
+                                    .depends = operation == AF_OP_T ? AF_ON_TIME : AF_ON_PLACE,
+                                    .varies = varies});
   }
   const int variables = t->c->equation->components;
-  af_instruction read = {AF_OP_VARIABLE, .number = variables, .varies = true};
+  af_instruction read = {AF_OP_VARIABLE, .number = variables, .depends = AF_ON_STATE,
+                         .varies = true};
   for (int k = 0; k < t->c->components; k++) {
     if (strcmp(name, af_primitive_name(t->c, k)) != 0) continue;
     read.operation = k < variables ? AF_OP_VARIABLE : AF_OP_TRACER;
     read.number = k < variables ? k : k - variables;
   }
-  t->program->sees_state = true;
+
   return emit(t, read);
 }
 
 static int noise(translator *t, int seed) {
   for (int d = 0; d < t->c->dimensions; d++) {
-    const int position =
-        emit(t, (af_instruction){AF_OP_X + d, .varies = d == AF_X || t->c->curved});
+    const int position = emit(t, (af_instruction){AF_OP_X + d, .depends = AF_ON_PLACE,
+                                                  .varies = d == AF_X || t->c->curved});
     seed = apply(t, (af_instruction){AF_OP_CALL, {seed, position, position}, .of_two = af_stir});
   }
   return seed;
@@ -154,9 +170,10 @@ static int function(translator *t, const af_function *called, int first, int sec
     if (strcmp(name, own[n].name) == 0) return combine(t, own[n].operation, first, second);
   }
   if (strcmp(name, "pow") == 0) return power(t, first, second);
-  if (strcmp(name, "log10") == 0) {
+  if (called->of_one == log10 || called->of_one == log2) {
     const int natural = combine(t, AF_OP_LOG, first, first);
-    return combine(t, AF_OP_MULTIPLY, natural, constant(t, M_LOG10E));
+    return combine(t, AF_OP_MULTIPLY, natural,
+                   constant(t, called->of_one == log2 ? M_LOG2E : M_LOG10E));
   }
   if (strcmp(name, "sign") == 0) {
     const int zero = constant(t, 0);
@@ -165,7 +182,8 @@ static int function(translator *t, const af_function *called, int first, int sec
   }
   if (strcmp(name, "noise") == 0) return noise(t, first);
   return apply(t, (af_instruction){AF_OP_CALL, .operands = {first, second, second},
-                                   .of_one = called->of_one, .of_two = called->of_two});
+                                   .number = (int)called->call, .of_one = called->of_one,
+                                   .of_two = called->of_two});
 }
 
 /* The length of a formula and the number of names bound the depth. NOLINTBEGIN(misc-no-recursion)
@@ -217,6 +235,11 @@ static int operand(translator *t) {
   char name[AF_MAX_NAME];
   (void)snprintf(name, sizeof name, "%.*s", length, t->next);
   t->next += length;
+  const af_lookup *table = af_scope_table(&t->c->formulas->scope, name);
+  if (table) {
+    const int argument = operand(t);
+    return apply(t, (af_instruction){AF_OP_TABLE, {argument, argument, argument}, .table = table});
+  }
   if (take(t, "(")) return call(t, af_find_function(name));
   const af_meaning meaning = af_formula_meaning(t->formula, name);
   return meaning.defined ? defined_name(t, meaning.defined) : variable(t, name, meaning);
@@ -308,20 +331,33 @@ void af_prune(af_program *program, int *numbers) {
   }
 }
 
-/* Leaves the result last. */
-static bool keep_result(af_program *program, int result) {
-  int *needed = calloc(program->length, sizeof *needed);
-  if (!needed) return false;
-  needed[result] = 1;
-  af_prune(program, needed);
-  free(needed);
+static bool finish(const translator *t, int result, int value) {
+  if (t->failed) return false;
+  af_program *program = t->program;
+  const unsigned depends = program->instructions[value].depends;
+  program->results[result] = value;
+  program->given |= 1U << (unsigned)result;
+  if (depends & AF_ON_STATE) program->sees_state |= 1U << (unsigned)result;
+  if (depends & AF_ON_TIME) program->sees_time = true;
   return true;
 }
 
-bool af_translate(const af_case *c, const af_formula *formula, af_program *program) {
-  translator t = {.c = c, .program = program, .room = 16};
-  *program = (af_program){.instructions = calloc(t.room, sizeof(af_instruction))};
-  if (!program->instructions) return false;
-  const int result = whole_formula(&t, formula);
-  return !t.failed && keep_result(program, result);
+bool af_translate(const af_case *c, const af_formula *formula, int result, af_program *program) {
+  translator t = {.c = c, .program = program};
+  (void)constant(&t, 0); /* it stands in for any that memory cannot hold */
+  return !t.failed && finish(&t, result, whole_formula(&t, formula));
+}
+
+bool af_add_regime(af_program *program, int result) {
+  translator t = {.program = program};
+  int regime = -1;
+  for (int n = 0, length = program->length; n < length; n++) {
+    const af_instruction *test = &program->instructions[n];
+    if (!(test->depends & AF_ON_STATE) || !af_is_test(test) || test->of_two) continue;
+    /* With a factor that is no fraction, two changes cannot cancel. */
+    regime = regime < 0 ? n
+                        : combine(&t, AF_OP_ADD, regime,
+                                  combine(&t, AF_OP_MULTIPLY, n, constant(&t, sqrt(n + M_PI))));
+  }
+  return regime < 0 || finish(&t, result, regime);
 }

@@ -90,7 +90,7 @@ static af_status choose(const af_choice *choices, const char *text, int *value, 
 
 /* An input path in a file starts from that file. It is made absolute, so that the effective case
  * means the same wherever it is saved. */
-static af_status take_path(af_case *c, af_entry *entry, char **path, af_error *error) {
+af_status af_take_path(af_case *c, af_entry *entry, char **path, af_error *error) {
   const char *written = entry->value;
   const char *home = getenv("HOME");
   char working[PATH_MAX] = "";
@@ -158,39 +158,63 @@ static af_status take_gravity(af_case *c, const af_entry *entry, af_error *error
   return AF_OK;
 }
 
-/* A source that is the constant 0 is none. */
-static af_status take_source(af_case *c, const af_entry *entry, af_error *error) {
+/* Adds a formula to a program. One that depends on nothing must be a number of that type, and
+ * `*constant` gets it; else that gets NaN. `is_wanted` says by that whether to add it. */
+static af_status add_result(af_case *c, const af_entry *entry, af_key_type type,
+                            bool (*is_wanted)(double), int result, af_program *program,
+                            double *constant, af_error *error) {
   af_scope *scope = &c->formulas->scope;
+  const af_sight sees = entry->key->sees | (entry->key->type == AF_KEY_WALL ? 0 : scope->state);
   af_formula *formula = NULL;
-  AF_TRY(af_formula_create(scope, entry->value, entry->key->sees | scope->state, &formula, error));
-  const bool constant = !(af_formula_uses(formula) & ~AF_SEES(GAMMA));
-  double value = 1;
-  af_status status = constant ? number(c, entry->value, &value, error) : AF_OK;
-  if (status == AF_OK && value != 0) {
-    c->has_source = true;
-    if (!af_translate(c, formula, &c->sources[af_key_component(entry->key, c->equation)]))
-      status = af_fail(error, AF_FAILED, "out of memory");
+  AF_TRY(af_formula_create(scope, entry->value, sees, &formula, error));
+  *constant = NAN;
+  af_status status = af_formula_uses(formula) & ~AF_SEES(GAMMA)
+                         ? AF_OK
+                         : signed_number(c, type, entry->value, constant, error);
+  if (status == AF_OK && (!is_wanted || is_wanted(*constant)) &&
+      !af_translate(c, formula, result, program))
+    status = af_fail(error, AF_FAILED, "out of memory");
+  if (program == &c->sources) {
+    c->formulas->slots[AF_SLOT_SOURCE + result] = formula;
+  } else {
+    af_formula_destroy(formula);
   }
-  af_formula_destroy(formula);
   return status;
+}
+
+static bool is_not_zero(double constant) {
+  return constant != 0;
+}
+
+static bool is_no_number(double constant) {
+  return isnan(constant);
+}
+
+/* A source that is the constant 0 is none. For a tracer it says that added mass has none of it. */
+static af_status take_source(af_case *c, const af_entry *entry, af_error *error) {
+  const bool of_tracer = entry->key->type == AF_KEY_TRACER_SOURCE;
+  const bool zero_counts = of_tracer && af_gives(&c->sources, c->equation->carrier);
+  const int k =
+      of_tracer ? af_tracer_component(c, entry->name) : af_key_component(entry->key, c->equation);
+  return add_result(c, entry, AF_KEY_NUMBER, zero_counts ? NULL : is_not_zero, k, &c->sources,
+                    &(double){0}, error);
+}
+
+static af_status take_coefficient(af_case *c, const af_entry *entry, af_error *error) {
+  const int n = (int)entry->key->target;
+  double *value = (double *[]){&c->viscosity, &c->conductivity, &c->resistivity}[n];
+  AF_TRY(
+      add_result(c, entry, AF_KEY_NOT_NEGATIVE, is_no_number, n, &c->coefficients, value, error));
+  if (isnan(*value)) *value = AF_BY_FORMULA;
+  return AF_OK;
 }
 
 static af_status take_wall(af_case *c, const af_entry *entry, af_error *error) {
   const int n = entry->key->target
                     ? c->dimensions
                     : af_key_component(entry->key, c->equation) - c->equation->normal[AF_X];
-  af_formula *formula = NULL;
-  AF_TRY(af_formula_create(&c->formulas->scope, entry->value, entry->key->sees, &formula, error));
-  double constant = 1;
-  af_status status = af_formula_uses(formula) & ~AF_SEES(GAMMA)
-                         ? AF_OK
-                         : signed_number(c, entry->key->target ? AF_KEY_POSITIVE : AF_KEY_NUMBER,
-                                         entry->value, &constant, error);
-  if (status == AF_OK && !af_translate(c, formula, &c->walls[n]))
-    status = af_fail(error, AF_FAILED, "out of memory");
-  c->has_wall_formulas = true;
-  af_formula_destroy(formula);
-  return status;
+  return add_result(c, entry, entry->key->target ? AF_KEY_POSITIVE : AF_KEY_NUMBER, NULL, n,
+                    &c->walls, &(double){0}, error);
 }
 
 static af_status take_sides(af_case *c, const char *text, af_error *error) {
@@ -217,13 +241,9 @@ static af_status take_integral(af_case *c, const af_entry *entry, af_error *erro
   if (af_history_has(c, entry->name)) {
     return af_fail(error, AF_BAD_INPUT, "history.csv has this column already; choose another name");
   }
-  af_scope *scope = &c->formulas->scope;
-  af_formula *formula = NULL;
-  AF_TRY(af_formula_create(scope, entry->value, entry->key->sees | scope->state, &formula, error));
   memcpy(c->integral_names[c->integral_count], entry->name, AF_MAX_NAME);
-  const bool done = af_translate(c, formula, &c->integrals[c->integral_count++]);
-  af_formula_destroy(formula);
-  return done ? AF_OK : af_fail(error, AF_FAILED, "out of memory");
+  return add_result(c, entry, AF_KEY_NUMBER, NULL, c->integral_count++, &c->integrals, &(double){0},
+                    error);
 }
 
 /* The first comma outside parentheses. */
@@ -269,6 +289,20 @@ static af_status take_probe(af_case *c, const af_entry *entry, af_error *error) 
   return AF_OK;
 }
 
+static af_status take_band(af_case *c, const af_entry *entry, af_error *error) {
+  char text[AF_MAX_LINE + 1];
+  (void)snprintf(text, sizeof text, "%s", entry->value);
+  char *parts[2] = {0};
+  if (!split(text, 2, parts))
+    return af_fail(error, AF_BAD_INPUT, "must be the least and the greatest, such as 1, 3");
+  double *band = c->driving.wavenumbers;
+  for (int n = 0; n < 2; n++)
+    AF_TRY(signed_number(c, AF_KEY_NOT_NEGATIVE, af_trim(parts[n]), &band[n], error));
+  if (band[0] <= band[1]) return AF_OK;
+  return af_fail(error, AF_BAD_INPUT, "the least must come first, but %g is above %g", band[0],
+                 band[1]);
+}
+
 af_status af_take_value(af_case *c, af_entry *entry, af_error *error) {
   const af_key *key = entry->key;
   void *field = (char *)c + key->target;
@@ -296,7 +330,7 @@ af_status af_take_value(af_case *c, af_entry *entry, af_error *error) {
     *(bool *)field = flag;
     return AF_OK;
   case AF_KEY_PATH:
-    return take_path(c, entry, field, error);
+    return af_take_path(c, entry, field, error);
   case AF_KEY_EQUATION:
     return take_equation(c, entry->value, error);
   case AF_KEY_WALL:
@@ -312,7 +346,14 @@ af_status af_take_value(af_case *c, af_entry *entry, af_error *error) {
   case AF_KEY_GRAVITY:
     return take_gravity(c, entry, error);
   case AF_KEY_SOURCE:
+  case AF_KEY_TRACER_SOURCE:
     return take_source(c, entry, error);
+  case AF_KEY_COEFFICIENT:
+    return take_coefficient(c, entry, error);
+  case AF_KEY_BAND:
+    return take_band(c, entry, error);
+  case AF_KEY_TABLE: /* case/tables.h has read it */
+    return AF_OK;
   case AF_KEY_TRACER:
     return take_formula(c, entry, af_state_slot(key->target, af_tracer_component(c, entry->name)),
                         error);

@@ -7,4 +7,7 @@
 /* A failure's message gives the cause only. A path is rewritten in the entry as it will be used. */
 af_status af_take_value(af_case *c, af_entry *entry, af_error *error);
 
+/* The caller frees `*path` whatever the status. */
+af_status af_take_path(af_case *c, af_entry *entry, char **path, af_error *error);
+
 #endif

@@ -28,11 +28,15 @@ int af_name_length(const char *text) {
   return length;
 }
 
-double af_read_number(const char *text, const char **end) {
+locale_t af_plain_locale(void) {
   static locale_t plain;
   if (!plain) plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+  return plain;
+}
+
+double af_read_number(const char *text, const char **end) {
   char *rest = NULL;
-  const double value = strtod_l(text, &rest, plain);
+  const double value = strtod_l(text, &rest, af_plain_locale());
   *end = rest;
   return value;
 }

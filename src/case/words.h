@@ -2,6 +2,7 @@
 #ifndef AF_CASE_WORDS_H
 #define AF_CASE_WORDS_H
 
+#include <locale.h>
 #include <stdbool.h>
 
 static inline bool af_is_digit(char c) {
@@ -22,6 +23,8 @@ char *af_lower(char *text);
 
 /* The length of the name at the start of `text`: a letter, then letters and digits. */
 int af_name_length(const char *text);
+
+locale_t af_plain_locale(void);
 
 /* The number at the start of `text`, which has a decimal point whatever the caller's language. */
 double af_read_number(const char *text, const char **end);

@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "grid/flags.h"
 #include "grid/gravity.h"
+#include "grid/memory.h"
 #include "grid/sides.h"
 
 static size_t cache_bytes(void) {
@@ -21,7 +22,7 @@ static bool set_sizes(const af_grid *grid, int d, af_block_data *block) {
   const af_axis *axis = &grid->axis[d];
   const int padding = 2 * AF_MAX_LANES;
   const int length = axis->count + 2 * padding;
-  block->sizes[d] = malloc(6 * sizeof(double) * (size_t)length);
+  block->sizes[d] = malloc(8 * sizeof(double) * (size_t)length);
   if (!block->sizes[d]) return false;
   double *sizes = block->sizes[d] + padding;
   for (int n = -padding; n < axis->count + padding; n++) {
@@ -29,16 +30,15 @@ static bool set_sizes(const af_grid *grid, int d, af_block_data *block) {
     sizes[n] = axis->sizes[axis->first + (known ? n : 0)];
     sizes[length + n] = 1 / sizes[n];
   }
-  for (int on_border = 0; on_border < 2; on_border++) {
-    double *places = sizes + (ptrdiff_t)(2 + 2 * on_border) * length;
+  for (int table = 0; table < 3; table++) {
+    double *places = sizes + (ptrdiff_t)(2 + 2 * table) * length;
     for (int n = -padding; n < axis->count + padding; n++) {
       const int known = n >= -1 && n <= axis->count ? n : 0;
-      af_axis_locate(axis, on_border, known, &places[n], &places[length + n]);
-      /* The far edge of a periodic axis ends a cell here, and is not the near one's copy. */
-      if (on_border) places[n] = axis->edges[axis->first + known];
+      af_axis_locate(axis, table > 0, known, &places[n], &places[length + n]);
+      if (table == 1) places[n] = axis->edges[axis->first + known];
     }
-    block->view.places[d][on_border] = places;
-    block->view.spans[d][on_border] = places + length;
+    block->view.places[d][table] = places;
+    block->view.spans[d][table] = places + length;
   }
   block->view.sizes[d] = sizes;
   block->view.inverse_sizes[d] = sizes + length;
@@ -64,6 +64,29 @@ static af_status set_kappa(const af_grid *grid, int d, af_block_data *block, af_
   return AF_OK;
 }
 
+static af_status set_temperature(const af_grid *grid, af_block_data *block, af_error *error) {
+  const af_layout *layout = &block->view.flag_layout;
+  block->view.temperature = block->temperature =
+      af_allocate(sizeof(double) * (size_t)(layout->length + AF_MAX_LANES));
+  if (!block->temperature) return af_fail(error, AF_FAILED, "out of memory");
+  AF_EACH_KIND(kind, grid) {
+    const af_box cells = af_owned_box(grid, kind);
+    AF_EACH_CELL(cell, cells) {
+      const af_place place = af_grid_place(grid, kind, cell, 0);
+      const double sound = af_is_frozen(&block->view, kind, cell)
+                               ? 1
+                               : af_case_value(grid->c, AF_FORMULA_SOUND_SPEED, &place);
+      if (!(sound > 0 && isfinite(sound))) {
+        return af_fail(error, AF_BAD_INPUT,
+                       "%s: problem.sound_speed is %g at %s; it must be finite and positive",
+                       grid->c->source, sound, af_place_in_words(grid->c, &place).text);
+      }
+      block->temperature[af_index(layout, kind, 0, cell)] = sound * sound;
+    }
+  }
+  return AF_OK;
+}
+
 /* The faces have fluxes where the other kinds have states. */
 static bool make_side_arrays(const af_grid *grid, af_side side, af_block_data *block) {
   af_block *view = &block->view;
@@ -85,6 +108,12 @@ static bool make_arrays(const af_grid *grid, af_block_data *block) {
       calloc((size_t)view->flag_layout.length + AF_MAX_LANES, sizeof *block->flags);
   view->flagged = block->flagged = calloc((size_t)view->cell_layout.length / AF_MAX_LANES, 1);
   bool complete = block->flags && block->flagged;
+  if (af_memo_count(grid->c) > 0) {
+    view->memo_layout = af_layout_of_kinds(grid->dimensions, af_memo_kinds(grid->c),
+                                           af_memo_count(grid->c), view->cells);
+    view->memos = af_allocate(sizeof(double) * (size_t)(view->memo_layout.length + AF_MAX_LANES));
+    complete = complete && view->memos;
+  }
   for (int d = 0; d < grid->dimensions; d++)
     complete = complete && set_sizes(grid, d, block);
   for (af_side side = 0; side < af_side_count(grid->c); side++)
@@ -121,6 +150,8 @@ af_status af_block_create(const af_grid *grid, af_block_data *block, af_error *e
   for (int d = 0; d < grid->dimensions; d++) {
     if (grid->c->has_kappa_formula[d]) AF_TRY(set_kappa(grid, d, block, error));
   }
+  if (af_case_formula_varies(grid->c, AF_FORMULA_SOUND_SPEED))
+    AF_TRY(set_temperature(grid, block, error));
   return grid->c->has_gravity_field ? af_set_gravity(grid, block, error) : AF_OK;
 }
 
@@ -132,6 +163,8 @@ void af_block_destroy(af_block_data *block) {
   for (af_side side = 0; side < AF_MAX_SIDES; side++)
     free(block->sides[side]);
   free(block->gravity);
+  free(block->temperature);
+  free(block->view.memos);
   free(block->flags);
   free(block->flagged);
 }

@@ -9,7 +9,7 @@
 typedef struct {
   af_block view;
   /* What the view points into. */
-  double *sizes[AF_AXES], *kappa[AF_AXES], *sides[AF_MAX_SIDES], *gravity;
+  double *sizes[AF_AXES], *kappa[AF_AXES], *sides[AF_MAX_SIDES], *gravity, *temperature;
   uint16_t *flags;
   uint8_t *flagged;
   double falling_rates[AF_AXES]; /* of a gravity field: the largest root of it over the cell size */

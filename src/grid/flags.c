@@ -176,7 +176,7 @@ void af_mark_walls(const af_grid *grid, const af_conditions *conditions, af_bloc
     const int d = (int)side / 2;
     if (!conditions->kinds[side][0] || grid->axis[d].periodic) continue;
     if (grid->c->order == 4 &&
-        (grid->c->has_gravity[d] || grid->c->equation->field || grid->c->has_wall_formulas))
+        (grid->c->has_gravity[d] || grid->c->equation->field || grid->c->walls.given))
       mark_cells_beside(grid, conditions, side, block);
     AF_EACH_KIND(kind, grid) {
       if (af_on_border(kind, d)) mark_points_on(grid, conditions, side, kind, block);

@@ -191,6 +191,10 @@ static af_vector with_periods(const af_grid *grid, af_vector position, const int
   return position;
 }
 
+af_vector af_period(const af_grid *grid, int d) {
+  return grid->mesh->periods[d];
+}
+
 af_vector af_unwrapped_position(const af_grid *grid, af_cell place) {
   int turns[AF_AXES];
   return with_periods(grid, anywhere(grid, wrapped(grid, global_place(grid, place), turns)), turns);

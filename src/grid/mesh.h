@@ -23,6 +23,9 @@ af_vector af_position(const af_grid *grid, af_cell place);
 /* The way from one place to another, also across such a side. */
 af_vector af_way(const af_grid *grid, af_cell from, af_cell to);
 
+/* The way across the whole grid along a periodic direction; 0 if that closes on itself. */
+af_vector af_period(const af_grid *grid, int d);
+
 /* A position that does not start anew there. */
 af_vector af_unwrapped_position(const af_grid *grid, af_cell place);
 

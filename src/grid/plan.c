@@ -161,6 +161,8 @@ static double bytes_of(const af_case *c, const af_plan *plan) {
   if (c->equation->field) doubles += cells * af_transport_slots(c->dimensions);
   doubles += cells * kinds *
              ((c->has_gravity_field ? c->dimensions : 0) + (c->write_limiters ? AF_BLENDS : 0));
+  doubles += cells * (af_memo_kinds(c) * af_memo_count(c) +
+                      kinds * af_case_formula_varies(c, AF_FORMULA_SOUND_SPEED));
   for (int d = 0; d < c->dimensions; d++)
     doubles += c->has_kappa_formula[d] * cells + 2.0 * c->cells[d];
   for (af_side side = 0; side < af_side_count(c); side++)

@@ -1,9 +1,11 @@
 #include "io/frame_header.h"
 
 #include <stddef.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/stored_text.h"
 #include "io/checksum.h"
 
 /* Each is 8 bytes. The checksum takes them in this order. */
@@ -87,6 +89,55 @@ static bool get_added(hid_t file, af_frame_header *header) {
          checksum == af_checksum_term(0, af_bits(header->added));
 }
 
+static uint64_t checksum_of_groups(const af_groups *groups) {
+  uint64_t sum = 0;
+  for (int n = 0; n < AF_MAX_TRACERS; n++)
+    sum += af_checksum_term(n, groups->of[n]);
+  return sum;
+}
+
+/* Likewise with two tracers or more. */
+static bool put_groups(hid_t file, const af_frame_header *header) {
+  const af_groups *groups = &header->tracer_groups;
+  const uint64_t checksum = checksum_of_groups(groups);
+  return header->tracers < 2 ||
+         (af_hdf5_put_list(file, "tracer_groups", H5T_NATIVE_INT64, (int)header->tracers,
+                           groups->of) &&
+          af_hdf5_put(file, "tracer_groups_checksum", H5T_NATIVE_UINT64, &checksum));
+}
+
+static bool get_groups(hid_t file, af_groups *groups) {
+  const htri_t present = H5Aexists(file, "tracer_groups");
+  *groups = (af_groups){.are_known = present > 0};
+  if (present <= 0) return present == 0;
+  uint64_t checksum = 0;
+  return af_hdf5_get_list(file, "tracer_groups", H5T_NATIVE_INT64, AF_MAX_TRACERS, groups->of) >
+             0 &&
+         af_hdf5_get(file, "tracer_groups_checksum", H5T_NATIVE_UINT64, &checksum) &&
+         checksum == checksum_of_groups(groups);
+}
+
+/* The tables have an attribute of their own, so that the case's is still a case file. */
+static bool put_case(hid_t file, const char *text) {
+  const char *tables = strchrnul(text, AF_TABLE_MARK);
+  char *alone = strndup(text, tables - text);
+  const bool done = alone && af_hdf5_put_text(file, "case", alone) &&
+                    (!*tables || af_hdf5_put_text(file, "tables", tables));
+  free(alone);
+  return done;
+}
+
+char *af_header_case(hid_t file) {
+  char *alone = af_hdf5_get_text(file, "case");
+  if (!alone || H5Aexists(file, "tables") <= 0) return alone;
+  char *tables = af_hdf5_get_text(file, "tables");
+  char *text = NULL;
+  if (tables && asprintf(&text, "%s%s", alone, tables) < 0) text = NULL;
+  free(alone);
+  free(tables);
+  return text;
+}
+
 bool af_header_write(hid_t file, int64_t format, const af_frame_header *header) {
   const uint64_t checksum = checksum_of(header);
   bool done = af_hdf5_put(file, "format_version", H5T_NATIVE_INT64, &format) &&
@@ -94,8 +145,8 @@ bool af_header_write(hid_t file, int64_t format, const af_frame_header *header) 
               af_hdf5_put(file, "checksum", H5T_NATIVE_UINT64, &checksum);
   for (int n = 0; done && n < NUMBERS; n++)
     done = af_hdf5_put(file, numbers[n].name, type_of(n), (const char *)header + numbers[n].offset);
-  return done && put_tracers(file, header) && put_added(file, header) &&
-         af_hdf5_put_text(file, "case", header->case_text);
+  return done && put_tracers(file, header) && put_added(file, header) && put_groups(file, header) &&
+         put_case(file, header->case_text);
 }
 
 af_status af_header_read(hid_t file, const char *path, af_frame_header *header, af_error *error) {
@@ -111,12 +162,12 @@ af_status af_header_read(hid_t file, const char *path, af_frame_header *header, 
                    path, (long long)format, AF_VERSION, AF_NEWEST_FORMAT);
   }
   uint64_t checksum = 0;
-  header->case_text = af_hdf5_get_text(file, "case");
+  header->case_text = af_header_case(file);
   bool done = header->case_text && af_hdf5_get(file, "checksum", H5T_NATIVE_UINT64, &checksum);
   for (int n = 0; done && n < NUMBERS; n++)
     done = af_hdf5_get(file, numbers[n].name, type_of(n), (char *)header + numbers[n].offset);
   if (done && get_tracers(file, header) && get_added(file, header) &&
-      checksum == checksum_of(header))
+      get_groups(file, &header->tracer_groups) && checksum == checksum_of(header))
     return AF_OK;
   free(header->case_text);
   header->case_text = NULL;

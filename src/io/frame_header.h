@@ -15,10 +15,14 @@ typedef struct {
   double dt, residual, limited_share; /* of the step that led here */
   bool is_constrained;                /* it has a field, and that has no divergence */
   double added;                       /* as the clock has it */
-  char *case_text;
+  af_groups tracer_groups;
+  char *case_text; /* with its tables, as base/stored_text.h has it */
 } af_frame_header;
 
 bool af_header_write(hid_t file, int64_t format, const af_frame_header *header);
+
+/* A frame's case_text alone, or NULL. The caller frees it. */
+char *af_header_case(hid_t file);
 
 /* AF_FAILED means damage, and AF_BAD_INPUT a newer format. After AF_OK, free the case's text. */
 af_status af_header_read(hid_t file, const char *path, af_frame_header *header, af_error *error);

@@ -46,7 +46,8 @@ static bool is_compressed(const writer *w, const af_dataset *dataset) {
 
 /* The oldest whose readers cannot misread the frame. */
 static int format_of(const af_case *c) {
-  return c->dimensions == 3 || c->curved || (c->equation->field && c->geometry == AF_AXISYMMETRIC)
+  return c->dimensions == 3 || c->curved || c->isothermal || strcmp(c->text, c->stored_text) != 0 ||
+                 (c->equation->field && c->geometry == AF_AXISYMMETRIC)
              ? 2
              : 1;
 }
@@ -70,6 +71,7 @@ static int64_t head_bytes(const writer *w) {
     bytes += dimensions * DATASET_BYTES_PER_AXIS + 3 * strlen(w->datasets.entries[n].name);
   if (w->grid->c->curved)
     bytes += (size_t)w->datasets.count * DATASET_BYTES_PER_AXIS + 2L * INDEX_BYTES;
+  if (w->grid->c->tracers > 1) bytes += INDEX_BYTES / 4;
   if (w->grid->c->steady) bytes += 2L * INDEX_BYTES;
   if (w->grid->c->components > SMALL_GROUP)
     bytes += (size_t)af_kinds(w->grid->dimensions) * INDEX_BYTES;

@@ -9,6 +9,7 @@
 #include "io/array_axes.h"
 #include "io/coordinates.h"
 #include "io/files.h"
+#include "io/frame_header.h"
 
 enum { MOST_MEMBERS = 256, MOST_NAMED = 6 };
 
@@ -162,6 +163,7 @@ static af_status find_component(source *s, int k, af_error *error) {
     AF_TRY(take(s, own, &s->found->used[k], error));
     return other && other != own ? take(s, other, &s->found->other_form[k], error) : AF_OK;
   }
+  if (s->c->isothermal && k == s->c->equation->support) return AF_OK;
   /* A conserved variable among primitive ones must not pass for zero. */
   if (!is_tracer && (!primitive || other || !s->c->equation->variables[k].optional))
     return refuse_missing(s, names[primitive], error);
@@ -231,7 +233,7 @@ static af_status judge_unread(const source *s, af_warnings *warnings, af_error *
 
 /* A frame says what its numbers meant. */
 static void compare_with_frame(source *s, af_warnings *warnings) {
-  char *text = af_hdf5_get_text(s->file, "case");
+  char *text = af_header_case(s->file);
   af_case *own = NULL;
   af_error ignored;
   if (text && af_case_create(s->c->initial_file, text, 0, NULL, &own, &ignored) == AF_OK) {
@@ -265,7 +267,9 @@ static af_status find_components(source *s, af_warnings *warnings, af_error *err
       (af_file_contents){.is_frame = H5Aexists(s->file, "format_version") > 0, .gamma = c->gamma};
   list_members(s);
   if (s->found->is_frame) compare_with_frame(s, warnings);
-  s->found->primitive = !find(s, af_conserved_name(c, c->equation->support));
+  s->found->primitive =
+      !find(s, af_conserved_name(c, c->equation->support)) &&
+      !(c->isothermal && find(s, af_conserved_name(c, c->equation->normal[AF_X])));
   for (int k = 0; k < c->components; k++)
     AF_TRY(find_component(s, k, error));
   if (c->curved) AF_TRY(find_all_positions(s, error));

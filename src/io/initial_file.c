@@ -32,6 +32,24 @@ static void convert(const af_arrays *arrays) {
   }
 }
 
+static void make_isothermal(const af_arrays *arrays) {
+  const af_grid *grid = arrays->grid;
+  const af_physics physics = af_case_physics(grid->c);
+  const af_equation *equation = physics.equation;
+  const af_box cells = af_cell_box(grid, 0);
+  AF_EACH_CELL(cell, cells) {
+    const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, cell, 0);
+    const double sound = af_case_value(grid->c, AF_FORMULA_SOUND_SPEED, &centre);
+    double primitive[AF_MAX_COMPONENTS], conserved[AF_MAX_COMPONENTS];
+    af_get(&grid->layout, arrays->state, AF_KIND_AVERAGE, cell, conserved);
+    equation->to_primitive(&physics, conserved, primitive);
+    primitive[equation->support] = primitive[equation->carrier] * (sound * sound);
+    equation->to_conserved(&physics, primitive, conserved);
+    arrays->state[af_index(&grid->layout, AF_KIND_AVERAGE, equation->support, cell)] =
+        conserved[equation->support];
+  }
+}
+
 static af_phrase centre_in_words(const af_grid *grid, af_cell cell) {
   const af_place centre = af_grid_place(grid, AF_KIND_AVERAGE, cell, 0);
   return af_place_in_words(grid->c, &centre);
@@ -132,6 +150,7 @@ static af_status read_state(reading *r, af_error *error) {
     AF_TRY(read_averages(r, &r->found.other_form[k], error));
     AF_TRY(af_agree(grid->comm, compare_forms(r, k, error), error));
   }
+  if (grid->c->isothermal) make_isothermal(r->arrays);
   return AF_OK;
 }
 

@@ -131,7 +131,8 @@ af_status af_solver_save(const af_solver *solver, const char *path, const af_loc
                             .limited_share = stepper->diagnostics.limited_share,
                             .is_constrained = solver->c->equation->field != NULL,
                             .added = stepper->clock.added,
-                            .case_text = solver->c->text};
+                            .tracer_groups = stepper->clock.groups,
+                            .case_text = solver->c->stored_text};
   if (header.tracers == 0) memcpy(header.bounds, ranges->of[0], sizeof header.bounds);
   memcpy(header.tracer_bounds, ranges->of, sizeof header.tracer_bounds);
   return af_frame_write(path, lock, &arrays, &header, error);

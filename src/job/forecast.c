@@ -13,7 +13,7 @@ enum { STRUCTURE_BYTES = 512 }; /* about what HDF5 adds to a dataset */
 
 static double frame_bytes(const af_case *c) {
   const af_datasets datasets = af_datasets_of(c);
-  double bytes = (double)strlen(c->text);
+  double bytes = (double)strlen(c->stored_text);
   for (const af_dataset *each = datasets.entries; each < datasets.entries + datasets.count;
        each++) {
     const af_patch_3d whole = af_dataset_whole(c, each);

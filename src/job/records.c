@@ -39,6 +39,7 @@ static void add_history(af_table *table, const af_stepper *stepper) {
   if (af_history_has_added(stepper->c)) row[count++] = stepper->clock.added;
   for (int n = 0; n < af_flow_count(stepper->c); n++)
     row[count++] = found->flows[n];
+  row[count] = found->driving_power;
   af_table_add(table, stepper->clock.step, row);
 }
 

@@ -51,6 +51,7 @@ static af_clock clock_of(const af_frame_header *header) {
                     .step = header->step,
                     .repeated_steps = header->repeated_steps,
                     .ranges = af_empty_ranges(),
+                    .groups = header->tracer_groups,
                     .added = header->added};
   memcpy(clock.ranges.of[0], header->bounds, sizeof header->bounds);
   memcpy(clock.ranges.of, header->tracer_bounds, sizeof *clock.ranges.of * header->tracers);

@@ -77,6 +77,11 @@ static af_status compare(const af_case *stored, const af_case *c, af_error *erro
   for (int n = 0; shape_keys[n]; n++) {
     if (strcmp(changed.text, shape_keys[n]) == 0) return refuse_shape(stored, changed.text, error);
   }
+  if (af_changed_table(c, stored)) {
+    return af_fail(error, AF_BAD_INPUT,
+                   "%s: cannot change the rows of %s on resuming; add a table of another name",
+                   c->source, changed.text);
+  }
   if (*changed.text) return refuse_change(c, changed.text, error);
   if (memcmp(stored->periodic, c->periodic, sizeof c->periodic) == 0) return AF_OK;
   return refuse_change(c, "which sides are periodic", error);

@@ -29,7 +29,7 @@ typedef struct {
   af_deadline deadline;
   af_output output;
   af_outcome outcome;
-  bool interrupted, told_of_divergence;
+  bool interrupted, told_of_overflow, told_of_divergence;
   af_stall_watch watch;
   struct {
     double step, seconds, usual_seconds;
@@ -175,6 +175,20 @@ static void watch_divergence(run *r) {
        field->name, field->divergence, error, r->stepper->clock.time);
 }
 
+static void watch_fractions(run *r) {
+  const af_case *c = r->solver->c;
+  for (int n = 0; n < c->tracers && !r->told_of_overflow; n++) {
+    if (r->stepper->overflow[n] == 0) continue;
+    r->told_of_overflow = true;
+    tell(r,
+         "warning: source.%s would take its fraction above 1 at t = %g. It is held at 1, so what "
+         "the sources conserve "
+         "is not kept. If it is a product, add a tracer for the rest of the gas, so that the "
+         "fractions sum to 1",
+         af_source_name(c, c->equation->components + n), r->stepper->clock.time);
+  }
+}
+
 static af_status take_step(run *r, double target, af_error *error) {
   af_stall_watch_expect(&r->watch, AF_WORK_STEP, r->stepper->clock.step + 1, r->usual_step_seconds);
   call_monitor(r, NULL);
@@ -187,6 +201,7 @@ static af_status take_step(run *r, double target, af_error *error) {
   af_records_add(&r->output.records, r->stepper);
   r->outcome.output_seconds += MPI_Wtime() - end;
   watch_divergence(r);
+  watch_fractions(r);
   return AF_OK;
 }
 

@@ -58,7 +58,7 @@ void af_solver_destroy(af_solver *solver) {
 static af_status share_file(MPI_Comm comm, const char *path, char **text, af_error *error) {
   int rank = 0;
   MPI_Comm_rank(comm, &rank);
-  AF_TRY(af_agree(comm, rank == 0 ? af_case_read_text(path, text, error) : AF_OK, error));
+  AF_TRY(af_agree(comm, rank == 0 ? af_read_text(path, "case file", text, error) : AF_OK, error));
   int size = *text ? (int)strlen(*text) + 1 : 1;
   MPI_Bcast(&size, 1, MPI_INT, 0, comm);
   if (rank != 0) *text = malloc(size);

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/stored_text.h"
 #include "io/frame.h"
 
 /* These belong to one start of the program, not to the run. */
@@ -15,7 +16,9 @@ static const char *const fixed_sections[] = {"problem", "grid",    "define",
                                              "initial", "tracers", NULL};
 
 static const char *const regridded[] = {"grid.nx", "grid.ny", "grid.nz", "grid.file", NULL};
-static const char *const watching_sections[] = {"output", "probes", "integrals", "exact", NULL};
+/* A table counts by its rows, wherever its file is. */
+static const char *const watching_sections[] = {"output", "probes", "integrals",
+                                                "exact",  "tables", NULL};
 static const char *const limits[] = {"time.end", "time.max_steps", "time.steady_tolerance",
                                      "time.wall_limit", NULL};
 
@@ -29,7 +32,7 @@ typedef struct {
 } setting;
 
 static bool advance(setting *s) {
-  while (*s->next) {
+  while (*s->next && *s->next != AF_TABLE_MARK) {
     s->line = s->next;
     s->length = (int)strcspn(s->line, "\n");
     s->next += s->length + (s->line[s->length] == '\n');
@@ -99,7 +102,9 @@ static af_key_name first_lacking(const af_case *having, const af_case *lacking, 
 }
 
 static af_key_name first_change(const af_case *one, const af_case *other, selection *counts) {
-  const af_key_name key = first_lacking(one, other, counts);
+  af_key_name key = first_lacking(one, other, counts);
+  const char *table = af_changed_table(one, other);
+  if (table) (void)snprintf(key.text, sizeof key.text, "tables.%s", table);
   return *key.text ? key : first_lacking(other, one, counts);
 }
 

@@ -156,7 +156,7 @@ INLINE vector_set constrain_averages(lattice_row r, vector_set vectors) {
     if (!RARELY(any(lanes))) continue;
     store(averages + i + FIELD_PARTNER * stride,
           choose(lanes, u.of[FIELD_PARTNER] + added, u.of[FIELD_PARTNER]));
-    count_added(s, i, lanes, added);
+    if (!is_isothermal(s)) count_added(s, i, lanes, added);
     doubtful |= just(i);
   }
   return doubtful;
@@ -191,6 +191,9 @@ OUT_OF_LINE void constrain_row(sweep *restrict s) {
   const vector_set doubtful = constrain_vectors(s, s->awake & ~walls, false) |
                               (walls ? constrain_vectors(s, walls, true) : 0);
   if (doubtful && !s->stage.is_fitting) check_row(s, AF_KIND_AVERAGE, doubtful);
+  for (af_kind kind = 0; is_isothermal(s) && kind <= NODE; kind++) {
+    if (is_before_end(s, kind)) restore_temperature(s, kind, s->output[kind], written_in(s, kind));
+  }
   if (!s->stage.diagnosed) return;
   s->base[AF_KIND_AVERAGE] = s->stage.base + index_of(s, AF_KIND_AVERAGE, 0, HERE);
   for (af_kind kind = 0; kind <= NODE; kind++) {

@@ -4,6 +4,7 @@
 #define AF_KERNEL_DIAGNOSTICS_H
 
 #include "method/rules.h"
+#include "sweep/term.h"
 
 INLINE tally empty_tally(void) {
   tally t = {0};
@@ -30,7 +31,8 @@ INLINE real finest_beside(const sweep *s, af_kind kind, ptrdiff_t i, int d) {
 #if AF_CURVED
 #define WALL_STIFFNESS 1.2 /* its points have one-sided stencils, which allow a shorter step */
 
-INLINE real curved_rate(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool diffuses) {
+INLINE real curved_rate(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool diffuses,
+                        real diffusivity) {
   const int read =
       kind == AF_KIND_AVERAGE ? DIMENSIONS * (DIMENSIONS + 1) : 0; /* by no other pass */
   prefetch_metrics(s, af_diagonal_slot(DIMENSIONS, kind) - read, read + 1, i, HERE);
@@ -51,8 +53,7 @@ INLINE real curved_rate(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, 
     waves = larger(waves, magnitude(e.slot[SLOT_VELOCITY + AF_Y]) * inverse_radius);
     if (kind == AF_KIND_AVERAGE) squares += 0.5 * diagonal * inverse_radius;
   }
-  if (diffuses)
-    waves += s->scheme.diffusive_weight * largest_diffusivity(&s->scheme.physics, e) * squares;
+  if (diffuses) waves += s->scheme.diffusive_weight * diffusivity * squares;
   if (kind == AF_KIND_AVERAGE || !near_wall(s, i, HERE)) return waves;
   mask wall = first_lanes(0);
   EACH_AXIS(d) {
@@ -62,12 +63,20 @@ INLINE real curved_rate(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, 
 }
 #endif
 
+/* The largest at a vector of a state array. Only `general` code knows of formulas. */
+INLINE real diffusivity_at(sweep *s, af_kind kind, ptrdiff_t i, const double *place, evaluated e,
+                           bool general) {
+  const real constant = largest_diffusivity(&s->scheme.physics, e);
+  if (!general || !s->coefficients) return constant;
+  return larger(AF_AT_THIS_WIDTH(AF_TERMS).diffusivity(s, kind, i, place), constant);
+}
+
 /* Along the diagonal of a cell, a wave that spreads alike in all directions needs less than the
  * sum of its rates along the axes. */
 INLINE real rate_of(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool stretched,
-                    bool diffuses) {
+                    bool diffuses, real diffusivity) {
 #if AF_CURVED
-  return curved_rate(s, kind, i, e, diffuses);
+  return curved_rate(s, kind, i, e, diffuses, diffusivity);
 #endif
   real finest[DIMENSIONS];
   real rates[DIMENSIONS];
@@ -83,18 +92,18 @@ INLINE real rate_of(const sweep *s, af_kind kind, ptrdiff_t i, evaluated e, bool
   real squares[DIMENSIONS];
   EACH_AXIS(d) squares[d] = finest[d] * finest[d];
   squares[AF_Y] *= 1 + s->ring.tilt; /* beside an axis, radial diffusion is up to twice as stiff */
-  return waves + s->scheme.diffusive_weight * largest_diffusivity(&s->scheme.physics, e) *
-                     sum_over_axes(squares);
+  return waves + s->scheme.diffusive_weight * diffusivity * sum_over_axes(squares);
 }
 
 /* `whole` promises that every lane is live. Returns the lanes whose wave speed is finite. */
-INLINE mask diagnose(const sweep *s, af_kind kind, ptrdiff_t i, const double *row, tally *t,
-                     bool whole, bool stretched, bool diffuses) {
+INLINE mask diagnose(sweep *s, af_kind kind, ptrdiff_t i, const double *row, tally *t, bool whole,
+                     bool stretched, bool diffuses) {
   mask counted = whole ? first_lanes(LANES) : live(s, kind, i, HERE);
   /* The two copies of a joined point have yet to meet. */
   if (CURVED && !whole) counted &= others(has_flag(s, i, HERE, af_joined_flag(kind)));
   const evaluated e = evaluate(&s->scheme.physics, read_state(s, column(row, i)));
-  const real rate = larger(t->rate, rate_of(s, kind, i, e, stretched, diffuses));
+  const real rate = larger(t->rate, rate_of(s, kind, i, e, stretched, diffuses,
+                                            diffusivity_at(s, kind, i, row + i, e, !whole)));
   t->rate = whole ? rate : choose(counted, rate, t->rate);
   UNROLLED for (int n = 0; n < WATCHED; n++) {
     const real value = e.slot[watched_slot(n)];
@@ -145,7 +154,7 @@ OUT_OF_LINE void add_tracers_to_totals(sweep *restrict s, const double *row, vec
 OUT_OF_LINE void diagnose_row(sweep *restrict s, af_kind kind, const double *row,
                               vector_set vectors) {
   tally t = s->tally;
-  const vector_set whole = vectors & wholly_live(s, kind);
+  const vector_set whole = s->coefficients ? 0 : vectors & wholly_live(s, kind);
   const bool diffuses = s->scheme.diffusive_weight > 0;
   mask finite = first_lanes(LANES);
   EACH_VECTOR(i, !CURVED && s->stretched ? whole : 0)

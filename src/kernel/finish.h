@@ -4,6 +4,7 @@
 #define AF_KERNEL_FINISH_H
 
 #include "kernel/diagnostics.h"
+#include "method/isothermal.h"
 #include "method/rules.h"
 #include "sweep/term.h"
 
@@ -48,9 +49,12 @@ INLINE void finish_row(sweep *s, af_kind kind, vector_set doubtful) {
   const vector_set fallen = s->has_gravity ? mix_under_forces(s, kind) : 0;
   if (s->stage.weight != 1) mix_with_base(s, kind, written_in(s, kind) & ~fallen);
   settle_row(s, kind);
+  if (doubtful && is_isothermal(s)) restore_temperature(s, kind, s->output[kind], doubtful);
   if (doubtful) check_row(s, kind, doubtful);
   RUN_TERMS(s, finish, s, kind);
-  if (s->stage.diagnosed && !AF_CONSTRAINED) diagnose_result(s, kind);
+  if (AF_CONSTRAINED) return;
+  if (is_isothermal(s)) restore_temperature(s, kind, s->output[kind], written_in(s, kind));
+  if (s->stage.diagnosed) diagnose_result(s, kind);
 }
 
 #endif

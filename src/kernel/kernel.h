@@ -7,6 +7,7 @@
 
 #include AF_RULES
 
+#include "kernel/driving.h"
 #include "kernel/march.h"
 #include "kernel/workspace.h"
 #include "method/openings.h"
@@ -116,11 +117,12 @@ static af_findings constrain_stage(const af_scheme *scheme, const af_block *bloc
 #endif
 
 static af_findings diagnose_state(const af_scheme *scheme, const af_block *block,
-                                  const double *diagnosed) {
+                                  const double *diagnosed, double *workspace) {
   const float_mode callers_mode = flush_subnormals();
   sweep s = {.scheme = *scheme, .block = *block, .tally = empty_tally()};
   choose_paths(&s);
   choose_floors(&s);
+  (void)divide_workspace(&s, workspace);
   s.walls = ~(vector_set)0;
   for (af_kind kind = 0; kind <= NODE; kind++) {
     const af_box rows = rows_with(&s, kind);
@@ -135,6 +137,42 @@ static af_findings diagnose_state(const af_scheme *scheme, const af_block *block
       collect_totals(&s);
     }
   }
+  restore_float_mode(callers_mode);
+  return findings_of(&s);
+}
+
+static void settle_state(const af_scheme *scheme, const af_block *block, double *values) {
+  const float_mode callers_mode = flush_subnormals();
+  sweep s = {.scheme = *scheme, .block = *block};
+  choose_paths(&s);
+  choose_floors(&s);
+  for (af_kind kind = 0; kind <= NODE; kind++) {
+    const af_box rows = rows_with(&s, kind);
+    EACH_ROW(&s, rows) {
+      EACH_STRIP(&s)
+      restore_temperature(&s, kind, values + index_of(&s, kind, 0, HERE), whole_row(&s, kind));
+    }
+  }
+  restore_float_mode(callers_mode);
+}
+
+static void weigh_state(const af_scheme *scheme, const af_block *block, const af_force *force,
+                        const double *values, af_exact_sum *sums) {
+  const float_mode callers_mode = flush_subnormals();
+  sweep s = {.scheme = *scheme, .block = *block};
+  choose_paths(&s);
+  if (!IS_BOUNDED) weigh_block(&s, force, values, sums);
+  restore_float_mode(callers_mode);
+}
+
+static af_findings kick_state(const af_scheme *scheme, const af_block *block, const af_force *force,
+                              double *values, double *workspace) {
+  const float_mode callers_mode = flush_subnormals();
+  sweep s = {.scheme = *scheme, .block = *block, .tally = empty_tally(), .walls = ~(vector_set)0};
+  choose_paths(&s);
+  choose_floors(&s);
+  (void)divide_workspace(&s, workspace);
+  if (!IS_BOUNDED) kick_block(&s, force, values);
   restore_float_mode(callers_mode);
   return findings_of(&s);
 }
@@ -161,10 +199,12 @@ static void continue_side(const af_scheme *scheme, const af_block *block, af_sid
 }
 
 static void pace_state(const af_scheme *scheme, const af_block *block, const double *values,
-                       double rate, double *room, double *paces) {
+                       double rate, double *room, double *paces, double *workspace) {
   const float_mode callers_mode = flush_subnormals();
   sweep s = {.scheme = *scheme, .block = *block};
   choose_floors(&s);
+  cut_tiles(&s);
+  (void)divide_workspace(&s, workspace);
   find_paces(&s, values, rate, room, paces);
   restore_float_mode(callers_mode);
 }
@@ -184,9 +224,9 @@ static void integrate_state(const af_scheme *scheme, const af_block *block, cons
   restore_float_mode(callers_mode);
 }
 
-#define AF_DEFINE_KERNEL(name)                                                                \
-  const af_kernel AF_AT_THIS_WIDTH(name) = {run_stage,      CONSTRAIN_STAGE, diagnose_state,  \
-                                            open_side,      CURVED_PASSES,   integrate_state, \
-                                            workspace_bytes}
+#define AF_DEFINE_KERNEL(name)                                                   \
+  const af_kernel AF_AT_THIS_WIDTH(name) = {                                     \
+      run_stage,  CONSTRAIN_STAGE, diagnose_state, settle_state,    weigh_state, \
+      kick_state, open_side,       CURVED_PASSES,  integrate_state, workspace_bytes}
 
 #endif

@@ -43,7 +43,8 @@ INLINE void find_paces(sweep *s, const double *values, double rate, double *rate
       const ptrdiff_t row = index_of(s, kind, 0, HERE);
       for (ptrdiff_t i = -LANES; i <= cells + 1; i += LANES) {
         const evaluated e = evaluate(&s->scheme.physics, read_state(s, values + row + i));
-        store(rates + row + i, rate_of(s, kind, i, e, false, diffuses));
+        store(rates + row + i, rate_of(s, kind, i, e, false, diffuses,
+                                       diffusivity_at(s, kind, i, values + row + i, e, true)));
       }
     }
   }

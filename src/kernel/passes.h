@@ -108,6 +108,9 @@ INLINE void update_averages(sweep *s) {
   if (s->stage.solid_forces) add_solid_forces(s);
   if (s->counts_flows) add_side_flows(s);
   vector_set doubtful = advance_averages(s);
+  if (is_isothermal(s) && !s->balanced)
+    restore_temperature(s, AF_KIND_AVERAGE, s->output[AF_KIND_AVERAGE],
+                        active_in(s, AF_KIND_AVERAGE));
   RUN_TERMS(s, change, s, AF_KIND_AVERAGE);
   if (s->has_forces) doubtful |= add_average_forces(s);
   if (s->stage.measures_drift) return;

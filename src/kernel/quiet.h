@@ -228,7 +228,7 @@ INLINE void diagnose_runs(sweep *s, vector_set asleep) {
     const ptrdiff_t to = take_run(&rest);
     const state u = spread(s, s->stage.output + index_of(s, AF_KIND_AVERAGE, from, HERE));
     const evaluated e = evaluate(&s->scheme.physics, u);
-    t->rate = larger(t->rate, rate_of(s, AF_KIND_AVERAGE, from, e, false, false));
+    t->rate = larger(t->rate, rate_of(s, AF_KIND_AVERAGE, from, e, false, false, splat(0)));
     UNROLLED for (int n = 0; n < WATCHED; n++) {
       t->minimum[n] = smaller(t->minimum[n], e.slot[watched_slot(n)]);
       t->maximum[n] = larger(t->maximum[n], e.slot[watched_slot(n)]);

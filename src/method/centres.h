@@ -2,6 +2,7 @@
 #ifndef AF_METHOD_CENTRES_H
 #define AF_METHOD_CENTRES_H
 
+#include "method/isothermal.h"
 #include "method/rules.h"
 
 INLINE state cell_centre_value(const sweep *s, ptrdiff_t i, bool axisymmetric) {
@@ -52,6 +53,7 @@ OUT_OF_LINE void keep_centres(const sweep *restrict s) {
                                      : keep_unlimited_centres(s, false, false, false);
   EACH_VECTOR(i, low)
     limit_centre(s, i);
+  if (is_isothermal(s)) restore_centres(s);
 }
 
 #endif

@@ -14,6 +14,7 @@
 #define SMOOTH_OPENING 0.05
 /* With this, a stray middle of a face is damped as if the centre behind it followed it exactly. */
 #define STRAY_GAIN 6.75
+#define NEARLY_ISOTHERMAL (1 + 0x1p-12)
 
 INLINE mask same_states(state a, state b) {
   mask same = first_lanes(LANES);
@@ -40,7 +41,7 @@ INLINE outside outside_of(const opening *o, stretch along) {
                    side_normal(o, along)};
 }
 
-OUT_OF_LINE state state_on_side(const opening *o, const outside *out, state inside) {
+OUT_OF_LINE state solve_on_side(const opening *o, const outside *out, state inside) {
   const state beyond =
       choose_state(out->diode, moving_outwards(inside, out->normal, o->inwards), out->given);
   const mask differ = (out->inflow | out->diode) & others(same_states(beyond, inside));
@@ -57,6 +58,23 @@ OUT_OF_LINE state state_on_side(const opening *o, const outside *out, state insi
              : FOR_RARE_AXIS(o->d, riemann_state(&o->physics, axis_along(AXIS), o->inwards, beyond,
                                                  inside, differ));
   return choose_state(differ, solved, found);
+}
+
+/* The waves of an isothermal gas are those of one whose gamma is next to 1. */
+OUT_OF_LINE state state_on_side(const opening *o, const outside *out, state inside) {
+  if (IS_BOUNDED || !o->physics.isothermal) return solve_on_side(o, out, inside);
+  opening near = *o;
+  near.physics.gamma = NEARLY_ISOTHERMAL;
+  near.physics = prepared(near.physics);
+  outside given = *out;
+  given.given.of[COMPONENTS - 1] *= (o->physics.gamma - 1) / (NEARLY_ISOTHERMAL - 1);
+  given.given =
+      choose_state(out->inflow, restated(&o->physics, &near.physics, out->given), given.given);
+  const state own = restated(&o->physics, &near.physics, inside);
+  const state found = solve_on_side(&near, &given, own);
+  return choose_state(same_states(found, own), inside,
+                      choose_state(same_states(found, given.given), out->given,
+                                   restated(&near.physics, &o->physics, found)));
 }
 
 /* Keeps the fractions of ghosts whose carrier has changed by a factor. */

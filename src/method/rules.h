@@ -31,6 +31,15 @@ INLINE state without_faint_motion(state u);
 /* Whether the update leaves this state as it is, where it is uniform. */
 INLINE mask stays_uniform(const sweep *s, state u);
 
+/* ---- An isothermal gas, and driving */
+
+INLINE real temperature_at(const double *place);
+INLINE state at_temperature(const af_physics *physics, state u, real temperature);
+/* The same primitive state under other constants. */
+INLINE state restated(const af_physics *from, const af_physics *to, state u);
+/* With that much more velocity, and nothing else changed. */
+INLINE state kicked(state u, const real gain[DIMENSIONS]);
+
 /* ---- The shock sensor */
 
 static void sense_shocks(const sweep *restrict s, ptrdiff_t i);

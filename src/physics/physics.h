@@ -14,6 +14,7 @@ struct af_physics {
    * source has taken the state past a bound, which then no longer holds. */
   double bounds[2], span[2];
   int tracers;
+  bool isothermal; /* each stage ends by restoring the temperature */
   double viscosity, conductivity, resistivity, diffusivity;
   af_floor_kind floor_kind; /* how far a positive variable may fall */
   double floor;

@@ -124,6 +124,7 @@ af_status af_start_background(af_stepper *stepper, af_error *error) {
   }
   AF_TRY(af_agree(grid->comm, status, error));
   AF_TRY(af_fit_formulas(stepper, AF_STATE_BACKGROUND, w->background, error));
+  af_settle(stepper, w->background);
   af_grid_exchange(grid, w->background);
   w->block.view.background = w->background;
   w->block.view.drift = w->drift;

@@ -15,6 +15,7 @@ void af_tally_findings(const af_stepper *stepper, const af_findings *found, cons
   }
   memcpy(tally->summed.totals, found->totals, sizeof found->totals);
   tally->summed.limited = (double)found->limited;
+  tally->summed.work = found->work;
   if (stepper->c->equation->field) tally->summed.field = af_sum_field(stepper->grid, state);
   af_measure_probes(stepper, state, ranges, tally);
 }
@@ -42,6 +43,7 @@ void af_publish_tally(af_stepper *stepper, const af_tally *tally) {
     out->maximum[n] = tally->largest.maximum[n];
   }
   out->limited_share = tally->summed.limited / limitable_count(stepper->grid);
+  out->driving_power = tally->summed.work;
   const af_field_sums *field = &tally->summed.field;
   out->field_content = field->half_square;
   out->field_error = field->strength > 0 ? field->error / field->strength : 0;

@@ -23,10 +23,17 @@ void af_describe_fault(const af_stepper *stepper, const af_findings *found, doub
         c->source, c->equation->derived, af_place_in_words(c, &bad.place).text, time);
     return;
   }
+  if (found->fault == AF_COEFFICIENT_UNUSABLE) {
+    af_describe(error, "%s: problem.%s is negative or not finite at %s, t = %.9g (%s)", c->source,
+                af_coefficient_names[k], af_place_in_words(c, &bad.place).text, time,
+                af_state_in_words(physics, bad.primitive).text);
+    return;
+  }
   if (found->fault != AF_FAULT_OF_STATE) {
-    af_describe(error, "%s: source.%s %s at %s, t = %.9g (%s)", c->source,
-                c->equation->variables[k].source,
-                found->fault == AF_SOURCE_DRAINS ? "drains the cell" : "is not finite",
+    af_describe(error, "%s: source.%s %s at %s, t = %.9g (%s)", c->source, af_source_name(c, k),
+                found->fault == AF_SOURCE_DRAINS     ? "drains the cell"
+                : found->fault == AF_SOURCE_TOO_FAST ? "changes too fast to follow"
+                                                     : "is not finite",
                 af_place_in_words(stepper->c, &bad.place).text, time,
                 af_state_in_words(physics, bad.primitive).text);
     return;

@@ -21,7 +21,8 @@ void af_set_paces(const af_stepper *stepper, double rate) {
   const af_workspace *w = stepper->workspace;
   const af_grid *grid = stepper->grid;
   if (!w->paces) return;
-  w->kernel->pace(&w->scheme, &w->block.view, stepper->state, rate, stepper->scratch, w->paces);
+  w->kernel->pace(&w->scheme, &w->block.view, stepper->state, rate, stepper->scratch, w->paces,
+                  w->kernel_rows);
   for (af_side side = 0; side < af_side_count(stepper->c); side++) {
     if (af_grid_touches(grid, side) && !grid->axis[side / 2].periodic) copy_beyond(stepper, side);
   }

@@ -114,6 +114,12 @@ static void measure(const af_stepper *stepper, const double *state, const af_ran
     af_get(&grid->layout, state, AF_KIND_AVERAGE, cell, values);
     af_to_primitive(physics, values, primitive);
   }
+  if (physics->isothermal) {
+    af_place place = af_grid_place(grid, AF_KIND_AVERAGE, cell, 0);
+    memcpy(place.at, stepper->c->probes[number].position, sizeof place.at);
+    const double sound = af_case_value(stepper->c, AF_FORMULA_SOUND_SPEED, &place);
+    primitive[physics->equation->support] = primitive[physics->equation->carrier] * (sound * sound);
+  }
   if (!af_is_frozen(&w->block.view, AF_KIND_AVERAGE, cell)) return;
   for (int k = 0; k < grid->layout.components; k++)
     primitive[k] = NAN;

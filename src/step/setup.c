@@ -34,6 +34,7 @@ static bool has_plain_sides(const af_case *c) {
 }
 
 static af_scheme scheme_of(const af_case *c) {
+  const double sound = c->isothermal ? af_case_value(c, AF_FORMULA_SOUND_SPEED, &(af_place){0}) : 0;
   return (af_scheme){.physics = af_case_physics(c),
                      .splitting = c->splitting,
                      .average_limiter = c->average_limiter,
@@ -42,11 +43,13 @@ static af_scheme scheme_of(const af_case *c) {
                      .sideways_damping = c->order == 4 ? 0.5 : 0,
                      .gravity = {c->gravity[AF_X], c->gravity[AF_Y], c->gravity[AF_Z]},
                      .pulls = {c->has_gravity[AF_X], c->has_gravity[AF_Y], c->has_gravity[AF_Z]},
-                     .sources = c->has_source ? c->sources : NULL,
-                     .walls = c->has_wall_formulas && af_held_by_walls(c) ? c->walls : NULL,
+                     .temperature = sound * sound,
+                     .sources = c->has_source ? &c->sources : NULL,
+                     .coefficients = c->coefficients.given ? &c->coefficients : NULL,
+                     .walls = c->walls.given && af_held_by_walls(c) ? &c->walls : NULL,
                      .held = af_held_by_walls(c),
                      .has_field_source = af_case_has_field_source(c),
-                     .integrals = c->integrals,
+                     .integrals = &c->integrals,
                      .integral_count = c->integral_count,
                      .diffusive_weight = diffusive_weight(c),
                      .axisymmetric = c->geometry == AF_AXISYMMETRIC,
@@ -122,7 +125,7 @@ static bool allocate_arrays(af_stepper *stepper) {
 static bool may_skip(const af_case *c) {
   return c->order == 4 && !c->has_gravity[AF_X] && !c->has_gravity[AF_Y] && !c->has_gravity[AF_Z] &&
          !c->has_background && !c->has_source && !af_case_diffuses(c) && !c->write_limiters &&
-         !c->curved && !c->reported_sides && !c->steady;
+         !c->curved && !c->reported_sides && !c->steady && c->driving.power == 0;
 }
 
 /* On a curved grid, only of this block. */
@@ -171,6 +174,7 @@ static af_status equip(af_stepper *stepper, af_error *error) {
   w->skipping = may_skip(c) ? AF_SKIP_AFRESH : AF_SKIP_NOTHING;
   w->changed = af_everywhere();
   AF_TRY(af_block_create(stepper->grid, &w->block, error));
+  if (c->driving.power > 0) AF_TRY(af_driver_create(stepper->grid, &w->driver, error));
   if (!allocate_arrays(stepper)) {
     return af_fail(error, AF_BAD_INPUT,
                    "%s: a grid of %s needs more memory than this process may have", c->source,
@@ -216,6 +220,7 @@ void af_stepper_destroy(af_stepper *stepper) {
     free(w->unwritten);
     free(w->background);
     free(w->drift);
+    af_driver_destroy(w->driver);
     free(w->tables);
     free(w->paces);
     free(w->kernel_rows);

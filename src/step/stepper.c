@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "grid/geometry.h"
 #include "grid/ghosts.h"
+#include "grid/groups.h"
 #include "step/workspace.h"
 
 enum {
@@ -30,12 +31,6 @@ typedef struct {
   af_error error;
 } attempt;
 
-static void charge(double *timer, double *since) {
-  const double now = MPI_Wtime();
-  *timer += now - *since;
-  *since = now;
-}
-
 double *af_stepper_lend_scratch(const af_stepper *stepper) {
   af_workspace *w = stepper->workspace;
   if (w->skipping == AF_SKIP_ON) w->skipping = AF_SKIP_AFRESH;
@@ -55,12 +50,12 @@ static void complete_ghosts(af_stepper *stepper, const af_conditions *conditions
                             double *state) {
   double since = MPI_Wtime();
   af_grid_exchange(stepper->grid, state);
-  charge(&stepper->timers.exchange, &since);
+  af_charge(&stepper->timers.exchange, &since);
   const af_box changed = stepper->workspace->changed;
   if (af_box_is_everywhere(changed)) af_open_sides(stepper, conditions, state);
   af_copy_ghosts_in(stepper->grid, conditions, changed, has_row_ends, state);
   af_close_curved_sides(stepper, conditions, state);
-  charge(&stepper->timers.boundary, &since);
+  af_charge(&stepper->timers.boundary, &since);
 }
 
 /* Speeds that no single state shows: a tabulated flux's over its whole range, and that which
@@ -85,9 +80,11 @@ af_status af_review_state(af_stepper *stepper, const char *subject, af_error *er
   const af_conditions *conditions = &w->conditions[w->now];
   if (af_set_ranges(stepper, &stepper->clock.ranges, error) != AF_OK) return AF_BAD_INPUT;
   (void)af_stepper_lend_scratch(stepper);
+  af_settle(stepper, stepper->state);
   complete_ghosts(stepper, conditions, false, stepper->state);
   w->sides_are_current = true;
-  const af_findings found = w->kernel->diagnose(&w->scheme, &w->block.view, stepper->state);
+  const af_findings found =
+      w->kernel->diagnose(&w->scheme, &w->block.view, stepper->state, w->kernel_rows);
   if (found.faulty) af_describe_fault(stepper, &found, stepper->clock.time, subject, error);
   AF_TRY(af_agree(grid->comm, found.faulty ? AF_BAD_INPUT : AF_OK, error));
   af_tally tally = {0};
@@ -120,6 +117,13 @@ af_status af_stepper_start(af_stepper *stepper, af_error *error) {
     af_include_block(grid, &w->block.view, physics, stepper->state,
                      af_node_kind(stepper->grid->dimensions), ranges);
   af_share_ranges(grid->comm, physics, ranges);
+  for (int n = 0; n < stepper->c->tracers; n++) {
+    if (af_gives(&stepper->c->sources, physics->equation->components + n))
+      memcpy(ranges->of[n], (double[]){0, 1}, sizeof ranges->of[n]);
+  }
+  if (!stepper->clock.groups.are_known)
+    AF_TRY(af_find_groups(grid, &w->block.view, stepper->state, stepper->clock.time,
+                          &stepper->clock.groups, error));
   stepper->diagnostics = (af_diagnostics){.minimum = {INFINITY}, .maximum = {-INFINITY}};
   AF_TRY(af_review_state(stepper, "the initial state", error));
   if (!stepper->has_lag) af_stepper_forget_lag(stepper);
@@ -147,11 +151,11 @@ static af_status look_ahead(af_stepper *stepper, double end_time, attempt *a, af
     a->trouble = TROUBLE_CONDITIONS;
     a->error = later->error;
   }
-  charge(&stepper->timers.boundary, &since);
+  af_charge(&stepper->timers.boundary, &since);
   if (af_range_count(&w->scheme.physics) == 0) return AF_OK;
   /* The limiters must know of new extremes in the inflow before the stages that let them in. */
   af_share_ranges(stepper->grid->comm, &w->scheme.physics, &a->ranges);
-  charge(&stepper->timers.reduction, &since);
+  af_charge(&stepper->timers.reduction, &since);
   AF_TRY(af_set_ranges(stepper, &a->ranges, error));
   a->tally.largest.inflow_rate = fmax(a->tally.largest.inflow_rate, rate_of_laws(stepper));
   return AF_OK;
@@ -163,10 +167,10 @@ static void constrain(af_stepper *stepper, const af_stage *stage, bool in_troubl
   if (!w->kernel->constrain) return;
   double since = MPI_Wtime();
   af_share_transport(stepper, stage->output);
-  charge(&stepper->timers.exchange, &since);
+  af_charge(&stepper->timers.exchange, &since);
   if (!in_trouble)
     *found = w->kernel->constrain(&w->scheme, &w->block.view, stage, found, w->kernel_rows);
-  charge(&stepper->timers.kernel, &since);
+  af_charge(&stepper->timers.kernel, &since);
 }
 
 /* Leaves the new state in the scratch array, and the old one untouched. A rank in trouble goes on
@@ -185,11 +189,13 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
   af_set_paces(stepper, fmax(w->rate, rate_of_laws(stepper)));
   const double *input = stepper->state;
   af_row_ends ends;
-  const bool has_row_ends =
+  const bool may_copy_rows =
       af_prepare_row_ends(stepper->grid, a->conditions[AF_STEP_START], stepper->scratch, &ends);
   af_findings found = {0};
   for (int n = 0; n < method->stages; n++) {
     const bool last = n == method->stages - 1;
+    const bool kicks = last && w->driver;
+    const bool has_row_ends = may_copy_rows && !kicks;
     af_stage stage = {.input = input,
                       .base = stepper->state,
                       .output = stepper->scratch,
@@ -199,6 +205,9 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
                       .base_time = stepper->clock.time,
                       .input_time = af_share_of_step(method->times[n]) * a->dt,
                       .output_time = af_share_of_step(method->times[n + 1]) * a->dt,
+                      .end_time = a->dt,
+                      .completes = last && !stepper->c->steady ? method : NULL,
+                      .fills_memos = !w->has_memos,
                       .diagnosed = last,
                       .skipping = w->skipping,
                       .changed = w->changed,
@@ -216,10 +225,14 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
     double since = MPI_Wtime();
     if (w->walls_move) af_mark_walls(stepper->grid, a->conditions[method->times[n]], &w->block);
     if (!a->trouble) found = w->kernel->run(&w->scheme, &w->block.view, &stage, w->kernel_rows);
-    charge(&stepper->timers.kernel, &since);
+    w->has_memos |= !a->trouble;
+    af_charge(&stepper->timers.kernel, &since);
     constrain(stepper, &stage, a->trouble, &found);
     note_changes(stepper, &found);
     if (found.tracer_strays) a->tally.largest.tracer_strays = 1;
+    for (int m = 0; m < stepper->c->tracers; m++)
+      a->tally.largest.overflow[m] = fmax(a->tally.largest.overflow[m], found.overflow[m]);
+    if (kicks) af_kick(stepper, a->dt, a->trouble || found.faulty, &found);
     if (found.faulty && !a->trouble) {
       a->trouble = TROUBLE_FIRST_STAGE - n;
       af_describe_fault(stepper, &found,
@@ -232,17 +245,17 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
   }
   af_tally_findings(stepper, &found, stepper->scratch, a->conditions[AF_STEP_END], &a->ranges,
                     &a->tally);
-  /* A source can speed the waves up within a step, as an inflow can. */
-  if (stepper->c->has_source && !a->trouble)
+  /* These can raise the rate within a step, as an inflow can. */
+  if ((stepper->c->has_source || w->driver || w->scheme.coefficients) && !a->trouble)
     a->tally.largest.inflow_rate = fmax(a->tally.largest.inflow_rate, found.rate);
   a->tally.largest.trouble = a->trouble;
   double since = MPI_Wtime();
   af_tally_sums(stepper, stepper->scratch, end_time, &w->flows, &a->tally);
   if (w->kernel->constrain)
     a->tally.summed.exact[af_added_sum(stepper->c)] = af_sum_pack(&a->added);
-  charge(&stepper->timers.kernel, &since);
+  af_charge(&stepper->timers.kernel, &since);
   af_tally_reduce(&w->reduction, stepper->grid->comm, &a->tally);
-  charge(&stepper->timers.reduction, &since);
+  af_charge(&stepper->timers.reduction, &since);
   return AF_OK;
 }
 
@@ -275,6 +288,8 @@ static void accept(af_stepper *stepper, const attempt *a, double end_time, doubl
                             af_packed_value(&a->tally.summed.exact[af_added_sum(stepper->c)]);
   af_publish_tally(stepper, &a->tally);
   stepper->diagnostics.step_size = a->dt;
+  for (int n = 0; n < stepper->c->tracers; n++)
+    stepper->overflow[n] = fmax(stepper->overflow[n], a->tally.largest.overflow[n]);
   stepper->diagnostics.residual =
       a->tally.largest.residual * (isfinite(full_step) ? full_step / a->dt : 1);
   stepper->diagnostics.is_steady = af_has_settled(stepper, full_step);
@@ -310,8 +325,10 @@ af_status af_stepper_step(af_stepper *stepper, double target, int stop_request, 
   if (stepper->c->has_source && stepper->c->equation->is_bounded)
     AF_TRY(follow_source(stepper, error));
   af_workspace *w = stepper->workspace;
-  if (af_damp_swings(stepper))
+  if (af_damp_swings(stepper)) {
+    af_settle(stepper, stepper->state);
     complete_ghosts(stepper, &w->conditions[w->now], false, stepper->state);
+  }
   const af_case *c = stepper->c;
   const double time = stepper->clock.time;
   const double courant = stepper->workspace->courant;

@@ -16,6 +16,7 @@ typedef struct {
   bool is_steady;       /* by time.steady_tolerance; known only after a step */
   bool has_stalled;     /* it flickers about a mean that no longer changes */
   double limited_share; /* of fluxes and point values that a bound changed in the last stage */
+  double driving_power; /* as the last kick has delivered it */
   double field_content, field_error; /* if the equation has an af_field */
   double force[AF_AXES]; /* on the solids: its mean over the step, or before any step its value */
   double flows[AF_MAX_FLOWS]; /* likewise, as af_flow_number has them */
@@ -34,6 +35,7 @@ typedef struct {
   double time;
   int64_t step, repeated_steps;
   af_ranges ranges; /* of the initial data and of all inflow so far */
+  af_groups groups; /* as they were at the start */
   double added;     /* by positivity, to the total of a field's partner */
 } af_clock;
 
@@ -51,6 +53,7 @@ typedef struct {
   double *lagged;
   bool has_lag; /* that was loaded with the state */
   af_diagnostics diagnostics;
+  double overflow[AF_MAX_TRACERS]; /* as af_findings has it, of all steps since this start */
   af_timers timers;
   af_warnings warnings; /* the same on all ranks */
   bool is_trial;        /* it will take no step, so its field need not lose its divergence */

@@ -62,6 +62,7 @@ void af_measure_flows(const af_stepper *stepper, double rate, af_flows *flows) {
                     .dt = w->method.stage_length * w->courant / rate,
                     .weight = 1,
                     .base_time = stepper->clock.time,
+                    .fills_memos = !w->has_memos,
                     .force_share = 1};
   af_count_flows(stepper->c, flows, &stage);
   (void)w->kernel->run(&w->scheme, &w->block.view, &stage, w->kernel_rows);

@@ -29,13 +29,14 @@ typedef struct {
   struct {
     double trouble; /* 0 for none; larger for one that came earlier in the step */
     double tracer_strays, stop_request;
+    double overflow[AF_MAX_TRACERS];
     double rate, inflow_rate;
     double residual;
     double minus_minimum[2], maximum[2];
   } largest;
   struct {
     double totals[AF_MAX_COMPONENTS];
-    double limited;
+    double limited, work;
     af_field_sums field;
     af_packed_sum exact[AF_MAX_SUMS]; /* of these two, only what is in use is sent */
     double probes[AF_MAX_PROBES][AF_MAX_COMPONENTS];

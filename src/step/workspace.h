@@ -4,7 +4,7 @@
 
 #include "grid/exchange.h"
 #include "grid/flags.h"
-#include "step/runge_kutta.h"
+#include "step/driving.h"
 #include "step/stepper.h"
 #include "step/tally.h"
 
@@ -28,6 +28,8 @@ typedef struct af_workspace {
   double *kernel_rows;
   double *arrays[2]; /* what the state and the scratch lie in */
   void *tables;
+  af_driver *driver;                        /* or NULL */
+  bool has_memos;                           /* a stage has filled them */
   double *paces;                            /* or NULL; see af_block */
   af_probe_site probe_sites[AF_MAX_PROBES]; /* on a curved grid */
   double *background, *drift;               /* or NULL; see af_block */
@@ -50,6 +52,22 @@ typedef struct af_workspace {
   af_tally_reduction reduction;
   double rate; /* of the state and its inflow: the largest wave speed over cell size */
 } af_workspace;
+
+static inline void af_charge(double *timer, double *since) {
+  const double now = MPI_Wtime();
+  *timer += now - *since;
+  *since = now;
+}
+
+/* Gives an isothermal gas its temperature, in the block's own unknowns of a state. */
+static inline void af_settle(const af_stepper *stepper, double *state) {
+  const af_workspace *w = stepper->workspace;
+  if (stepper->c->isothermal) w->kernel->settle(&w->scheme, &w->block.view, state);
+}
+
+/* Collective. After the last stage, on the scratch array. `found` then tells of the kicked state,
+ * and its work is this rank's part of the power for each unit of the carrier. */
+void af_kick(af_stepper *stepper, double dt, bool in_trouble, af_findings *found);
 
 /* After the exchange: the ghosts beyond the domain, and the fluxes through its open sides. */
 void af_fill_sides(const af_stepper *stepper, const af_conditions *conditions, double *state);

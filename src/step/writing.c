@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "grid/ghosts.h"
+#include "grid/groups.h"
 #include "grid/interpolation.h"
 #include "grid/memory.h"
 #include "step/workspace.h"
@@ -90,6 +91,9 @@ static af_status take_up(af_stepper *stepper, af_error *error) {
   AF_TRY(af_agree(stepper->grid->comm, af_check_unknowns(stepper, last, subject, error), error));
   widen_ranges(stepper);
   if (!w->points_written) follow_averages(stepper);
+  if (stepper->clock.step == 0)
+    AF_TRY(af_find_groups(stepper->grid, &w->block.view, stepper->state, stepper->clock.time,
+                          &stepper->clock.groups, error));
   AF_TRY(af_fit_written(stepper, w->unwritten, last, error));
   return af_review_state(stepper, subject, error);
 }

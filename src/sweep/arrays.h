@@ -153,14 +153,20 @@ OUT_OF_LINE void record_fault(sweep *s, af_kind kind, ptrdiff_t i, const double 
   EACH_COMPONENT(k) found->fault_state[k] = written[k * s->block.layout.stride + lane];
 }
 
-/* The same for a fault of a term, in the result so far. */
-INLINE void blame(sweep *s, af_fault fault, int component, af_kind kind, ptrdiff_t i,
-                  mask is_admissible) {
+/* The same for a fault of a term. */
+INLINE void blame_state(sweep *s, af_fault fault, int component, af_kind kind, ptrdiff_t i,
+                        const double *written, mask is_admissible) {
   if (s->findings.faulty) return;
-  record_fault(s, kind, i, s->output[kind] + i, is_admissible);
+  record_fault(s, kind, i, written, is_admissible);
   if (!s->findings.faulty) return;
   s->findings.fault = fault;
   s->findings.fault_component = component;
+}
+
+/* In the result so far. */
+INLINE void blame(sweep *s, af_fault fault, int component, af_kind kind, ptrdiff_t i,
+                  mask is_admissible) {
+  blame_state(s, fault, component, kind, i, s->output[kind] + i, is_admissible);
 }
 
 #endif

@@ -8,7 +8,9 @@
 #include "base/program.h"
 #include "physics/physics.h"
 #include "sweep/box.h"
+#include "sweep/force.h"
 #include "sweep/layout.h"
+#include "sweep/runge_kutta.h"
 
 typedef struct {
   af_physics physics;
@@ -21,7 +23,10 @@ typedef struct {
   bool has_curved_wall;                /* a side that is a cylinder */
   double fractions[AF_MAX_TRACERS][2]; /* the range of each tracer */
   double sideways_damping;             /* of their points, by the flow along an edge */
-  const af_program *sources;           /* one for each variable, or NULL */
+  af_groups groups;
+  double temperature;             /* of an isothermal gas, unless the block has a field of it */
+  const af_program *sources;      /* NULL, or by component and then AF_REGIME */
+  const af_program *coefficients; /* NULL, or by af_coefficient */
   /* NULL, or what noslip walls hold each variable that diffuses at. A velocity is otherwise 0. */
   const af_program *walls;
   unsigned held;         /* a bit for each of those variables that they hold */
@@ -110,10 +115,14 @@ typedef struct {
   bool echoes[AF_MAX_SIDES];
   size_t cache_bytes; /* of the second level; it shapes the tiles, which change no result */
   const double *sizes[AF_AXES], *inverse_sizes[AF_AXES];
-  /* By direction, for cells ([0]) and borders ([1]): the position and the size that formulas see.
-   */
-  const double *places[AF_AXES][2], *spans[AF_AXES][2];
-  const double *gravity; /* NULL, or its components at every unknown, in gravity_layout */
+  /* By direction, the position and the size that formulas see: of cells, of borders, and of borders
+   * again with the far one of a periodic axis as the near one's copy. */
+  const double *places[AF_AXES][3], *spans[AF_AXES][3];
+  /* NULL, or what the programs remember: at each kind of unknown, and then at the Gauss points. */
+  double *memos;
+  af_layout memo_layout;
+  const double *temperature; /* NULL, or that of an isothermal gas, in flag_layout */
+  const double *gravity;     /* NULL, or its components at every unknown, in gravity_layout */
   af_layout gravity_layout;
   const double
       *metrics; /* NULL, or those of a curved grid; `sizes` and `places` are then logical */
@@ -151,6 +160,8 @@ typedef enum {
   AF_FAULT_OF_STATE,
   AF_SOURCE_NOT_FINITE,
   AF_SOURCE_DRAINS,
+  AF_SOURCE_TOO_FAST,
+  AF_COEFFICIENT_UNUSABLE,
   AF_TRACER_STRAYS,
   AF_WALL_UNUSABLE
 } af_fault;
@@ -159,12 +170,14 @@ typedef enum {
 typedef struct {
   bool faulty; /* it wrote an inadmissible state, such as: */
   af_fault fault;
-  int fault_component; /* of the source or the tracer */
+  int fault_component; /* of the source or the tracer, or the coefficient */
   af_kind fault_kind;
   af_cell fault_cell;
   double fault_state[AF_MAX_COMPONENTS];
 
   bool tracer_strays; /* out of its range; that is a fault only if the stage upwinds them */
+  double overflow[AF_MAX_TRACERS]; /* the most by which a source would have taken an average's
+                                      fraction above 1 */
 
   af_box written; /* only if it skips: holds all that it wrote */
 
@@ -173,6 +186,7 @@ typedef struct {
   double minimum[2], maximum[2];
   double totals[AF_MAX_COMPONENTS]; /* of averages times cell volume, and radius if axisymmetric */
   double residual;
+  double work; /* of a kick */
   int64_t limited;
 } af_findings;
 
@@ -194,8 +208,11 @@ typedef struct {
   /* What the base will count for beside this output when they are next combined, or 0 if never. */
   double later_base_share;
   double base_time;
-  double input_time, output_time; /* since that of the base */
-  bool measures_drift;            /* only writes L(input) without gravity; needs a background */
+  double input_time, output_time, end_time; /* since that of the base; the last is the step's */
+  /* NULL, or the method whose last stage this is. A fast source is then integrated anew. */
+  const af_runge_kutta *completes;
+  bool fills_memos;    /* as the first stage on a block must */
+  bool measures_drift; /* only writes L(input) without gravity; needs a background */
   bool diagnosed;
   af_skipping skipping;
   af_box changed; /* if it skips: holds what the last stage wrote, and the ghosts renewed since */
@@ -228,7 +245,16 @@ typedef struct af_kernel {
   af_findings (*constrain)(const af_scheme *scheme, const af_block *block, const af_stage *stage,
                            const af_findings *so_far, double *workspace);
   /* What a diagnosed stage would find, had it written `state`. */
-  af_findings (*diagnose)(const af_scheme *scheme, const af_block *block, const double *state);
+  af_findings (*diagnose)(const af_scheme *scheme, const af_block *block, const double *state,
+                          double *workspace);
+  /* Gives the block's own unknowns of an isothermal gas their temperature, as a stage does. */
+  void (*settle)(const af_scheme *scheme, const af_block *block, double *state);
+  /* Adds the block's part of the AF_FORCE_SUMS. */
+  void (*weigh)(const af_scheme *scheme, const af_block *block, const af_force *force,
+                const double *state, af_exact_sum *sums);
+  /* Gives the block's own unknowns the force's kick, and diagnoses them. */
+  af_findings (*kick)(const af_scheme *scheme, const af_block *block, const af_force *force,
+                      double *state, double *workspace);
   /* Solves the Riemann problems on a side. That gives the block's side_fluxes for a stage that
    * starts from `state`, and amends the inflow's ghosts, which must hold the given values. */
   void (*open)(const af_scheme *scheme, const af_block *block, af_side side,
@@ -239,7 +265,7 @@ typedef struct af_kernel {
   /* On a curved grid: gives each cell, and one layer of ghosts, `rate` over the largest rate of its
    * own unknowns. `room` is as long as a state. */
   void (*pace)(const af_scheme *scheme, const af_block *block, const double *state, double rate,
-               double *room, double *paces);
+               double *room, double *paces, double *workspace);
   /* Adds the block's part of each of the scheme's integrals to `sums`. */
   void (*integrate)(const af_scheme *scheme, const af_block *block, const double *state,
                     double time, af_exact_sum *sums, double *workspace);

@@ -36,7 +36,7 @@ enum {
   MOST_IN_REACH = 2 * AVERAGE_REACH + 1,
   ROUGHNESS_LAYERS = 3,
   SENSOR_SLOTS = 3 * DIMENSIONS + 1,
-  MOST_TERMS = 6
+  MOST_TERMS = 7
 };
 
 /* Of a line on a stretched grid, as weights.h describes them. */
@@ -166,6 +166,7 @@ typedef struct {
   struct ruler_rows *rulers;
   struct tracer_rows *tracers;
   struct diffusion_rows *diffusion;
+  struct coefficient_rows *coefficients;
   struct source_rows *source;
   struct wall_rows *held_walls;
   struct integral_rows *integrals;

@@ -33,6 +33,8 @@ typedef struct {
                            const af_open_side *data);
   /* Adds the integrals of the stage's input to `sums`. */
   void (*integrate)(sweep *s, af_exact_sum *sums);
+  /* The largest diffusivity by the formulas of the coefficients, at a vector of a state array. */
+  real (*diffusivity)(sweep *s, af_kind kind, ptrdiff_t i, const double *place);
 } term_set;
 
 #ifndef AF_WIDTH

@@ -2,7 +2,7 @@
 #ifndef AF_TERMS_DIFFUSION_H
 #define AF_TERMS_DIFFUSION_H
 
-#include "terms/chain_rule.h"
+#include "terms/coefficients.h"
 
 struct diffusion_rows {
   field values; /* the equation's, and then the tracers' fractions if they diffuse */

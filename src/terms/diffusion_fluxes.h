@@ -12,6 +12,7 @@
 /* Along the lines of the grid. */
 INLINE void find_slopes(spot at, const field *values, derivatives *found) {
   found->where = whereabouts_of(at);
+  found->by = coefficients_at(at);
   UNROLLED for (int n = 0; CURVED && n < DIFFUSED; n++) {
     const cross c = cross_of(at, values, n, wall_rule_of(n, AF_X));
     found->value.of[n] = c.lines[AF_X].at[MIDDLE];
@@ -108,6 +109,10 @@ INLINE state two_point_flux(spot at, int d, derivatives *middle) {
   const diffused before = diffused_of(physics, state_at(average_beside(at, d, 0)));
   const diffused after = diffused_of(physics, state_at(average_beside(at, d, 1)));
   const real span = closeness_of(at, d).span;
+  UNROLLED for (int n = 0; n < AF_COEFFICIENTS; n++) {
+    if (may_vary(at) && af_gives(at.s->scheme.coefficients, n))
+      middle->by.of[n] = coefficient_between(at, d, n);
+  }
   UNROLLED for (int n = 0; n < DIFFUSED; n++) {
     middle->value.of[n] = 0.5 * (before.of[n] + after.of[n]);
     middle->slope[d].of[n] = span * (after.of[n] - before.of[n]);

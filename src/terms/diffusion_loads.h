@@ -5,6 +5,7 @@
 #ifndef AF_TERMS_DIFFUSION_LOADS_H
 #define AF_TERMS_DIFFUSION_LOADS_H
 
+#include "method/isothermal.h"
 #include "terms/diffusion.h"
 #include "terms/inflows.h"
 
@@ -20,6 +21,11 @@ INLINE void load_diffused_points(const sweep *s, af_kind kind) {
   const ptrdiff_t stride = s->block.layout.stride;
   EACH_VECTOR(i, columns(-1, s->cells + 1))
     keep_diffused(s, column(to, i), read_state(s, column(from, i)));
+  if (s->coefficients) {
+    EACH_VECTOR(i, columns(-1, s->cells))
+      show_to_coefficients(s, i, read_state(s, from + i), from + i);
+    keep_coefficients(s, kind, cell);
+  }
   for (int n = DIFFUSED; n < s->diffusion->count; n++) {
     const double *amounts = from + (COMPONENTS + n - DIFFUSED) * stride;
     const range r = range_of_points(s, n - DIFFUSED);
@@ -47,6 +53,11 @@ OUT_OF_LINE state limited_centre(const af_physics *floors, state centre, state a
   return choose_state(gentle, centre, limit_point(floors, (candidates){centre, average}).value);
 }
 
+INLINE state seen_centre(const sweep *s, state centre, const double *average) {
+  return is_isothermal(s) ? at_temperature(&s->scheme.physics, centre, temperature_at(average))
+                          : centre;
+}
+
 INLINE void load_diffused_centres(const sweep *s, bool round) {
   const struct diffusion_rows *rows = s->diffusion;
   const af_layout layout = s->block.layout;
@@ -70,6 +81,8 @@ INLINE void load_diffused_centres(const sweep *s, bool round) {
     if (RARELY(bits_beside_strip(s, i, others(gentle))))
       centre = limited_centre(&rows->floors, centre, average, gentle);
     keep_diffused(s, column(to, i), centre);
+    if (RARELY(s->coefficients))
+      show_to_coefficients(s, i, seen_centre(s, centre, column(averages, i)), from + i);
     for (int n = 0; n < rows->count - DIFFUSED; n++) {
       const real mean = load(from + (COMPONENTS + n) * layout.stride + i) / average.of[CARRIER];
       const real rim = rim_of_input(s, i, from, COMPONENTS + n, round, tilt) -
@@ -78,6 +91,7 @@ INLINE void load_diffused_centres(const sweep *s, bool round) {
             centre_fraction(s->scheme.fractions[n], mean, rim, centre.of[CARRIER]));
     }
   }
+  if (s->coefficients) keep_coefficients(s, AF_KIND_AVERAGE, ahead(1));
 }
 
 /* The middle and the far borders of the cells one row ahead. */

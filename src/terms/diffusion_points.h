@@ -84,6 +84,12 @@ INLINE void diffuse_point(spot at, const field *values) {
   const sweep *s = at.s;
   derivatives found;
   CURVED ? find_curved_derivatives(at, values, &found) : find_derivatives(at, values, &found);
+  found.by = coefficients_at(at);
+  if (may_vary(at)) {
+    coefficients smoothed = found.by;
+    smooth_coefficients(at, &smoothed);
+    found.by = smoothed;
+  }
   const state rate = diffusive_rate(&s->scheme.physics, &found);
   const state u = result_at(s, at.kind, at.i);
   const state after = held_by_walls(at, u, plus(u, times(step_at(s, at.kind, at.i), rate)));

@@ -6,24 +6,20 @@
 #include "terms/tracers.h"
 
 struct wall_rows {
-  double *values; /* a slot for each variable that diffuses */
-  program_room room;
+  interpreter formulas;
 };
 
 OUT_OF_LINE void take_wall_rows(const sweep *s, allotment *room) {
-  s->held_walls->room = take_program_room(room, s->scheme.walls, DIFFUSED);
-  s->held_walls->values = take_rows(room, DIFFUSED);
+  s->held_walls->formulas =
+      take_interpreter(s, room, s->scheme.walls, s->stage.base_time + s->stage.output_time);
 }
 
 INLINE diffused wall_values(const sweep *s, af_kind kind, ptrdiff_t i) {
-  const struct wall_rows *rows = s->held_walls;
-  const site at = {.kind = kind, .is_of_output = true};
+  const interpreter *formulas = &s->held_walls->formulas;
+  run_on_vector(s, formulas, &(site){.kind = kind}, AF_ON_PLACE, i, splat(0));
   diffused given = {0};
   for (int n = 0; n < DIFFUSED; n++) {
-    if (s->scheme.walls[n].length == 0) continue;
-    run_program(s, &s->scheme.walls[n], &at, rows->room, i, i + LANES,
-                rows->values + (ptrdiff_t)n * PITCH);
-    given.of[n] = slot_at(rows->values + i, n);
+    if (af_gives(s->scheme.walls, n)) given.of[n] = single_result(formulas, n);
   }
   return given;
 }

@@ -5,29 +5,23 @@
 #ifndef AF_TERMS_INTEGRALS_H
 #define AF_TERMS_INTEGRALS_H
 
+#include "method/isothermal.h"
 #include "terms/gauss.h"
 
 struct integral_rows {
   double *states[GAUSS_POINTS], *fractions[GAUSS_POINTS];
-  double *values; /* a slot for each Gauss point */
-  program_room room;
+  double *values; /* for each integral, a slot for each Gauss point */
+  interpreter formulas;
 };
 
 OUT_OF_LINE void take_integral_rows(const sweep *s, allotment *room) {
   struct integral_rows *rows = s->integrals;
-  rows->room = take_program_room(room, s->scheme.integrals, s->scheme.integral_count);
+  rows->formulas = take_interpreter(s, room, s->scheme.integrals, s->stage.base_time);
   for (int n = 0; n < GAUSS_POINTS; n++) {
     rows->states[n] = take_rows(room, LATTICE_SLOTS);
     rows->fractions[n] = take_rows(room, s->scheme.physics.tracers);
   }
-  rows->values = take_rows(room, GAUSS_POINTS);
-}
-
-/* Formulas read no fluxes and no speeds. */
-INLINE void keep_formula_slots(double *place, evaluated e) {
-  keep(place, e, COMPONENTS);
-  UNROLLED for (int slot = POINT_SLOTS; slot < LATTICE_SLOTS; slot++)
-      set_slot(place, slot, e.slot[slot]);
+  rows->values = take_rows(room, GAUSS_POINTS * s->scheme.integral_count);
 }
 
 OUT_OF_LINE void keep_gauss_states(const sweep *restrict s) {
@@ -44,6 +38,8 @@ OUT_OF_LINE void keep_gauss_states(const sweep *restrict s) {
     mask gentle = first_lanes(LANES);
     UNROLLED for (int n = 0; n < GAUSS_POINTS; n++) gentle &=
         is_gentle(&physics, points[n], average);
+    for (int n = 0; is_isothermal(s) && n < GAUSS_POINTS; n++)
+      points[n] = at_temperature(&physics, points[n], given_temperature(s, AF_KIND_AVERAGE, i));
     UNROLLED for (int n = 0; n < GAUSS_POINTS; n++) keep_formula_slots(
         s->integrals->states[n] + i, evaluate(&physics, choose_state(gentle, points[n], average)));
   }
@@ -69,8 +65,7 @@ OUT_OF_LINE void keep_gauss_fractions(const sweep *restrict s, int tracer) {
   }
 }
 
-OUT_OF_LINE void integrate_row(const sweep *restrict s, const af_program *program,
-                               af_exact_sum *sum) {
+OUT_OF_LINE void keep_integrands(const sweep *restrict s) {
   const struct integral_rows *rows = s->integrals;
   for (int n = 0; n < GAUSS_POINTS; n++) {
     const site at = at_gauss_point((site){.kind = AF_KIND_AVERAGE,
@@ -78,16 +73,22 @@ OUT_OF_LINE void integrate_row(const sweep *restrict s, const af_program *progra
                                           .fractions = rows->fractions[n],
                                           .next_fraction = PITCH},
                                    n);
-    run_program(s, program, &at, rows->room, 0, s->cells, rows->values + (ptrdiff_t)n * PITCH);
+    run_on_row(s, &rows->formulas, &at, ALL_RESULTS, ALL_CAUSES, 0, s->cells);
+    for (int m = 0; m < s->scheme.integral_count; m++)
+      copy_result(&rows->formulas, m, 0, s->cells,
+                  rows->values + (ptrdiff_t)(m * GAUSS_POINTS + n) * PITCH);
   }
+}
+
+OUT_OF_LINE void integrate_row(const sweep *restrict s, double *values, af_exact_sum *sum) {
   const double depth = is_axisymmetric(s) ? 2 * M_PI * girth_of_row(s) : 1;
   for (ptrdiff_t i = 0; i < s->cells; i += LANES) {
-    const real total = gauss_sum(s, i, rows->values, is_axisymmetric(s));
+    const real total = gauss_sum(s, i, values, is_axisymmetric(s));
     const real share = extent_at(s, i) * (depth / GAUSS_POINTS);
-    store(rows->values + i, choose(live(s, AF_KIND_AVERAGE, i, HERE), total * share, splat(0)));
+    store(values + i, choose(live(s, AF_KIND_AVERAGE, i, HERE), total * share, splat(0)));
   }
   for (ptrdiff_t i = 0; i < s->cells; i++)
-    af_sum_add(sum, rows->values[i]);
+    af_sum_add(sum, values[i]);
 }
 
 static void integrate_block(sweep *s, af_exact_sum *sums) {
@@ -100,8 +101,9 @@ static void integrate_block(sweep *s, af_exact_sum *sums) {
       keep_gauss_states(s);
       for (int n = 0; n < s->scheme.physics.tracers; n++)
         keep_gauss_fractions(s, n);
+      keep_integrands(s);
       for (int n = 0; n < s->scheme.integral_count; n++)
-        integrate_row(s, &s->scheme.integrals[n], &sums[n]);
+        integrate_row(s, s->integrals->values + (ptrdiff_t)n * GAUSS_POINTS * PITCH, &sums[n]);
     }
   }
 }

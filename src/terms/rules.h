@@ -12,12 +12,21 @@ typedef struct {
 } diffused;
 
 typedef struct {
+  real of[AF_COEFFICIENTS];
+  bool vary; /* then a rate has their slopes */
+  real slope[AF_COEFFICIENTS][DIMENSIONS];
+} coefficients;
+
+typedef struct {
+  coefficients by;
   diffused value, slope[DIMENSIONS];
   diffused bend[DIMENSIONS][DIMENSIONS]; /* the second derivatives, which only a rate has */
   whereabouts where;
 } derivatives;
 
 INLINE bool state_diffuses(const af_physics *physics);
+/* What a coefficient is multiplied by to give a diffusivity, for that carrier. */
+INLINE real diffusing_share(const af_physics *physics, af_coefficient n, real carrier);
 /* Whether a component has a diffusive flux and rate. */
 INLINE bool is_spread(int k);
 /* The first must be NaN if the state is: that marks the places of a side that are no inflow. */
@@ -45,19 +54,27 @@ INLINE mask is_gentle(const af_physics *physics, state after, state before);
 INLINE real variable_at(const double *place, int n);
 /* The slot that holds it as it is, or -1. */
 INLINE int slot_of_variable(int n);
-/* Keeps as much of a primitive state at a place as that needs. */
-INLINE void keep_primitive(double *place, state primitive);
-/* The value of primitive variable k that gives conserved component k, with the others as they are;
- * and the derivative of the second by the first. */
-INLINE real primitive_for(const af_physics *physics, state primitive, int k, real conserved);
-INLINE real inertia_of(const af_physics *physics, state primitive, int k);
-/* Variable k is solved for from the same state as the next, since neither must come first. */
-INLINE bool goes_with_next(int k);
-INLINE bool is_positive(int k);
-/* Below this a positive variable is lost in round-off. `pace` is the square of the speed that
- * crosses a cell in a stage. */
-INLINE real least_resolved(const af_physics *physics, state primitive, int k, real pace);
-/* How much of an explicit update that is not gentle must give way to the implicit one. */
-INLINE real implicit_share(const af_physics *physics, state before, state explicit, state implicit);
+/* Whether a stage changes so little that nothing more need be asked. */
+INLINE mask is_mild(const af_physics *physics, state after, state before);
+/* How much of an explicit update that is not gentle must give way to the integrated one. */
+INLINE real integrated_share(const af_physics *physics, state before, state explicit,
+                             state integrated);
+/* Takes back a stray from the bounds that is no larger than this. */
+INLINE state within_bounds(const af_physics *physics, state u, state before, real slack);
+/* Whether component k is that of a vector along x or y. */
+INLINE bool lies_along(int k, int d);
+
+/* The reserve is the part of the last component that must stay positive. A bounded law has 1. */
+INLINE real reserve_of(state u);
+/* To first order. */
+INLINE real reserve_change(state u, state change);
+/* Below this it is lost in round-off. `pace` is the square of the speed that crosses a cell in a
+ * stage. */
+INLINE real least_reserve(state u, real pace);
+/* Scales it, at a place that formulas read. */
+INLINE void scale_reserve(double *place, double factor);
+/* What an error in each component is measured against, on the way from `start`. With a reserve, the
+ * last is for that. */
+INLINE state error_scales(const af_physics *physics, state u, state start);
 
 #endif

@@ -68,7 +68,7 @@ INLINE bool is_round(spot at) {
 
 /* The vectors of a nearby row that need the general code. */
 INLINE vector_set general_vectors(const sweep *s, offset cell) {
-  if (s->stretched || is_axisymmetric(s)) return ~(vector_set)0;
+  if (s->stretched || is_axisymmetric(s) || s->coefficients) return ~(vector_set)0;
   return minds_walls(s) ? walls_of(s, cell) : 0;
 }
 

@@ -22,6 +22,9 @@
 static const term ruler_term = {
     .take_rows = take_ruler_rows, .enter_strip = keep_strip_rulers, .enter_row = keep_row_rulers};
 
+static const term coefficient_term = {.take_rows = take_coefficient_rows,
+                                      .enter_layer = advance_coefficient_rows};
+
 static const term diffusion_term = {.take_rows = take_diffusion_rows,
                                     .enter_layer = advance_diffusion_rows,
                                     .load = load_diffused,
@@ -50,6 +53,7 @@ static const term integral_term = {.take_rows = take_integral_rows};
 typedef struct {
   struct ruler_rows rulers;
   struct diffusion_rows diffusion;
+  struct coefficient_rows coefficients;
   struct tracer_rows tracers;
   struct source_rows source;
   struct wall_rows walls;
@@ -71,6 +75,10 @@ static void choose_terms(sweep *s, allotment *room) {
   if ((diffuses || has_tracers) && stretched) {
     s->rulers = &rows->rulers;
     *next++ = &ruler_term;
+  }
+  if (s->scheme.coefficients) {
+    s->coefficients = &rows->coefficients;
+    *next++ = &coefficient_term;
   }
   if (diffuses) {
     s->diffusion = &rows->diffusion;
@@ -96,6 +104,7 @@ static void choose_terms(sweep *s, allotment *room) {
   RUN_TERMS(s, take_rows, s, room);
 }
 
-const term_set AF_AT_THIS_WIDTH(AF_TERMS) = {choose_terms, keep_side_values, integrate_block};
+const term_set AF_AT_THIS_WIDTH(AF_TERMS) = {choose_terms, keep_side_values, integrate_block,
+                                             formula_diffusivity};
 
 #endif

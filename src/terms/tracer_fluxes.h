@@ -5,6 +5,7 @@
 #define AF_TERMS_TRACER_FLUXES_H
 
 #include "terms/inflows.h"
+#include "terms/tracer_groups.h"
 #include "terms/tracer_spare.h"
 
 /* Of the lighter cell: the most carrier that a tracer diffuses through at a face. */
@@ -230,6 +231,7 @@ INLINE void keep_fluxes_of_tracer(const sweep *s, int d, int n) {
 OUT_OF_LINE void keep_tracer_fluxes(const sweep *restrict s, int d) {
   for (int n = 0; n < s->scheme.physics.tracers; n++)
     FOR_AXIS(d, keep_fluxes_of_tracer(s, AXIS, n));
+  if (s->scheme.groups.of[0]) balance_fluxes(s, d);
 }
 
 #endif

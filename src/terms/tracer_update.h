@@ -4,6 +4,7 @@
 
 #include "method/faces.h"
 #include "terms/diffusion_points.h"
+#include "terms/tracer_groups.h"
 #include "terms/tracers.h"
 
 /* Of the carrier: by how much round-off can take an average out of the range. */
@@ -176,6 +177,8 @@ OUT_OF_LINE void finish_tracers(sweep *restrict s, af_kind kind) {
     if (kind == AF_KIND_AVERAGE && (mixes || credit_of(s) == 0)) confine_tracer(s, kind, n, true);
     if (kind != AF_KIND_AVERAGE && s->stage.diagnosed) confine_tracer(s, kind, n, false);
   }
+  if (s->scheme.groups.of[0] && kind != AF_KIND_AVERAGE && s->stage.diagnosed)
+    balance_points(s, kind);
 }
 
 #endif

@@ -47,9 +47,14 @@ INLINE double *mean_fractions_at(const sweep *s, ptrdiff_t i, offset cell) {
 
 /* A forward Euler stage overshoots a smooth extremum, and holding it to the range would cost an
  * order. So an average may be out of range by what its base is inside, times this: the combination
- * with the base brings it back. A source of the carrier would change that balance. */
+ * with the base brings it back. A source of the carrier or of a tracer would change that balance.
+ */
 INLINE double credit_of(const sweep *s) {
-  return s->source && s->scheme.sources[CARRIER].length > 0 ? 0 : s->stage.later_base_share;
+  const af_program *sources = s->scheme.sources;
+  return sources && (af_gives(sources, CARRIER) ||
+                     sources->given >> COMPONENTS & ((1U << AF_MAX_TRACERS) - 1))
+             ? 0
+             : s->stage.later_base_share;
 }
 
 /* The row of tracer n in an array of states, given that of the first variable. */

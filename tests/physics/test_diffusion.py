@@ -47,6 +47,51 @@ def test_the_order_of_a_manufactured_flow(run, name):
     assert order(run, case(keys), cells, end, name="energy") > least
 
 
+def test_coefficients_may_be_formulas_of_place_and_state(run):
+    heat = FLOW[3] / FLOW[0]
+    flow = gas(*FLOW, mu=0.01 * FLOW[0] * (1.5 + sin(K * X)), kappa=0.01 * heat * heat)
+    formulas = {"viscosity": "0.01*density*(1.5 + sin(2*pi*x))", "conductivity": "0.01*temperature^2"}
+    text = case(flow, section("problem", **formulas), sides("periodic"))
+    assert order(run, text, 12, "time.end=0.05", name="energy") > 2.9
+
+
+def test_a_front_of_spitzer_s_conduction_moves_into_cold_gas_as_it_should(run):
+    """Zeldovich and Kompaneets's solution. Heat outruns sound, so the gas stays where it is."""
+    wave = "max(1 - (x/age^(2/9))^2, 0)^0.4/age^(2/9) + 1e-6"
+    text = case(
+        section("grid", nx=80, ny=1, xmax=2) | sides("wall", "wall", "periodic", "periodic"),
+        {"define.age": "1 + 1e4*t", "problem.conductivity": "1e4*2.5*(5/18)*temperature^2.5"},
+        solution(density=1, pressure=wave) | {"time.end": 5e-4},
+    )
+    result = run(text)
+    assert result.summary["errors"]["energy"]["l1"] < 0.005 * result.history["energy"][0] / 2
+    assert np.ptp(result.history["energy"]) < 1e-13
+    assert result.history["min_pressure"].min() > 0.99e-6
+
+
+def test_a_kinematic_viscosity_copes_with_a_jump_in_density(run):
+    text = case(
+        section("grid", nx=40, ny=1) | sides("periodic") | {"problem.viscosity": "0.05*density"},
+        section("initial", density="x < 0.5 ? 1e4 : 1", velocity_y="x < 0.5 ? 0 : 0.01", pressure=1),
+        {"time.end": 0.3},
+    )
+    result = run(text)
+    shear = result.last.average["velocity_y"]
+    assert -1e-4 < shear.min() < shear.max() < 0.006
+    assert result.summary["repeated_steps"] == 0
+
+
+@pytest.mark.parametrize(
+    ("formula", "status", "message"),
+    [
+        ("0.01*t", 2, "cannot depend on t"),
+        ("x - 0.5", 2, "problem.viscosity is negative or not finite at x = "),
+        ("1e-3*(0.5 - velocity_x)", 1, "problem.viscosity is negative or not finite at x = "),
+    ],
+)
+def test_a_bad_coefficient_is_named(run, formula, status, message):
+    assert message in run("sod", {"problem.viscosity": formula}, status=status).stderr
+
 @pytest.mark.parametrize(("side", "least"), [("periodic", 3.7), ("inflow", 2.8)])
 def test_the_order_of_a_scalar(run, side, least):
     wave = solution(u="sin(2*pi*(x + y - 2*t))*exp(-0.16*pi^2*t)") | {"time.end": 0.1}

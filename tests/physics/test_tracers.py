@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from problems import case, order, section, sides, solution, state
-from support import BUILD, CONFIGS, with_long
+from support import BUILD, CASES, CONFIGS, with_long
 
 ROUGH = {"tracers.stripes": "sin(37*x + 11*y) > 0 ? 0.9 : 0.2", "tracers.even": 0.3}
 VIOLENT = {
@@ -107,6 +107,50 @@ def test_a_file_gives_some_and_formulas_the_others(run):
     np.testing.assert_array_equal(frame.average["tracer_b"], density * (np.arange(8) < 4))
 
 
+def assert_whole(frame, *names):
+    assert sum(frame.lattice(name)[2] for name in names) == pytest.approx(1, abs=1e-12)
+    for name in names:
+        assert_in_range(frame, name, 0, 1)
+
+
+def test_fractions_that_sum_to_1_keep_that_sum(run):
+    result = run(CASES / "fractions.ini")
+    assert_whole(result.last, "fuel", "ash", "rest")
+    assert np.ptp(result.history["tracer_fuel"]) < 1e-14
+
+
+TWO_SETS = section(
+    "tracers",
+    a="x < 0.3 ? 0.9 : 0",
+    dye="y < 0.2",
+    b="(1 - (x < 0.3 ? 0.9 : 0))*sin(9*y)^2",
+    c="(1 - (x < 0.3 ? 0.9 : 0))*cos(9*y)^2",
+    near="x + y < 0.5",
+    far="x + y >= 0.5",
+)
+
+
+@pytest.mark.parametrize("name", with_long(VIOLENT, long=list(VIOLENT)[1:]))
+def test_so_do_two_sets_of_them_in_a_violent_flow(run, name):
+    last = run(name, VIOLENT[name], TWO_SETS).last
+    assert_whole(last, "a", "b", "c")
+    assert_whole(last, "near", "far")
+
+
+def test_the_sum_outlasts_diffusion_a_resume_and_a_new_grid(run):
+    half = run(CASES / "fractions.ini", "time.end=0.05", "problem.diffusivity=1e-3")
+    assert_whole(run.resume(half.directory, "time.end=0.1").last, "fuel", "ash", "rest")
+    frame = {"initial.file": half.last.path, "time.end": 0.15}
+    finer = run(CASES / "fractions.ini", frame, section("grid", nx=72, ny=36))
+    assert_whole(finer.last, "fuel", "ash", "rest")
+
+
+def test_a_slow_decay_keeps_the_order(run):
+    wave = "(0.5 + 0.4*sin(2*pi*(x + y - 2*t)))*exp(-t)"
+    flow = solution(density=1, velocity_x=1, velocity_y=1, pressure=1) | sides("periodic")
+    text = case(flow, {"tracers.a": wave, "exact.a": wave, "source.a": "-density*a"})
+    assert order(run, text, 12, "time.end=0.2", name="tracer_a") > 2.9
+
 @pytest.mark.parametrize(
     ("setting", "message"),
     [
@@ -119,6 +163,7 @@ def test_a_file_gives_some_and_formulas_the_others(run):
         ("define.dye=1", "clashes with a name in [define]"),
         ("inflow.dyes=1", "unknown key inflow.dyes; did you mean inflow.dye?"),
         ("initial.density=dye", "cannot depend on dye"),
+        ("source.dyes=1", "unknown key source.dyes; did you mean source.dye?"),
         ("problem.diffusivity=-1", "problem.diffusivity: must not be negative"),
     ],
 )

@@ -39,11 +39,21 @@ SHARED = [
     "sign(y) + 3*floor(y) + 10*ceil(y) + 100*round(y) + round(0.49999999999999994)",
     "mod(x, 0.7) + 10*mod(y, -0.75)",
     "min(x) + min(x, y, 0.2) + 3*max(x, -y, 0.1, x*y)",
-    "dy + t + (abs(x - 0.5) < 1.49 ? dx : 0)",
+    "dy + (abs(x - 0.5) < 1.49 ? dx : 0)",
+    "sin(1e4*x) + cos(1e9*y) + tan(7*y) + tanh(40*x) + tanh(1e-9*y)*1e9 + exp(-800*y^2)",
+    "(3 + x)^0.5 + (3 + y)^-2.5 + (x - 3)^3 + (3 + x)^(y/2) + 10^(x - 2) + cbrt(1e-30*y)*1e10",
+    "curve(x) + curve(y) + 3*curve(curve(x*y)) + steep(10^(3*x)) + steep(y)",
 ]
 GRID = """
 [problem]
 equation = advection
+speed_x = 0
+speed_y = 0
+[tables]
+curve = curve.txt
+steep = steep.txt
+[scheme]
+point_limiter = none
 [grid]
 nx = 7
 ny = 20
@@ -93,8 +103,14 @@ def folder(tmp_path_factory):
 
 
 def assert_as_in_the_solver(run, text):
-    frame = run(GRID, {"initial.u": text}).last
-    assert_allclose(fields.lattice(frame, text)[2][::2, ::2], frame.node["u"], 1e-14, 1e-14)
+    """The set-up has one evaluator, and the kernel, which works out sources, has another."""
+    (run.folder / "curve.txt").write_text("-1.5 2\n-1 -1\n0.01 0.3\n0.02 1\n0.5 0\n1.7 -0.4\n")
+    np.savetxt(run.folder / "steep.txt", [(2.0**n, np.cos(n)) for n in range(-8, 16)])
+    frame = run(GRID, {"initial.u": f"t + ({text})"}).last
+    ours = fields.lattice(frame, f"t + ({text})")[2][::2, ::2]
+    assert_allclose(ours, frame.node["u"], 1e-14, 1e-14)
+    added = run(GRID, {"initial.u": 0, "source.u": text, "time.end": 1}).last
+    assert_allclose(ours, added.node["u"], 1e-14, 1e-14)
 
 
 def test_formulas_mean_what_they_do_in_a_case_file(run):

@@ -34,7 +34,7 @@ def test_the_chosen_measures_are_reported(run):
     assert lines[0].startswith("vortex error at 4²")
     assert sum(line.endswith("outside these grids") for line in lines) == 9
     assert sum("in 16 times the area" in line for line in lines) == 2
-    assert sum(line.startswith("more time with") and line.endswith("%") for line in lines) == 11
+    assert sum(line.startswith("more time with") and line.endswith("%") for line in lines) == 21
     assert lines[-2].startswith("peak memory at 128²")
 
 

@@ -20,7 +20,7 @@ MOVED = {
     "for_yt": ["reading.for_yt"],
     "formulas": ["analysis.formulas"],
     "frame_series": ["reading.frame_series"],
-    "frames": ["reading.frames", "reading.files", "reading.lattice"],
+    "frames": ["reading.frames", "reading.stored_case", "reading.files", "reading.lattice"],
     "launch": ["running.launch"],
     "movies": ["plotting.movies"],
     "operations": ["analysis.operations"],

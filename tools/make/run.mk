@@ -21,7 +21,7 @@ validate:
 
 bench:
 	@$(SET_UP) run
-	+@$(MAKE_OWN) all $(BUILD)/machine_limits
+	+@$(MAKE_OWN) all $(BUILD)/machine_limits $(BUILD)/take_turns
 	@$(call python) -m aflux.benchmark $(OPTIONS)
 
 gallery:
@@ -32,6 +32,9 @@ gallery:
 $(BUILD)/machine_limits: tools/machine_limits.c src/base/vector.h $(SETTINGS)
 	$(call show,CC) $(MPICC) $(ALL_CFLAGS) -O2 -march=native -o $@ $< -lm
 
+$(BUILD)/take_turns: tools/take_turns.c $(BUILD)/libaflux.a
+	$(TEST_PROGRAM)
+
 test: test-programs
 	@$(MAKE) test-unit
 	$(PYTEST) --numprocesses 2 $(OPTIONS)
@@ -41,7 +44,7 @@ test-long: test-programs
 
 test-programs:
 	@$(SET_UP) test
-	+@$(MAKE_OWN) all sanitize $(BUILD)/machine_limits \
+	+@$(MAKE_OWN) all sanitize $(BUILD)/machine_limits $(BUILD)/take_turns \
 	  $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/*.c)) $(BUILD)/cluster_disk.so
 
 test-install:

@@ -17,6 +17,8 @@ static const af_variable variables_2d[] = {DENSITY, MOMENTUM(x), MOMENTUM(y), EN
 static const af_variable variables_3d[] = {DENSITY, MOMENTUM(x), MOMENTUM(y), MOMENTUM(z), ENERGY};
 
 static const char *const keys[] = {"problem.gamma",
+                                   "problem.sound_speed",
+                                   "driving",
                                    "problem.gravity_x",
                                    "problem.gravity_y",
                                    "problem.gravity_z",

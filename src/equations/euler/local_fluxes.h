@@ -38,6 +38,7 @@ INLINE limited bound_flux(surroundings at, int d, face f) {
   const af_physics *physics = &at.s->scheme.physics;
   const state bar = times(splat(3), f.bar); /* on the antidiffusion's scale, 6 alpha */
   const crossing c = crossing_at(at, d);
+  f.antidiffusion = as_if_isothermal(physics, bar, f.antidiffusion);
   limited result =
       ORDER == 4 ? bound_sound_waves(at, d, f, c, roughness) : (limited){f.antidiffusion, splat(1)};
   f.antidiffusion = result.value;
@@ -50,6 +51,7 @@ INLINE limited bound_flux(surroundings at, int d, face f) {
     result.theta *= choose(clipped, granted / wanted, splat(1));
   }
 
+  result.value = as_if_isothermal(physics, bar, result.value);
   const real theta =
       bound_temperature(physics, f.alpha, bar, result.value, c, firmly(roughness, splat(1)));
   return (limited){times(theta, result.value), theta * result.theta};

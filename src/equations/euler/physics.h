@@ -101,11 +101,6 @@ INLINE evaluated evaluate(const af_physics *physics, state u) {
   return e;
 }
 
-/* The energy of a primitive state that is not internal energy. */
-INLINE real ordered_energy_of(state primitive) {
-  return 0.5 * primitive.of[AF_DENSITY] * momentum_dot(primitive, &primitive.of[AF_MOMENTUM_X]);
-}
-
 INLINE real field_energy_of(state u) {
   (void)u;
   return splat(0);

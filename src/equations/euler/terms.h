@@ -19,11 +19,13 @@ INLINE real leaning_image(spot at, const field *values, int n, reflection image)
 }
 
 INLINE state diffusive_flux(const af_physics *physics, const derivatives *at, int d) {
-  return viscous_flux(physics, at, d);
+  (void)physics;
+  return viscous_flux(at, d);
 }
 
 INLINE state diffusive_rate(const af_physics *physics, const derivatives *at) {
-  return viscous_rate(physics, at);
+  (void)physics;
+  return viscous_rate(at);
 }
 
 INLINE mask bears_flux(const af_physics *physics, const double *average, real reach, state flux) {

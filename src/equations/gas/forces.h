@@ -8,6 +8,7 @@
 
 #include "equations/gas/axisymmetry.h"
 #include "equations/gas/gravity.h"
+#include "equations/gas/heat.h"
 #include "equations/gas/limiters.h"
 
 OUT_OF_LINE void add_expansion(const sweep *restrict s, af_kind kind) {

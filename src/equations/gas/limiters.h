@@ -96,6 +96,27 @@ INLINE real internal_energy_of(state u) {
   return 0.5 * internal_energy_form(u) / u.of[AF_DENSITY];
 }
 
+/* What a small change adds to the energy that is not internal. */
+INLINE real ordered_change(state u, state change) {
+  real velocity[MOTIONS];
+  EACH_MOTION(n) velocity[n] = u.of[AF_MOMENTUM_X + n] * (1 / u.of[AF_DENSITY]);
+  real ordered = dot(velocity, &change.of[AF_MOMENTUM_X]) -
+                 0.5 * dot(velocity, velocity) * change.of[AF_DENSITY];
+#if AF_CONSTRAINED
+  ordered += dot(&u.of[FIELD], &change.of[FIELD]);
+#endif
+  return ordered;
+}
+
+/* An isothermal gas's flux of energy means nothing. This gives a change to a bar state the energy
+ * that keeps its temperature to first order, so that a bound on that is one on the velocity. */
+INLINE state as_if_isothermal(const af_physics *physics, state bar, state change) {
+  if (!RARELY(physics->isothermal)) return change;
+  change.of[AF_ENERGY] = ordered_change(bar, change) +
+                         (internal_energy_of(bar) / bar.of[AF_DENSITY]) * change.of[AF_DENSITY];
+  return change;
+}
+
 INLINE mask centre_is_low(const af_physics *physics, evaluated centre, const double *average) {
   const real density_floor = floor_under(physics, slot_at(average, AF_DENSITY), splat(1));
   const real pressure_floor = floor_under(physics, slot_at(average, SLOT_PRESSURE), splat(1));

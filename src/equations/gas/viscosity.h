@@ -1,15 +1,21 @@
-/* Viscosity and heat conduction, with constant coefficients and no bulk viscosity.
+/* Viscosity and heat conduction, with no bulk viscosity.
  *
  * The stress is mu (grad v + grad v^T - 2/3 div v), and the heat flux -kappa grad (p / rho). */
 #ifndef AF_GAS_VISCOSITY_H
 #define AF_GAS_VISCOSITY_H
 
-#include "terms/rules.h"
+#include "terms/coefficients.h"
 
 enum { TEMPERATURE = MOTIONS }; /* among what diffuses, after the velocities */
 
 INLINE bool state_diffuses(const af_physics *physics) {
   return physics->viscosity > 0 || physics->conductivity > 0 || physics->resistivity > 0;
+}
+
+/* As largest_diffusivity has them. */
+INLINE real diffusing_share(const af_physics *physics, af_coefficient n, real carrier) {
+  if (n == AF_RESISTIVITY) return splat(1);
+  return (n == AF_VISCOSITY ? 4.0 / 3 : physics->gamma - 1) / carrier;
 }
 
 INLINE bool is_spread(int k) {
@@ -54,18 +60,18 @@ typedef struct {
   real hoop, hoop_strain; /* around a ring; the strain is v / r */
 } stress;
 
-INLINE stress stress_of(double viscosity, const real stretching[DIMENSIONS], real hoop_strain) {
+INLINE stress stress_of(real viscosity, const real stretching[DIMENSIONS], real hoop_strain) {
   const real third = (1.0 / 3) * (sum_over_axes(stretching) + hoop_strain);
-  const double twice = 2 * viscosity;
+  const real twice = 2 * viscosity;
   stress tau = {.hoop = twice * (hoop_strain - third), .hoop_strain = hoop_strain};
   EACH_AXIS(d) tau.normal[d] = twice * (stretching[d] - third);
   return tau;
 }
 
-INLINE stress stress_at(const af_physics *physics, const derivatives *at) {
+INLINE stress stress_at(real viscosity, const derivatives *at) {
   real stretching[DIMENSIONS];
   EACH_AXIS(d) stretching[d] = at->slope[d].of[d];
-  return stress_of(physics->viscosity, stretching,
+  return stress_of(viscosity, stretching,
                    at->where.round ? over_radius(at->where, at->value.of[AF_Y], stretching[AF_Y])
                                    : splat(-0.0));
 }
@@ -78,17 +84,17 @@ INLINE real shearing_at(const derivatives *at, int d, int a) {
                                       : slope;
 }
 
-INLINE state viscous_flux(const af_physics *physics, const derivatives *at, int d) {
-  const real normal = stress_at(physics, at).normal[d];
+INLINE state viscous_flux(const derivatives *at, int d) {
+  const real normal = stress_at(at->by.of[AF_VISCOSITY], at).normal[d];
   state flux;
   real traction[MOTIONS];
   EACH_MOTION(a) {
-    traction[a] = a == d ? normal : physics->viscosity * shearing_at(at, d, a);
+    traction[a] = a == d ? normal : at->by.of[AF_VISCOSITY] * shearing_at(at, d, a);
     flux.of[AF_MOMENTUM_X + a] = -traction[a];
   }
   flux.of[AF_DENSITY] = splat(-0.0); /* adding it changes no bit */
   flux.of[AF_ENERGY] =
-      -(dot(at->value.of, traction) + physics->conductivity * at->slope[d].of[TEMPERATURE]);
+      -(dot(at->value.of, traction) + at->by.of[AF_CONDUCTIVITY] * at->slope[d].of[TEMPERATURE]);
   return flux;
 }
 
@@ -116,35 +122,47 @@ INLINE real swelling_at(const derivatives *at, int a) {
                                                          at->bend[AF_X][AF_Y].of[AF_Y]));
 }
 
-INLINE real dissipation_at(const af_physics *physics, const derivatives *at) {
-  const stress tau = stress_at(physics, at);
+INLINE real dissipation_at(const derivatives *at) {
+  const stress tau = stress_at(at->by.of[AF_VISCOSITY], at);
   real parts[DIMENSIONS];
   EACH_AXIS(d) parts[d] = at->slope[d].of[d];
   real sheared = splat(-0.0);
   EACH_AXIS(a) EACH_AXIS(b) {
-    if (a < b) sheared += (physics->viscosity * shearing_at(at, a, b)) * shearing_at(at, a, b);
+    if (a < b) sheared += (at->by.of[AF_VISCOSITY] * shearing_at(at, a, b)) * shearing_at(at, a, b);
   }
   real found = dot_of(tau.normal, parts, DIMENSIONS) + sheared;
   if (+MOTIONS > DIMENSIONS) {
     EACH_AXIS(d) parts[d] = shearing_at(at, d, MOTIONS - 1);
-    found += physics->viscosity * dot_of(parts, parts, DIMENSIONS);
+    found += at->by.of[AF_VISCOSITY] * dot_of(parts, parts, DIMENSIONS);
   }
   return at->where.round ? found + tau.hoop * tau.hoop_strain : found;
 }
 
+/* The force along a that comes from the slope of the viscosity. */
+INLINE real force_by_slopes(const derivatives *at, int a) {
+  real strains[DIMENSIONS];
+  EACH_AXIS(d) strains[d] = a == d ? stress_at(splat(1), at).normal[d] : shearing_at(at, d, a);
+  return dot_of(at->by.slope[AF_VISCOSITY], strains, DIMENSIONS);
+}
+
 /* The energy gains the work of the force, the dissipation, and the heat that is conducted. */
-INLINE state viscous_rate(const af_physics *physics, const derivatives *at) {
+INLINE state viscous_rate(const derivatives *at) {
   state rate;
   rate.of[AF_DENSITY] = splat(-0.0);
   EACH_MOTION(a) {
     const real laplacian = laplacian_at(at, a, a > AF_X);
     rate.of[AF_MOMENTUM_X + a] =
-        physics->viscosity *
+        at->by.of[AF_VISCOSITY] *
         (a < DIMENSIONS ? laplacian + (1.0 / 3) * swelling_at(at, a) : laplacian);
+    if (at->by.vary) rate.of[AF_MOMENTUM_X + a] += force_by_slopes(at, a);
   }
   rate.of[AF_ENERGY] =
       dot(&rate.of[AF_MOMENTUM_X], at->value.of) +
-      (dissipation_at(physics, at) + physics->conductivity * laplacian_at(at, TEMPERATURE, false));
+      (dissipation_at(at) + at->by.of[AF_CONDUCTIVITY] * laplacian_at(at, TEMPERATURE, false));
+  if (!at->by.vary) return rate;
+  real slopes[DIMENSIONS];
+  EACH_AXIS(d) slopes[d] = at->slope[d].of[TEMPERATURE];
+  rate.of[AF_ENERGY] += dot_of(at->by.slope[AF_CONDUCTIVITY], slopes, DIMENSIONS);
   return rate;
 }
 
@@ -191,13 +209,17 @@ INLINE real hoop_strain_over_radius(const sweep *s, const field *values, ptrdiff
          add_multiple(rim_sum(f, false, 0), CENTRE_WEIGHT, f[CELL_POINTS / 2]);
 }
 
+INLINE real central_viscosity(const sweep *s, ptrdiff_t i) {
+  return coefficients_at((spot){s, i, AF_KIND_AVERAGE, HERE, true}).of[AF_VISCOSITY];
+}
+
 INLINE void add_curved_hoop_stress(const sweep *s, const field *values) {
   const af_physics *physics = &s->scheme.physics;
   EACH_VECTOR(i, active_in(s, AF_KIND_AVERAGE)) {
     const real inverse_radius = metric_at(s, af_inverse_radius_slot(AF_KIND_AVERAGE), i, HERE);
-    const real drag =
-        (2 * physics->viscosity) * (hoop_strain_over_radius(s, values, i) -
-                                    (1.0 / 3) * (inverse_radius * mean_divergence(s, values, i)));
+    const real drag = (2 * central_viscosity(s, i)) *
+                      (hoop_strain_over_radius(s, values, i) -
+                       (1.0 / 3) * (inverse_radius * mean_divergence(s, values, i)));
     const real step = step_at(s, AF_KIND_AVERAGE, i);
     state u = result_at(s, AF_KIND_AVERAGE, i);
     u.of[AF_MOMENTUM_Y] -=
@@ -266,7 +288,7 @@ OUT_OF_LINE void add_hoop_stress(const sweep *restrict s, const field *values) {
                                          (1.0 / 6) * inverse_height * (rows[2] - rows[0])};
     state u = result_at(s, AF_KIND_AVERAGE, i);
     const af_physics *physics = &s->scheme.physics;
-    const real hoop = stress_of(physics->viscosity, stretching, strain).hoop;
+    const real hoop = stress_of(central_viscosity(s, i), stretching, strain).hoop;
     const real kick = -hoop * diffusive_reach(physics, splat(s->stage.dt), splat(inverse_radii[1]));
     u.of[AF_MOMENTUM_Y] -=
         s->ring.ratio * hoop * bearable_kick(physics, average_at(s, i, HERE), kick);

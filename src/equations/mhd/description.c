@@ -17,6 +17,8 @@ static const af_variable variables[] = {
     {"energy", "pressure", "energy", "energy", .positive = true}};
 
 static const char *const keys[] = {"problem.gamma",
+                                   "problem.sound_speed",
+                                   "driving",
                                    "problem.gravity_x",
                                    "problem.gravity_y",
                                    "problem.gravity_z",

@@ -67,23 +67,31 @@ INLINE real twist_at(const derivatives *at, int d, int a) {
 }
 
 INLINE state diffusive_flux(const af_physics *physics, const derivatives *at, int d) {
-  state flux = viscous_flux(physics, at, d);
+  (void)physics;
+  state flux = viscous_flux(at, d);
   EACH_MOTION(a)
-  flux.of[AF_MAGNETIC_X + a] = a == d ? splat(0) : -physics->resistivity * twist_at(at, d, a);
+  flux.of[AF_MAGNETIC_X + a] = a == d ? splat(0) : -at->by.of[AF_RESISTIVITY] * twist_at(at, d, a);
   flux.of[AF_ENERGY] += dot(&at->value.of[DIFFUSED_FIELD], &flux.of[AF_MAGNETIC_X]);
   return flux;
 }
 
 /* As a Laplacian, which also wears down the points' own divergence. */
 INLINE state diffusive_rate(const af_physics *physics, const derivatives *at) {
-  state rate = viscous_rate(physics, at);
+  (void)physics;
+  state rate = viscous_rate(at);
   EACH_MOTION(a)
   rate.of[AF_MAGNETIC_X + a] =
-      physics->resistivity * laplacian_at(at, DIFFUSED_FIELD + a, a > AF_X);
+      at->by.of[AF_RESISTIVITY] * laplacian_at(at, DIFFUSED_FIELD + a, a > AF_X);
+  EACH_MOTION(a) {
+    real twists[DIMENSIONS];
+    EACH_AXIS(d) twists[d] = a == d ? splat(0) : twist_at(at, d, a);
+    if (at->by.vary)
+      rate.of[AF_MAGNETIC_X + a] += dot_of(at->by.slope[AF_RESISTIVITY], twists, DIMENSIONS);
+  }
   const real current[3] = {twist_at(at, AF_Y, AF_Z), twist_at(at, AF_X, AF_Z),
                            twist_at(at, AF_X, AF_Y)};
   rate.of[AF_ENERGY] += dot(&at->value.of[DIFFUSED_FIELD], &rate.of[AF_MAGNETIC_X]) +
-                        physics->resistivity * dot(current, current);
+                        at->by.of[AF_RESISTIVITY] * dot(current, current);
   return rate;
 }
 

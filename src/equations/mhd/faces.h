@@ -76,12 +76,22 @@ INLINE passage with_less_mass(const af_physics *physics, junction j, face f, rea
   return cut;
 }
 
+/* The source of Powell that goes with a surplus of normal field would change the heat too. */
+INLINE state isothermal_excess(const af_physics *physics, face f, passage excess) {
+  if (!RARELY(physics->isothermal)) return excess.flux;
+  state flux = as_if_isothermal(physics, f.bar, excess.flux);
+  flux.of[AF_ENERGY] +=
+      excess.field * dot(&f.bar.of[AF_MOMENTUM_X], &f.bar.of[FIELD]) / f.bar.of[AF_DENSITY];
+  return flux;
+}
+
 /* Bounds the waves, the mass flux and the temperature. `theta` gets the share that is left. */
 INLINE passage bound_excess(surroundings at, int d, junction j, real stirred, real *theta) {
   const af_physics *physics = &at.s->scheme.physics;
   const real roughness = at.s->local ? roughness_at(at.s, at.kind, at.i, at.cell) : splat(0);
   const mask rough = below(splat(0), roughness);
   face f = face_of(j, d);
+  j.excess.flux = f.antidiffusion = isothermal_excess(physics, f, j.excess);
   real granted = floored_mass_flux(physics, f);
   real coldest = splat(0);
   if (any(rough)) {
@@ -100,6 +110,7 @@ INLINE passage bound_excess(surroundings at, int d, junction j, real stirred, re
                          choose(clipped, cut.field, j.excess.field)};
     *theta *= choose(clipped, granted / wanted, splat(1));
   }
+  j.excess.flux = isothermal_excess(physics, f, j.excess);
   const real warm = bearable_excess(physics, j, d, coldest, roughness * stirred);
   *theta *= warm;
   return share_of(warm, j.excess);

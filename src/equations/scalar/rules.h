@@ -191,4 +191,25 @@ INLINE sample wall_image(surroundings at, int d, int side, const double *wall, c
   return sample_at(inside, d);
 }
 
+/* It has no temperature, and cannot be driven. */
+
+INLINE real temperature_at(const double *place) {
+  return slot_at(place, 0);
+}
+
+INLINE state at_temperature(const af_physics *physics, state u, real temperature) {
+  (void)physics, (void)temperature;
+  return u;
+}
+
+INLINE state restated(const af_physics *from, const af_physics *to, state u) {
+  (void)from, (void)to;
+  return u;
+}
+
+INLINE state kicked(state u, const real gain[DIMENSIONS]) {
+  (void)gain;
+  return u;
+}
+
 #endif

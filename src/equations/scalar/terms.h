@@ -44,11 +44,32 @@ INLINE mask bears_flux(const af_physics *physics, const double *average, real re
   return is_gentle(physics, plus(state_at(average), times(reach, flux)), state_at(average));
 }
 
-/* If the implicit stage leaves the bounds too, the source does mean to. */
-INLINE real implicit_share(const af_physics *physics, state before, state explicit,
-                           state implicit) {
+INLINE real diffusing_share(const af_physics *physics, af_coefficient n, real carrier) {
+  (void)physics, (void)n, (void)carrier;
+  return splat(1);
+}
+
+INLINE mask is_mild(const af_physics *physics, state after, state before) {
+  return is_gentle(physics, after, before);
+}
+
+/* If the integrated stage leaves the bounds too, the source does mean to. */
+INLINE real integrated_share(const af_physics *physics, state before, state explicit,
+                             state integrated) {
   (void)explicit;
-  return choose(is_gentle(physics, implicit, before), splat(1), splat(0));
+  return choose(is_gentle(physics, integrated, before), splat(1), splat(0));
+}
+
+INLINE state within_bounds(const af_physics *physics, state u, state before, real slack) {
+  const range r = including(global_range(physics), before.of[0]);
+  const real inside = clamp(u.of[0], r.lowest, r.highest);
+  return (state){{choose(at_most(magnitude(u.of[0] - inside), slack), inside, u.of[0])}};
+}
+
+INLINE state error_scales(const af_physics *physics, state u, state start) {
+  const real size =
+      larger(magnitude(u.of[0]), magnitude(start.of[0])) + 0x1p-10 * yardstick(physics, u.of[0]);
+  return (state){{choose(below(splat(0), size), size, splat(1))}};
 }
 
 /* u is its own primitive form, and has no sign to keep. */
@@ -61,33 +82,29 @@ INLINE real variable_at(const double *place, int n) {
   return slot_at(place, n);
 }
 
-INLINE void keep_primitive(double *place, state primitive) {
-  set_slot(place, 0, primitive.of[0]);
+INLINE bool lies_along(int k, int d) {
+  (void)k, (void)d;
+  return false;
 }
 
-INLINE real primitive_for(const af_physics *physics, state primitive, int k, real conserved) {
-  (void)physics, (void)primitive, (void)k;
-  return conserved;
-}
-
-INLINE real inertia_of(const af_physics *physics, state primitive, int k) {
-  (void)physics, (void)primitive, (void)k;
+INLINE real reserve_of(state u) {
+  (void)u;
   return splat(1);
 }
 
-INLINE bool goes_with_next(int k) {
-  (void)k;
-  return false;
+INLINE real reserve_change(state u, state change) {
+  (void)u, (void)change;
+  return splat(0);
 }
 
-INLINE bool is_positive(int k) {
-  (void)k;
-  return false;
+INLINE real least_reserve(state u, real pace) {
+  (void)u, (void)pace;
+  return splat(0);
 }
 
-INLINE real least_resolved(const af_physics *physics, state primitive, int k, real pace) {
-  (void)physics, (void)primitive, (void)k, (void)pace;
-  return splat(-INFINITY);
+/* NOLINTNEXTLINE(readability-non-const-parameter) */
+INLINE void scale_reserve(double *place, double factor) {
+  (void)place, (void)factor;
 }
 
 /* There are no walls or rings. */

@@ -14,10 +14,10 @@ def case_value(frame: Frame, key: str, variables: Mapping[str, Array]) -> Array:
     """At the places of these variables. A key that the case lacks is 0."""
     settings = parse_settings(frame.case)
     shape = next(iter(variables.values())).shape
-    given = {**variables, "t": frame.time, "gamma": frame.gamma}
+    given = {**variables, **frame.constants}
 
     def evaluate(text: str, defined: list[str]) -> Array:
-        formula = formulas.parse(text, [*defined, *given])
+        formula = formulas.parse(text, [*defined, *given], tables=frame.tables)
         values: dict[str, Any] = dict(given)
         for name in set(formula.names).intersection(defined):
             values[name] = evaluate(settings[f"define.{name}"], defined[: defined.index(name)])

@@ -78,7 +78,7 @@ def _averages(frame: Frame, factors: list[int], name: str, box: Box) -> Array:
     """Means over volumes, so they hold the same mass, momentum and energy."""
     if name not in frame.node:  # the pressure and velocities of the average state have no means
         state = Arrays(frame.node, partial(_averages, frame, factors, box=box))
-        return (DERIVED | DERIVED_WITH_FIELD)[name](state, frame.gamma)
+        return frame.quantity(name, state)
     fine = cells_under(box, factors)
     volumes = frame.volumes_in(fine)
     amounts = frame.part(f"average/{name}", fine) * volumes

@@ -102,11 +102,18 @@ def _tokens(text: str) -> list[_Token]:
     return [*tokens, _Token("end", "", len(text))]
 
 
+def _look_up(rows: Array) -> Operation:
+    return Operation(lambda a: np.interp(a, rows[:, 0], rows[:, 1]), 1)
+
+
 class _Parser:
     """Turns tokens into steps, by precedence climbing."""
 
-    def __init__(self, text: str, variables: Collection[str], what: str) -> None:
+    def __init__(
+        self, text: str, variables: Collection[str], what: str, tables: Mapping[str, Array]
+    ) -> None:
         self.text, self.variables, self.what = text, variables, what
+        self.functions = FUNCTIONS | {name: _look_up(rows) for name, rows in tables.items()}
         self.remaining = _tokens(text)[::-1]
         self.steps: list[Step] = []
         self.unfinished = 0
@@ -189,19 +196,19 @@ class _Parser:
             return name
         if name in CONSTANTS or re.fullmatch(f"{MODULE}pi", name):
             return CONSTANTS[name.rpartition(".")[2]]
-        if name.rpartition(".")[2] in FUNCTIONS:
+        if name.rpartition(".")[2] in self.functions:
             raise self.mistake(token, f"{name} is a function, and is written {name}(...)")
         error = unknown_name(self.what, shortened(name), [*self.variables, "pi"])
         raise error if name == self.text.lower() else self.mistake(token, str(error))
 
     def call(self, token: _Token) -> None:
         name = token.text.rpartition(".")[2]
-        if name not in FUNCTIONS:
+        if name not in self.functions:
             if token.text in self.variables or name in CONSTANTS:
                 raise self.mistake(token, f"{name} is not a function; a product needs a *")
-            error = unknown_name("function", shortened(name), sorted(FUNCTIONS))
+            error = unknown_name("function", shortened(name), sorted(self.functions))
             raise self.mistake(token, str(error))
-        operation, count = FUNCTIONS[name], 1
+        operation, count = self.functions[name], 1
         self.expression()
         while self.take(","):
             self.expression()
@@ -217,13 +224,18 @@ class _Parser:
         self.steps.append(operation)
 
 
-def parse(text: str, variables: Collection[str], what: str = "variable") -> Formula:
+def parse(
+    text: str,
+    variables: Collection[str],
+    what: str = "variable",
+    tables: Mapping[str, Array] | None = None,
+) -> Formula:
     """A formula of these variables, which messages call `what`. They hide constants."""
     if text in variables:
         return Formula((text,))
     if len(text) > LONGEST:
         raise InputError(f"a formula may have {LONGEST:,} characters, and one has {len(text):,}")
-    parser = _Parser(text, variables, what)
+    parser = _Parser(text, variables, what, tables or {})
     parser.expression()
     parser.finish("")
     return Formula(tuple(parser.steps))

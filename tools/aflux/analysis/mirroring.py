@@ -8,9 +8,10 @@ from aflux.analysis.sides import layer_of, sides_of
 from aflux.errors import InputError
 from aflux.reading.cell_maps import by_cell
 from aflux.reading.files import position_path
-from aflux.reading.frames import Frame, LazyFrame, is_axisymmetric
+from aflux.reading.frames import Frame, LazyFrame
 from aflux.reading.lattice import AXES, KINDS, Box, along, box_of, with_range
 from aflux.reading.quantities import FIELD, Array
+from aflux.reading.stored_case import is_axisymmetric
 
 
 def _reversed_by_mirror(frame: Frame, axis: int) -> list[str]:

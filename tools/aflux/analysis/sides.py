@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from aflux.errors import InputError, unknown_name
-from aflux.reading.frames import SIDES, Frame, choice, is_axisymmetric
+from aflux.reading.frames import SIDES, Frame
 from aflux.reading.lattice import Box, Mask, index_of, with_range
 from aflux.reading.quantities import Array
+from aflux.reading.stored_case import choice, is_axisymmetric
 
 COINCIDENT = 1e-5  # of the way to the next node, as in the solver
 

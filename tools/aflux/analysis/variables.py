@@ -12,10 +12,12 @@ from aflux.reading.quantities import Array
 
 
 def formula_of(frame: Frame, text: str) -> formulas.Formula:
-    axes, of_gas = AXES[: frame.dimensions], ["gamma"] if "density" in frame.names else []
+    axes = AXES[: frame.dimensions]
     logical = frame.axis_names if frame.is_curved else ()
     sizes = [f"d{axis}" for axis in axes]
-    return formulas.parse(text, [*frame.names, *axes, *logical, "t", *sizes, *of_gas])
+    return formulas.parse(
+        text, [*frame.names, *axes, *logical, *sizes, *frame.constants], tables=frame.tables
+    )
 
 
 def _cell_sizes(edges: Array) -> Array:
@@ -39,7 +41,7 @@ def _variable(frame: Frame, name: str, box: Box) -> Any:
     if name in frame.names:
         return frame.values_in(name, box)
     if name in ("t", "gamma"):
-        return frame.time if name == "t" else frame.gamma
+        return frame.constants[name]
     if isinstance(frame, CurvedFrame):
         return _of_curved_grid(frame, name, box)
     axis = AXES.index(name[-1])

@@ -10,7 +10,7 @@ import numpy as np
 
 from aflux.analysis.variables import evaluate
 from aflux.errors import InputError
-from aflux.reading.frames import SIDES, Frame, choice
+from aflux.reading.frames import SIDES, Frame
 from aflux.reading.lattice import (
     AXES,
     Box,
@@ -23,6 +23,7 @@ from aflux.reading.lattice import (
 )
 from aflux.reading.locating import interpolated
 from aflux.reading.quantities import Array
+from aflux.reading.stored_case import choice
 
 REDUCTIONS = ("mean", "integral", "maximum")
 

@@ -11,9 +11,10 @@ from aflux.analysis.case_values import case_value
 from aflux.analysis.sides import Side
 from aflux.errors import InputError
 from aflux.reading import cell_maps
-from aflux.reading.frames import Frame, is_axisymmetric
+from aflux.reading.frames import Frame
 from aflux.reading.lattice import AXES, LOGICAL, Mask, touches
 from aflux.reading.quantities import Array, pressure
+from aflux.reading.stored_case import is_axisymmetric
 
 Columns = dict[str, Array]
 

@@ -11,8 +11,9 @@ from aflux.benchmark.bench import Bench, Lines
 from aflux.benchmark.curved import curved
 from aflux.benchmark.errors import accuracy, blasts, orders
 from aflux.benchmark.magnetised import alfven_wave, alfven_wave_3d, orszag_tang
-from aflux.benchmark.rates import memory, quiet, ranks, shocks, speed, terms
+from aflux.benchmark.rates import memory, quiet, ranks, shocks, speed
 from aflux.benchmark.su2 import find_program
+from aflux.benchmark.terms import terms
 from aflux.benchmark.three_dimensions import explosion_3d, memory_3d, oblique_wave, speed_3d
 from aflux.commands.arguments import Parser, positive_integer
 from aflux.errors import exit_status, unknown_name

@@ -5,30 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
 from aflux.benchmark.bench import Bench, Lines, grid, millions, rate, seconds
-from aflux.benchmark.errors import STRETCHED
 from aflux.running import launch
 
 # For one cell and step of the vortex. docs/performance.md says how they were counted.
 OPERATIONS = 2400
 BYTES = 10 * 128
 
-DYE = "0.5 + 0.4*sin(pi*x/5)*sin(pi*y/5)"
-TERMS = {
-    "gravity": ["problem.gravity_x=-1e-3", "problem.gravity_y=-1e-3"],
-    # The vortex becomes a smooth ring, well away from the axis.
-    "axisymmetry": [
-        *("problem.geometry=axisymmetric", "grid.ymin=0", "grid.ymax=10", "define.yc=y - 5"),
-        *("initial.velocity_y=-swirl*xc", "boundary.bottom=axis", "boundary.top=outflow"),
-    ],
-    "a stretched grid": STRETCHED,
-    "a gravity field": ["problem.gravity_x=-1e-3*x", "problem.gravity_y=-1e-3*y"],
-    "a tracer": [f"tracers.dye={DYE}"],
-    "eight tracers": [f"tracers.dye{n}={DYE}" for n in range(8)],
-    "cooling": ["source.energy=-1e-3*density^2*sqrt(pressure/density)"],
-    "cooling by any power": ["source.energy=-1e-3*density^2*(pressure/density)^-0.7"],
-    "viscosity and conduction": ["problem.viscosity=1e-4", "problem.conductivity=1e-4"],
-    "an integral": ["integrals.kinetic=density*(velocity_x^2 + velocity_y^2)/2"],
-}
 SHOCK_CASES = {"double_mach": (720, 240, 0.2), "forward_step": (480, 160, 4.0)}
 SHOCK_PARTS = 8
 
@@ -50,19 +32,6 @@ def speed(bench: Bench) -> Lines:
     yield f"arithmetic at {sides[1]}²", f"{share:.0%} of {arithmetic / 1e9:.1f} Gflop/s"
     share = BYTES * rates[3] / memory
     yield f"memory traffic at {sides[3]}²", f"{share:.0%} of {memory / 1e9:.1f} GB/s"
-
-
-def terms(bench: Bench) -> Lines:
-    side = bench.side(256)
-    plain = bench.vortex_command(side)
-    for name, more in TERMS.items():
-        ratio = bench.time_ratio(bench.vortex_command(side, more=more), plain)
-        yield f"more time with {name}", f"{ratio - 1:.0%}"
-    early = [*grid(bench.side(320), bench.side(64)), "time.max_steps=400"]
-    dyed, plain = (
-        bench.command("shock_bubble", early + more) for more in ([], ["tracers.helium="])
-    )
-    yield "more time with the dye of shock_bubble", f"{bench.time_ratio(dyed, plain) - 1:.0%}"
 
 
 def shocks(bench: Bench) -> Lines:

@@ -61,6 +61,16 @@ SUBJECTS = {
         "atmosphere": "map -v velocity_y",
         "disc": "map -v dye",
         "cooling_shock": "cut -v temperature",
+        "remnant": "map --log --mirror",
+    },
+    "Burning": {
+        "detonation": "cut -v pressure",
+        "cellular_detonation": "map -v pressure",
+    },
+    "Isothermal gas": {
+        "isothermal_shock": "cut",
+        "planet": "map --range 0.95 1.1",
+        "turbulence": "map --log",
     },
     "Viscosity and conduction": {
         "kelvin_helmholtz_viscous": "map -v dye",

@@ -26,9 +26,10 @@ from aflux.plotting.fields import (
     view_of,
 )
 from aflux.plotting.figures import INK, words
-from aflux.reading.frames import Frame, is_axisymmetric
+from aflux.reading.frames import Frame
 from aflux.reading.lattice import Box, box_of, touches, with_range
 from aflux.reading.quantities import Array, derivative
+from aflux.reading.stored_case import is_axisymmetric
 
 Limits = tuple[float, float]
 

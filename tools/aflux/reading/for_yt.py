@@ -8,8 +8,9 @@ import yt
 from yt.funcs import iter_fields
 
 from aflux.errors import InputError
-from aflux.reading.frames import SIDES, Frame, choice, is_axisymmetric
+from aflux.reading.frames import SIDES, Frame
 from aflux.reading.quantities import TRACER, Array
+from aflux.reading.stored_case import choice, is_axisymmetric
 
 DENSITY = "code_mass/code_length**3"
 VELOCITY = "code_length/code_time"

@@ -17,9 +17,9 @@ from aflux.reading.files import (
     position_path,
     read_lines,
 )
-from aflux.reading.frames import cell_volumes, is_axisymmetric
 from aflux.reading.lattice import Mask
 from aflux.reading.quantities import Array
+from aflux.reading.stored_case import cell_volumes, is_axisymmetric
 
 # Along one dimension: a slice with a positive step, or increasing indices.
 Selection = slice | np.ndarray  # type: ignore[type-arg]

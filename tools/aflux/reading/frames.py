@@ -52,6 +52,7 @@ from aflux.reading.quantities import (
     DERIVED,
     DERIVED_WITH_FIELD,
     FIELD,
+    ISOTHERMAL,
     MAGNETISED,
     OF_GRADIENTS,
     OF_VECTORS,
@@ -62,6 +63,13 @@ from aflux.reading.quantities import (
     derivative,
     ring_potential,
     thermal_energy,
+)
+from aflux.reading.stored_case import (
+    cell_volumes,
+    choice,
+    is_axisymmetric,
+    is_isothermal,
+    parse_tables,
 )
 from aflux.running.settings import parse_settings, seeks_steady_state
 
@@ -126,6 +134,7 @@ class Frame:
     edge_y: State = field(repr=False, default_factory=dict)
     edge_z: State = field(repr=False, default_factory=dict)
     is_constrained: bool = field(repr=False, default=False)  # its field has no divergence
+    tables: Mapping[str, Array] = field(repr=False, default_factory=dict)
 
     @property
     def edges(self) -> list[Array]:
@@ -159,6 +168,17 @@ class Frame:
         """Whether its case seeks a steady state, so that its time is a pseudo-time."""
         return seeks_steady_state(parse_settings(self.case))
 
+    @cached_property
+    def is_isothermal(self) -> bool:
+        return is_isothermal(self.case)
+
+    @property
+    def constants(self) -> dict[str, float]:
+        """What formulas know beside the place and the state."""
+        if "density" not in self.node:
+            return {"t": self.time}
+        return {"t": self.time, "gamma": 1 if self.is_isothermal else self.gamma}
+
     @property
     def names(self) -> list[str]:
         """The variables that `lattice` knows; the first is density or u."""
@@ -190,7 +210,9 @@ class Frame:
 
     @cached_property
     def gamma(self) -> float:
-        """The ratio of specific heats, which the case may give as a formula."""
+        """The ratio of specific heats, which the case may give as a formula.
+
+        For an isothermal gas it only ties the stored energy to the pressure."""
         if self.dimensions == 3:  # which spares a search through a cold gas
             with contextlib.suppress(ValueError):
                 return float(Fraction(choice(self.case, "problem.gamma")))
@@ -349,6 +371,11 @@ class Frame:
         )
         return touches(self.part("solid", cells) == 0)[index_of(inside)]
 
+    def quantity(self, name: str, state: State) -> Array:
+        """One that follows from the conserved variables at a place."""
+        known = DERIVED | DERIVED_WITH_FIELD | (ISOTHERMAL if self.is_isothermal else {})
+        return known[name](state, self.gamma)
+
     def unmasked_in(self, name: str, box: Box) -> Array:
         """A function of the state on a box of the lattice, whatever the file holds in solids."""
         values = np.empty(shape_of(box))
@@ -359,7 +386,7 @@ class Frame:
             elif name in state:
                 values[place] = state[name]
             else:
-                values[place] = (DERIVED | DERIVED_WITH_FIELD)[name](state, self.gamma)
+                values[place] = self.quantity(name, state)
         return values
 
     def values_in(self, name: str, box: Box) -> Array:
@@ -424,6 +451,7 @@ class LazyFrame(Frame):
         """`like` gives all but the grid and the values."""
         self.path, self.time, self.step = like.path, like.time, like.step
         self.version, self.case, self.is_constrained = like.version, like.case, like.is_constrained
+        self.tables = like.tables
         self._take_lines(edges)
         self._shapes, self._read = shapes, read
         for group in GROUPS:
@@ -452,28 +480,6 @@ class LazyFrame(Frame):
 
 def _whole(read: Reader, shapes: Shapes, group: str, name: str) -> Array:
     return read(f"{group}/{name}", box_of(shapes[f"{group}/{name}"]))
-
-
-def choice(case: str, key: str) -> str:
-    """The word that a frame's case has for section.key, which the user may have capitalised."""
-    return parse_settings(case).get(key, "").lower()
-
-
-def is_axisymmetric(case: str) -> bool:
-    return choice(case, "problem.geometry") == "axisymmetric"
-
-
-def cross_sections(y: Array, case: str) -> Array:
-    """Of each row of cells, with 2πr if axisymmetric. Times a cell's width, it is its volume."""
-    heights = np.diff(y)
-    return heights * (np.pi * (y[:-1] + y[1:])) if is_axisymmetric(case) else heights
-
-
-def cell_volumes(edges: Sequence[Array], case: str, selections: Sequence[Any]) -> Array:
-    """Of the cells that an index along each axis selects, from x on."""
-    sizes = [np.diff(edges[0]), cross_sections(edges[1], case), *map(np.diff, edges[2:])]
-    chosen = (along(sizes[axis][part], axis) for axis, part in enumerate(selections))
-    return np.asarray(math.prod(chosen))
 
 
 def _read_part(entry: Entry, dataset: str, box: Box) -> Array:
@@ -511,6 +517,7 @@ def read_frame(path: PathLike) -> Frame:
         about = (path, entry.time, entry.step, attribute(file, "version"), attribute(file, "case"))
         frame = Frame(*about, edges[0], edges[1], None, {}, {}, {}, {}, {})
         frame.is_constrained = "added" in file.attrs
+        frame.tables = parse_tables(attribute(file, "tables")) if "tables" in file.attrs else {}
         groups = [*KINDS[len(edges)], *["limiter"] * ("limiter" in file)]
         paths = [f"{group}/{name}" for group in groups for name in file[group]]
         if is_curved(file):

@@ -61,6 +61,10 @@ DERIVED: dict[str, Callable[[State, float], Array]] = {
         np.log(pressure(state, gamma)) - gamma * np.log(state["density"])
     ),
 }
+ISOTHERMAL: dict[str, Callable[[State, float], Array]] = {
+    "sound_speed": lambda state, gamma: np.sqrt(DERIVED["temperature"](state, gamma)),
+    "mach": lambda state, gamma: speed(state) / ISOTHERMAL["sound_speed"](state, gamma),
+}
 DERIVED_WITH_FIELD: dict[str, Callable[[State, float], Array]] = {
     "velocity_z": lambda state, _: state["momentum_z"] / state["density"],
     "magnetic_strength": lambda state, _: np.sqrt(2 * magnetic_pressure(state)),

@@ -16,6 +16,7 @@ from aflux.validation import (
     scalar_laws,
     shocks,
     smooth,
+    sources,
     terms,
     three_dimensions,
     tubes,
@@ -46,6 +47,8 @@ IN_ORDER: list[Example] = [
     *(three_dimensions.shock_cloud, three_dimensions.jet_3d, three_dimensions.taylor_green),
     *(fitted.swirl, fitted.cylinder, fitted.aerofoil, fitted.cone, fitted.nozzle, fitted.plates),
     *(fitted.bow_shock, fitted.vortex_street, fitted.kepler),
+    *(sources.detonation, sources.cellular_detonation, sources.remnant),
+    *(sources.isothermal_shock, sources.planet, sources.turbulence),
 ]
 EXAMPLES = {example.__name__: example for example in IN_ORDER}
 

@@ -1,6 +1,6 @@
 /* The strong-stability-preserving Runge-Kutta methods, as chains of forward Euler stages. */
-#ifndef AF_STEP_RUNGE_KUTTA_H
-#define AF_STEP_RUNGE_KUTTA_H
+#ifndef AF_SWEEP_RUNGE_KUTTA_H
+#define AF_SWEEP_RUNGE_KUTTA_H
 
 enum { AF_MOST_STAGES = 4 };
 
