@@ -127,6 +127,7 @@ def isothermal(keys, sound):
     heat += ("problem.gamma", "problem.conductivity")
     return {key: keys[key] for key in keys if key not in heat} | {"problem.sound_speed": sound}
 
+
 def plasma(
     density, velocity, potential, pressure, gravity=(0, 0, 0), rates=(0, 0, 0), shape="flat"
 ):

@@ -234,6 +234,7 @@ void af_case_state(const af_case *c, af_state_source source, const af_place *pla
                    double primitive[AF_MAX_COMPONENTS]);
 bool af_case_has_state(const af_case *c, af_state_source source, int component);
 static inline bool af_case_has_norms(const af_case *c, int component) {
+  if (c->isothermal && component == c->equation->support) return false;
   return component < c->equation->components || af_case_has_state(c, AF_STATE_EXACT, component);
 }
 bool af_case_state_varies_in_time(const af_case *c, af_state_source source);

@@ -8,7 +8,7 @@
 #include "base/error.h"
 #include "case/words.h"
 
-enum { LONGEST_NUMBER = 64 };
+enum { LONGEST_NUMBER = 64, LONGEST_HEADING = 512 };
 
 #define BLANKS " \t\f"
 
@@ -17,7 +17,6 @@ typedef struct {
   char fields[2][LONGEST_NUMBER];
   int count;
   char separator; /* a comma, a semicolon, a tab, or a blank for any blanks */
-
 } row_text;
 
 typedef struct {
@@ -25,6 +24,8 @@ typedef struct {
   af_lookup *table;
   int line, first_line, last_line; /* the one at hand, and those of the first and last row */
   row_text first;
+  char heading[LONGEST_HEADING]; /* the last line of one */
+  int heading_line;
   /* Lines with a decimal point, with a comma that can only be a decimal one, and with one that may
    * mark thousands. */
   int point_line, comma_line, doubtful_line;
@@ -62,8 +63,8 @@ static char separator_of(const char *line) {
   return strchr(line, '\t') && !strchr(line, ' ') ? '\t' : ' ';
 }
 
-static row_text split(char *line) {
-  row_text row = {.separator = separator_of(line)};
+static row_text split(char *line, char separator) {
+  row_text row = {.separator = separator};
   const bool by_blanks = af_is_blank(row.separator);
   const char separators[2] = {row.separator, '\0'};
   for (int n = 0; line;) {
@@ -129,6 +130,16 @@ static bool is_heading(const row_text *row) {
          !read_number(row->fields[1], &value);
 }
 
+/* A first row whose first column is spoilt would pass for a heading. */
+static af_status check_heading(table_reader *r) {
+  const row_text above = split(r->heading, r->first.separator);
+  double value = 0;
+  if (above.count != r->first.count || !read_number(above.fields[1], &value)) return AF_OK;
+  return REFUSE(r, r->heading_line,
+                "column 1 holds \"%s\", which is no number; if this is a title, put # before it",
+                above.fields[0]);
+}
+
 static af_status take_row(table_reader *r, const row_text *row) {
   if (row->count < 2) return REFUSE(r, r->line, "%s", "a row needs two numbers, but this has one");
   double values[2];
@@ -141,6 +152,7 @@ static af_status take_row(table_reader *r, const row_text *row) {
   if (r->table->count == 0) {
     r->first = *row;
     r->first_line = r->line;
+    AF_TRY(check_heading(r));
   }
   if (row->count != r->first.count) {
     return REFUSE(r, r->line, "has %d columns, but line %d has %d%s", row->count, r->first_line,
@@ -150,6 +162,17 @@ static af_status take_row(table_reader *r, const row_text *row) {
   AF_TRY(check_order(r, values[0]));
   r->table->rows[r->table->count++] = (af_lookup_row){values[0], values[1], 0};
   r->last_line = r->line;
+  return AF_OK;
+}
+
+static af_status take_line(table_reader *r, char *line) {
+  char whole[LONGEST_HEADING];
+  (void)snprintf(whole, sizeof whole, "%s", line);
+  const row_text row = split(line, separator_of(line));
+  if (row.count == 0) return AF_OK;
+  if (r->table->count > 0 || !is_heading(&row)) return take_row(r, &row);
+  memcpy(r->heading, whole, sizeof whole);
+  r->heading_line = r->line;
   return AF_OK;
 }
 
@@ -203,8 +226,7 @@ af_status af_parse_table(const char *path, char *text, af_lookup *table, af_erro
     text = end + (strncmp(end, "\r\n", 2) == 0 ? 2 : *end != '\0');
     *end = '\0';
     r.line++;
-    const row_text row = split(cleaned(line));
-    if (row.count > 0 && (table->count > 0 || !is_heading(&row))) AF_TRY(take_row(&r, &row));
+    AF_TRY(take_line(&r, cleaned(line)));
   }
   return finish(&r);
 }

@@ -8,6 +8,7 @@
 /* Lowest and highest, for each component from af_first_ranged on. */
 typedef struct {
   double of[AF_MAX_TRACERS][2];
+  af_groups groups; /* as they were at the start */
 } af_ranges;
 
 static inline int af_range_count(const af_physics *physics) {

@@ -131,7 +131,7 @@ af_status af_solver_save(const af_solver *solver, const char *path, const af_loc
                             .limited_share = stepper->diagnostics.limited_share,
                             .is_constrained = solver->c->equation->field != NULL,
                             .added = stepper->clock.added,
-                            .tracer_groups = stepper->clock.groups,
+                            .tracer_groups = stepper->clock.ranges.groups,
                             .case_text = solver->c->stored_text};
   if (header.tracers == 0) memcpy(header.bounds, ranges->of[0], sizeof header.bounds);
   memcpy(header.tracer_bounds, ranges->of, sizeof header.tracer_bounds);

@@ -51,8 +51,8 @@ static af_clock clock_of(const af_frame_header *header) {
                     .step = header->step,
                     .repeated_steps = header->repeated_steps,
                     .ranges = af_empty_ranges(),
-                    .groups = header->tracer_groups,
                     .added = header->added};
+  clock.ranges.groups = header->tracer_groups;
   memcpy(clock.ranges.of[0], header->bounds, sizeof header->bounds);
   memcpy(clock.ranges.of, header->tracer_bounds, sizeof *clock.ranges.of * header->tracers);
   return clock;

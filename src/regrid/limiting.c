@@ -202,6 +202,17 @@ static void add_tracer_shares(const af_physics *physics, const af_ranges *ranges
   }
 }
 
+/* Fractions keep their sum if they have one share. */
+static void level_groups(const af_groups *groups, double *shares) {
+  for (const int64_t *group = groups->of; *group; group++) {
+    double least = 1;
+    for (unsigned left = (unsigned)*group; left; left &= left - 1)
+      least = fmin(least, shares[__builtin_ctz(left)]);
+    for (unsigned left = (unsigned)*group; left; left &= left - 1)
+      shares[__builtin_ctz(left)] = least;
+  }
+}
+
 static af_shares shares_for(const af_physics *physics, const af_ranges *ranges,
                             const af_element *element, const af_parts *parts, const site *s,
                             allowance *a) {
@@ -209,6 +220,7 @@ static af_shares shares_for(const af_physics *physics, const af_ranges *ranges,
   set_floors(physics, element, s, a);
   af_shares shares = variable_shares(physics, element, parts, a);
   add_tracer_shares(physics, ranges, element, parts, a->low, &shares);
+  level_groups(&ranges->groups, shares.of + physics->equation->components);
   return shares;
 }
 

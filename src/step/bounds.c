@@ -16,7 +16,7 @@ af_status af_set_ranges(af_stepper *stepper, const af_ranges *ranges, af_error *
   const af_case *c = stepper->c;
   af_physics *physics = &w->scheme.physics;
   memcpy(w->scheme.fractions, ranges->of, sizeof *ranges->of * c->tracers);
-  w->scheme.groups = stepper->clock.groups;
+  w->scheme.groups = ranges->groups;
   if (!c->equation->is_bounded) return AF_OK;
   const double *data = ranges->of[0];
   double span[2] = {data[0], data[1]};

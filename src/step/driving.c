@@ -35,6 +35,12 @@ static double sin_of(double angle) {
   return sine(splat(angle))[0];
 }
 
+/* Other units change no digit of it. */
+static double cube_root_of(double value) {
+  const int thirds = (int)floor(logb(value) / 3);
+  return ldexp(cube_root(splat(ldexp(value, -3 * thirds)))[0], thirds);
+}
+
 /* The waves that turn once along one period, and not along the others. */
 static bool find_basis(const af_grid *grid, af_vector basis[AF_AXES], double *longest) {
   af_vector periods[AF_AXES];
@@ -144,7 +150,7 @@ af_status af_driver_create(const af_grid *grid, af_driver **created, af_error *e
   AF_TRY(choose_modes(grid, driver, error));
   const double eddy =
       2 * driver->longest / (fmax(asked->wavenumbers[0], 1) + asked->wavenumbers[1]);
-  driver->time = asked->time > 0 ? asked->time : cbrt(eddy * eddy / asked->power);
+  driver->time = asked->time > 0 ? asked->time : cube_root_of(eddy * eddy / asked->power);
   af_force *force = &driver->force;
   force->room = calloc(af_force_room(force), sizeof(double));
   bool complete = force->room != NULL;

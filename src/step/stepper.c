@@ -121,9 +121,9 @@ af_status af_stepper_start(af_stepper *stepper, af_error *error) {
     if (af_gives(&stepper->c->sources, physics->equation->components + n))
       memcpy(ranges->of[n], (double[]){0, 1}, sizeof ranges->of[n]);
   }
-  if (!stepper->clock.groups.are_known)
+  if (!stepper->clock.ranges.groups.are_known)
     AF_TRY(af_find_groups(grid, &w->block.view, stepper->state, stepper->clock.time,
-                          &stepper->clock.groups, error));
+                          &stepper->clock.ranges.groups, error));
   stepper->diagnostics = (af_diagnostics){.minimum = {INFINITY}, .maximum = {-INFINITY}};
   AF_TRY(af_review_state(stepper, "the initial state", error));
   if (!stepper->has_lag) af_stepper_forget_lag(stepper);

@@ -35,7 +35,6 @@ typedef struct {
   double time;
   int64_t step, repeated_steps;
   af_ranges ranges; /* of the initial data and of all inflow so far */
-  af_groups groups; /* as they were at the start */
   double added;     /* by positivity, to the total of a field's partner */
 } af_clock;
 

@@ -93,7 +93,7 @@ static af_status take_up(af_stepper *stepper, af_error *error) {
   if (!w->points_written) follow_averages(stepper);
   if (stepper->clock.step == 0)
     AF_TRY(af_find_groups(stepper->grid, &w->block.view, stepper->state, stepper->clock.time,
-                          &stepper->clock.groups, error));
+                          &stepper->clock.ranges.groups, error));
   AF_TRY(af_fit_written(stepper, w->unwritten, last, error));
   return af_review_state(stepper, subject, error);
 }

@@ -167,6 +167,8 @@ INLINE state after_explicit_stage(const sweep *s, real step, const double *place
              : u;
 }
 
+#define LAST_TRACE 0x1p-50 /* of a fraction in a stage; it is lost in the carrier's round-off */
+
 /* The largest rate of any tracer, and the largest change in one after a stage of the source alone.
  */
 typedef struct {
@@ -178,15 +180,19 @@ INLINE tracer_rates with_tracer_rate(tracer_rates so_far, real rate, real later)
                         larger(magnitude(later - rate), so_far.change)};
 }
 
-/* From those, and the same of the variables. It is at most 1, which also stands for NaN. */
-INLINE real stiffness_of(const af_physics *physics, state u, state rates, state change,
+/* From those, and the same of the variables. It is at most 1, which also stands for NaN. A fuel
+ * would fade for ever, so its last trace counts as mild, and an explicit stage takes that. */
+INLINE real stiffness_of(const af_physics *physics, real step, state u, state rates, state change,
                          tracer_rates of_tracers) {
   const real changed = relative_size(physics, change, u);
   mask finite = first_lanes(LANES);
   EACH_COMPONENT(k) finite &= is_finite(change.of[k]);
-  const real own = zero_where(equal(changed, splat(0)), changed / relative_size(physics, rates, u));
+  const real size = relative_size(physics, rates, u);
+  const real own = zero_where(equal(changed, splat(0)), changed / size);
   const real ratio = larger(of_tracers.change / of_tracers.rate, own);
-  return choose(finite, smaller(ratio, splat(1)), splat(1));
+  const mask spent = below(splat(0), of_tracers.rate) &
+                     below(step * larger(of_tracers.rate / u.of[CARRIER], size), splat(LAST_TRACE));
+  return choose(finite, zero_where(spent, smaller(ratio, splat(1))), splat(1));
 }
 
 INLINE real stiffness_at(const sweep *s, ptrdiff_t i, const row_result *later, double least,
@@ -207,10 +213,11 @@ INLINE real stiffness_at(const sweep *s, ptrdiff_t i, const row_result *later, d
     mild &= at_most(of_tracers.change, least * of_tracers.rate);
   }
   if (!RARELY(bits_beside_strip(s, i, others(mild)))) return splat(0);
-  const real found = choose(admissible(state_at(s->source->trial + i)),
-                            stiffness_of(&s->scheme.physics, state_at(lattice_at(s, i, centre)),
-                                         rates, change, of_tracers),
-                            splat(1));
+  const real found =
+      choose(admissible(state_at(s->source->trial + i)),
+             stiffness_of(&s->scheme.physics, cell_step(s, i, HERE),
+                          state_at(lattice_at(s, i, centre)), rates, change, of_tracers),
+             splat(1));
   mask stiff = others(mild) & below(splat(least), found);
   if (s->block.has_solids) stiff &= others(is_solid(s, i, HERE));
   return zero_where(others(stiff), found);

@@ -28,7 +28,7 @@ INLINE real stiffness_from(reactor *r, const reading *old, real step) {
   EACH_SOURCED_TRACER(k, r->s)
   of_tracers = with_tracer_rate(of_tracers, old->rates.of[k], later.rates.of[k]);
   const state rates = variables_in(&old->rates);
-  const real found = stiffness_of(&r->s->scheme.physics, variables_in(&old->u), rates,
+  const real found = stiffness_of(&r->s->scheme.physics, step, variables_in(&old->u), rates,
                                   minus(variables_in(&later.rates), rates), of_tracers);
   return choose(admissible(state_in(r, &later.u)), found, splat(1));
 }

@@ -51,6 +51,8 @@ def test_every_way_of_saving_it_gives_the_same_rows(run):
     [
         ("T L\n1 2\n2 n/a\n3 4\n", 'f.txt:3: column 2 holds "n/a"'),
         ("1 2\n2 3\nTotal 5\n", 'f.txt:3: column 1 holds "Total"'),
+        ("T,L\nca. 1,2\n2,3\n3,4\n", 'f.txt:2: column 1 holds "ca. 1"'),
+        ("T;L\n;2\n2;3\n3;4\n", 'f.txt:2: column 1 holds ""'),
         ("1 nan\n2 3\n3 4\n", 'f.txt:1: column 2 holds "nan"'),
         ("1 2\n2\n3 4\n", "f.txt:2: a row needs two numbers"),
         ("1;2\n2;;\n3;4\n", "f.txt:2: a row needs two numbers"),
@@ -88,7 +90,7 @@ def test_a_frame_holds_it_so_a_run_resumes_without_the_file(run):
     half = run(CASE, "time.max_steps=1")
     (run.folder / "f.txt").write_text("0 1\n1 2\n")
     refused = run.resume(half.directory, "tables.f=f.txt", status=2)
-    assert "cannot change the rows of f" in refused.stderr
+    assert "cannot change the rows of tables.f" in refused.stderr
     (run.folder / "f.txt").unlink()
     assert run.resume(half.directory, "time.max_steps=99", ranks=2).checksum == whole.checksum
 

@@ -50,7 +50,10 @@ def test_the_order_of_a_manufactured_flow(run, name):
 def test_coefficients_may_be_formulas_of_place_and_state(run):
     heat = FLOW[3] / FLOW[0]
     flow = gas(*FLOW, mu=0.01 * FLOW[0] * (1.5 + sin(K * X)), kappa=0.01 * heat * heat)
-    formulas = {"viscosity": "0.01*density*(1.5 + sin(2*pi*x))", "conductivity": "0.01*temperature^2"}
+    formulas = {
+        "viscosity": "0.01*density*(1.5 + sin(2*pi*x))",
+        "conductivity": "0.01*temperature^2",
+    }
     text = case(flow, section("problem", **formulas), sides("periodic"))
     assert order(run, text, 12, "time.end=0.05", name="energy") > 2.9
 
@@ -72,13 +75,17 @@ def test_a_front_of_spitzer_s_conduction_moves_into_cold_gas_as_it_should(run):
 def test_a_kinematic_viscosity_copes_with_a_jump_in_density(run):
     text = case(
         section("grid", nx=40, ny=1) | sides("periodic") | {"problem.viscosity": "0.05*density"},
-        section("initial", density="x < 0.5 ? 1e4 : 1", velocity_y="x < 0.5 ? 0 : 0.01", pressure=1),
+        section(
+            "initial", density="x < 0.5 ? 1e4 : 1", velocity_y="x < 0.5 ? 0 : 0.01", pressure=1
+        ),
         {"time.end": 0.3},
     )
-    result = run(text)
-    shear = result.last.average["velocity_y"]
-    assert -1e-4 < shear.min() < shear.max() < 0.006
-    assert result.summary["repeated_steps"] == 0
+    results = [run(text, f"grid.nx={n}") for n in (20, 80)]
+    # The heavy gas stays at rest, and little but the first sine is left in the light one.
+    exact = 0.04 / np.pi * np.exp(-0.05 * K**2 * 0.3)
+    coarse, fine = (abs(each.last.average["velocity_y"].max() / exact - 1) for each in results)
+    assert fine < min(0.4 * coarse, 0.05)
+    assert results[1].summary["repeated_steps"] == 0
 
 
 @pytest.mark.parametrize(
@@ -91,6 +98,7 @@ def test_a_kinematic_viscosity_copes_with_a_jump_in_density(run):
 )
 def test_a_bad_coefficient_is_named(run, formula, status, message):
     assert message in run("sod", {"problem.viscosity": formula}, status=status).stderr
+
 
 @pytest.mark.parametrize(("side", "least"), [("periodic", 3.7), ("inflow", 2.8)])
 def test_the_order_of_a_scalar(run, side, least):

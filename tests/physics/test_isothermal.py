@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from test_source import FLOW, K
 
-from aflux.validation.magnetised import wave_error
 from curves import annulus
 from manufactured import T, X, Y, cos, gas, isothermal, plasma, sin
-from problems import case, order, section, sides, state
+from problems import case, order, section, sides, solution, state
 
 SOUND = 1 + 0.2 * sin(K * X) * cos(K * Y)
 SOUND_TEXT = "1 + 0.2*sin(2*pi*x)*cos(2*pi*y)"
@@ -26,9 +25,7 @@ def test_so_does_a_magnetised_one(run):
     potential = [0, 0.5 * X + 0.03 * a, 0.7 * Y - 0.4 * X + 0.03 * a * b]
     density = 1 + 0.2 * a * b
     flow = isothermal(plasma(density, velocity, potential, density * SOUND * SOUND), SOUND_TEXT)
-    text = case(flow, sides("periodic"), {"time.end": 0.05})
-    coarse, fine = (wave_error(run(text, section("grid", nx=n, ny=n)).summary) for n in (12, 24))
-    assert np.log2(coarse / fine) > 3
+    assert order(run, case(flow, sides("periodic")), 12, "time.end=0.05", name="momentum_x") > 3.5
 
 
 @pytest.mark.parametrize("equation", ["euler", "mhd"])
@@ -39,10 +36,13 @@ def test_a_shock_compresses_by_the_square_of_its_mach_number(run, equation):
     assert result.summary["repeated_steps"] == 0
 
 
-def test_a_strong_rarefaction_reaches_the_exact_density(run):
-    parting = section("initial", velocity_x="x < 0.5 ? -3 : 3") | section("grid", nx=400, ny=1)
-    last = run(case(STILL, parting, sides("outflow"), {"problem.sound_speed": 1})).last
-    assert last.average["density"][0, 170:190] == pytest.approx(np.exp(-3), rel=0.03)
+def test_strong_rarefactions_converge(run):
+    speed = {"define.speed": "max(0, min(3, abs(x - 0.5)/max(t, 1e-30) - 1))"}
+    fans = solution(density="exp(speed - 3)", velocity_x="sign(x - 0.5)*speed")
+    text = case(STILL, speed, fans, sides("outflow"), {"problem.sound_speed": 1, "grid.ny": 1})
+    coarse, fine = (run(text, f"grid.nx={n}").summary["errors"] for n in (100, 400))
+    assert fine["density"]["l1"] < 0.3 * coarse["density"]["l1"]
+    assert "energy" not in fine
 
 
 def test_an_atmosphere_is_held(run):
@@ -62,10 +62,11 @@ def test_a_reservoir_feeds_a_duct_by_bernoulli_s_law(run):
 
 
 def test_a_swirl_stays_on_a_curved_grid(run):
-    swirl = {"density": "exp((x^2 + y^2)/8)", "velocity_x": "-y", "velocity_y": "x"}
-    keys = section("initial", **swirl) | section("exact", **swirl)
-    keys |= {"problem.sound_speed": 2, "time.end": 0.3}
-    errors = [run(case(annulus(8 * n, n), keys)).summary["errors"]["density"]["l1"] for n in (4, 8)]
+    keys = solution(density="exp((x^2 + y^2)/8)", velocity_x="-y", velocity_y="x")
+    keys |= {"problem.sound_speed": 2, "time.end": 0.1}
+    errors = [
+        run(case(annulus(8 * n, n), keys)).summary["errors"]["density"]["l1"] for n in (16, 32)
+    ]
     assert np.log2(errors[0] / errors[1]) > 3.3
 
 

@@ -31,9 +31,18 @@ def test_so_it_is_with_a_resistivity_that_depends_on_the_state(run):
     velocity = [0.4 + 0.2 * B, 0.3 * A - 0.5, 0.2 * A * B]
     potential = [0, 0.5 * X + 0.03 * A, 0.7 * Y - 0.4 * X + 0.03 * A * B]
     density = 1 + 0.4 * A * B
-    flow = plasma(density, velocity, potential, 1, rates=(0, 0, 0.02 * density * (1 + 0.5 * sin(2 * np.pi * Y))))
+    flow = plasma(
+        density,
+        velocity,
+        potential,
+        1 + 0.2 * A,
+        rates=(0, 0, 0.02 * density * (1 + 0.5 * sin(2 * np.pi * Y))),
+    )
     flow["problem.resistivity"] = "0.02*density*(1 + 0.5*sin(2*pi*y))"
-    assert order_of(run, case(flow, sides("periodic"), {"time.end": 0.05}), (12, 12), (24, 24)) > 2.9
+    assert (
+        order_of(run, case(flow, sides("periodic"), {"time.end": 0.05}), (12, 12), (24, 24)) > 2.9
+    )
+
 
 @pytest.mark.long
 def test_so_it_is_in_3d(run):

@@ -186,8 +186,7 @@ def test_a_stiff_sink_that_lets_up_is_no_drain(run):
 
 
 def test_a_collapse_by_diffusion_says_so(run):
-    sink = "t > 0.05 && abs(x - 0.8) < 0.05 ? -1e9*(density - 1e-14) : 0"
-    result = run("sod", {"problem.viscosity": 1e-3, "source.mass": sink}, status=1)
+    result = run("sod", {"problem.viscosity": "x > 0.7 && velocity_x > 0.5 ? 1e14 : 0"}, status=1)
     assert re.search(r"collapsed .* diffusion sets it", result.stderr)
 
 

@@ -13,7 +13,9 @@ MAGNETISED = {"problem.equation": "mhd", "initial.magnetic_x": 0.7, "initial.mag
 def test_a_drag_whose_work_is_taken_out_leaves_the_heat(run, k):
     history = run(CASES / "stiff_drag.ini", {"define.k": k}).history
     assert history["max_pressure"][-1] == pytest.approx(1, rel=0.005)
-    assert history["dt"][1] == pytest.approx(run(CASES / "stiff_drag.ini", "define.k=0").history["dt"][1])
+    assert history["dt"][1] == pytest.approx(
+        run(CASES / "stiff_drag.ini", "define.k=0").history["dt"][1]
+    )
 
 
 def test_so_it_does_in_a_field(run):

@@ -64,6 +64,15 @@ def test_a_manufactured_viscous_flow_is_of_fourth_order(run, grid):
     assert order(run, keys | {"time.end": 0.02}, ["periodic"], (10, 16), "energy") > 3.6
 
 
+def test_diffusion_passes_no_energy_through_a_wall_that_the_gas_starts_against(run):
+    stream = section("initial", density=1, velocity_z=1, pressure=1) | {"time.end": 0.05}
+    rates = section("problem", viscosity=0.02, conductivity=0.02)
+    energy = run(case(section("grid", nx=4, ny=4, nz=8), all_sides("wall"), stream, rates)).history[
+        "energy"
+    ]
+    assert np.ptp(energy) < 1e-13
+
+
 def test_an_oblique_shear_wave_decays_at_fourth_order(run):
     """The gas is cold, or the damping of sound would hide the error on so coarse a grid."""
     wave = "1e-7*sin(2*pi*(x + y + z))*exp(-0.6*pi^2*t)"

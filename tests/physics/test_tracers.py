@@ -4,6 +4,7 @@ import h5py
 import numpy as np
 import pytest
 
+import aflux
 from problems import case, order, section, sides, solution, state
 from support import BUILD, CASES, CONFIGS, with_long
 
@@ -108,7 +109,7 @@ def test_a_file_gives_some_and_formulas_the_others(run):
 
 
 def assert_whole(frame, *names):
-    assert sum(frame.lattice(name)[2] for name in names) == pytest.approx(1, abs=1e-12)
+    assert abs(sum(frame.lattice(name)[2] for name in names) - 1).max() < 1e-12
     for name in names:
         assert_in_range(frame, name, 0, 1)
 
@@ -140,9 +141,12 @@ def test_so_do_two_sets_of_them_in_a_violent_flow(run, name):
 def test_the_sum_outlasts_diffusion_a_resume_and_a_new_grid(run):
     half = run(CASES / "fractions.ini", "time.end=0.05", "problem.diffusivity=1e-3")
     assert_whole(run.resume(half.directory, "time.end=0.1").last, "fuel", "ash", "rest")
-    frame = {"initial.file": half.last.path, "time.end": 0.15}
-    finer = run(CASES / "fractions.ini", frame, section("grid", nx=72, ny=36))
-    assert_whole(finer.last, "fuel", "ash", "rest")
+    anew = run(CASES / "fractions.ini", {"initial.file": half.last.path, "time.end": 0.05})
+    assert_whole(anew.last, "fuel", "ash", "rest")
+    other = section("grid", nx=96, ny=24) | {"output.directory": "other", "time.end": 0.11}
+    run.resume(half.directory, other)
+    for path in aflux.frame_paths(run.folder / "other"):
+        assert_whole(aflux.read_frame(path), "fuel", "ash", "rest")
 
 
 def test_a_slow_decay_keeps_the_order(run):
@@ -150,6 +154,7 @@ def test_a_slow_decay_keeps_the_order(run):
     flow = solution(density=1, velocity_x=1, velocity_y=1, pressure=1) | sides("periodic")
     text = case(flow, {"tracers.a": wave, "exact.a": wave, "source.a": "-density*a"})
     assert order(run, text, 12, "time.end=0.2", name="tracer_a") > 2.9
+
 
 @pytest.mark.parametrize(
     ("setting", "message"),

@@ -109,8 +109,8 @@ def assert_as_in_the_solver(run, text):
     frame = run(GRID, {"initial.u": f"t + ({text})"}).last
     ours = fields.lattice(frame, f"t + ({text})")[2][::2, ::2]
     assert_allclose(ours, frame.node["u"], 1e-14, 1e-14)
-    added = run(GRID, {"initial.u": 0, "source.u": text, "time.end": 1}).last
-    assert_allclose(ours, added.node["u"], 1e-14, 1e-14)
+    added = run(GRID, {"initial.u": 0, "source.u": text, "time.end": 1, "time.max_steps": 1}).last
+    assert_allclose(ours, added.node["u"] / added.time, 1e-14, 1e-14)
 
 
 def test_formulas_mean_what_they_do_in_a_case_file(run):

@@ -23,6 +23,7 @@ from aflux.validation.findings import (
     order,
     positive,
 )
+from aflux.validation.pictures import curved_maps
 from aflux.validation.runs import Run, Runs, grid
 
 ATTACK = math.radians(1.25)
@@ -48,13 +49,6 @@ sides = bottom
 """
 
 
-def _maps(name: str, run: Run, *variables: str) -> Picture:
-    figure, panels = new_panels(len(variables), (5.5, 4))
-    for axes, variable in zip(panels, variables, strict=True):
-        draw_map(axes, run.frame, variable)
-    return Picture(name, figure)
-
-
 def _steady(what: str, run: Run) -> Check:
     status = run.summary["status"]
     measured = f"{status} after {run.summary['steps']} steps"
@@ -76,7 +70,7 @@ def cylinder(runs: Runs) -> Findings:
     run = runs("cylinder")
     yield _steady("64 cells", run)
     yield below("drag coefficient", abs(run.history["bottom_momentum_x"][-1]), 1e-4)
-    yield _maps("cylinder", run, "pressure", "mach")
+    yield curved_maps("cylinder", run.frame, "pressure", "mach")
 
 
 def _on_aerofoil(what: str, run: Run, mach: float, attack: float) -> Findings:
@@ -105,7 +99,7 @@ def aerofoil(runs: Runs) -> Findings:
             yield from _on_aerofoil(f"{shape.upper()}-grid, Mach {mach}", run, mach, ATTACK)
     shipped = runs("aerofoil", parallel=True)
     yield from _on_aerofoil("as shipped", shipped, 0.8, 0)
-    yield _maps("aerofoil", shipped, "pressure", "mach")
+    yield curved_maps("aerofoil", shipped.frame, "pressure", "mach")
 
 
 def cone(runs: Runs) -> Findings:
@@ -119,7 +113,7 @@ def cone(runs: Runs) -> Findings:
     yield near("wall Mach number", _furthest(speed[aft], mach), mach, 0.02, "exact")
     push = run.history["bottom_momentum_x"][-1] / (math.pi * math.tan(angle) ** 2)
     yield near("drag coefficient", (push - 1) / 4.375, (pressure - 1) / 4.375, 0.01, "exact")
-    yield _maps("cone", run, "pressure", "mach")
+    yield curved_maps("cone", run.frame, "pressure", "mach")
 
 
 def nozzle(runs: Runs) -> Findings:
@@ -130,7 +124,7 @@ def nozzle(runs: Runs) -> Findings:
     wall = wall_values(run.frame, "top")
     sonic = crossings(wall["x"], wall["pressure"], 1.2**-3.5)
     yield Check("sonic points", f"{sonic.size}", "the throat and one shock", sonic.size == 2)
-    yield _maps("nozzle", run, "pressure", "mach")
+    yield curved_maps("nozzle", run.frame, "pressure", "mach")
 
 
 def plates(runs: Runs) -> Findings:
@@ -146,7 +140,7 @@ def plates(runs: Runs) -> Findings:
         if case == "hot_plate":
             found = _furthest(wall["heat_flux"][aft] * scale / mach, heat)
             yield near(f"{case}: heat flux", found, heat, 0.03, "similarity")
-    yield _maps("hot_plate", run, "pressure", "temperature")
+    yield curved_maps("hot_plate", run.frame, "pressure", "temperature")
 
 
 SPHERE = {
@@ -168,7 +162,7 @@ def bow_shock(runs: Runs) -> Findings:
         # A carbuncle leaves a hollow at the nose.
         rise = (upper - np.minimum.accumulate(upper)).max() / upper[0]
         yield below(f"{body}: rise of the pressure away from the nose", rise, 0.01)
-    yield _maps("bow_shock", runs("bow_shock"), "density", "pressure")
+    yield curved_maps("bow_shock", runs.frame("bow_shock"), "density", "pressure")
 
 
 def vortex_street(runs: Runs) -> Findings:
@@ -178,7 +172,7 @@ def vortex_street(runs: Runs) -> Findings:
     run = runs("vortex_street", parallel=True)
     turns = crossings(run.history["time"], run.history["bottom_momentum_y"], 0)
     yield near("Re = 100: Strouhal number", 2 / (turns[-1] - turns[-5]), 0.165, 0.03, "Williamson")
-    yield _maps("vortex_street", run, "vorticity")
+    yield curved_maps("vortex_street", run.frame, "vorticity")
 
 
 def kepler(runs: Runs) -> Findings:
@@ -187,4 +181,4 @@ def kepler(runs: Runs) -> Findings:
     yield below("largest error of density", run.summary["errors"]["density"]["linf"], 1e-3)
     spin = run.history["angular_momentum"]
     yield below("drift of angular momentum", float(np.ptp(spin) / spin[0]), 1e-6)
-    yield _maps("kepler", run, "density")
+    yield curved_maps("kepler", run.frame, "density")

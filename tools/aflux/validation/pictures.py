@@ -50,6 +50,13 @@ def maps(name: str, frame: Frame, *variables: str, log: bool = False) -> Picture
     return Picture(name, figure)
 
 
+def curved_maps(name: str, frame: Frame, *variables: str) -> Picture:
+    figure, panels = new_panels(len(variables), (5.5, 4))
+    for axes, variable in zip(panels, variables, strict=True):
+        draw_map(axes, frame, variable)
+    return Picture(name, figure)
+
+
 def blending(name: str, frame: Frame, *coefficients: str) -> Picture:
     """By default those of the shock sensor."""
     coefficients = coefficients or ("sensor_x", "sensor_y")

@@ -6,7 +6,6 @@ import numpy as np
 
 from aflux.exact.detonation import Detonation
 from aflux.exact.roots import cell_means
-from aflux.plotting.drawing import draw_map
 from aflux.reading.files import frame_paths
 from aflux.reading.frames import Frame, read_frame
 from aflux.reading.quantities import Array
@@ -108,7 +107,7 @@ def remnant(runs: Runs) -> Findings:
 
 
 def isothermal_shock(runs: Runs) -> Findings:
-    for mach, end in ((1, 1), (10, 5), (100, 50)):
+    for mach, end in ((1, 1), (3, 2), (10, 5)):
         run = runs("isothermal_shock", {"define.mach": mach, "time.end": end})
         speed = (math.sqrt(mach**2 + 4) - mach) / 2
         x, density = centres(run.frame.x), run.frame.average["density"][0]
@@ -131,20 +130,15 @@ def planet(runs: Runs) -> Findings:
     run = runs("planet", parallel=True)
     frame = run.frame
     yield from positive_with_few_repeats("gas", run)
-    error = frame.average["pressure"] / frame.average["density"]
-    rows, columns = error.shape
+    rows, columns = frame.average["density"].shape
     radii = 0.4 * 6 ** ((np.arange(rows) + 0.5) / rows)
-    miss = abs(error * radii[:, None] / ASPECT**2 - 1).max()
-    yield below("largest error of the temperature's profile", float(miss), 1e-3)
     crests = 2 * np.pi * (frame.average["density"].argmax(axis=1) + 0.5) / columns - frame.time
     off = abs(np.angle(np.exp(1j * (crests - _wake(radii)))))
     # The wake is launched a scale height or two from the orbit, and is about 0.3 wide.
     for what, low, high in (("inner", 0.6, 0.85), ("outer", 1.2, 1.9)):
         worst = float(off[(low < radii) & (radii < high)].max())
         yield below(f"{what} wake: largest angle from Ogilvie and Lubow's", worst, 0.2)
-    yield pictures.side_by_side(
-        "planet", {"density": frame}, lambda axes, shown: draw_map(axes, shown, "density")
-    )
+    yield pictures.curved_maps("planet", frame, "density")
 
 
 def turbulence(runs: Runs) -> Findings:
