@@ -22,7 +22,8 @@ static void drop_unused(af_program *program, int *numbers) {
     if (!af_gives(program, r)) continue;
     program->results[r] = numbers[program->results[r]];
     all[program->results[r]].serves |= 1U << (unsigned)r;
-    if (all[program->results[r]].result < 0) all[program->results[r]].result = r;
+    /* Only the rates have rows to be written to. */
+    if (r < AF_REGIME && all[program->results[r]].result < 0) all[program->results[r]].result = r;
   }
   for (int n = program->length - 1; n >= 0; n--) {
     for (int m = 0; m < operand_count(&all[n]); m++)

@@ -29,7 +29,7 @@ typedef struct {
   af_deadline deadline;
   af_output output;
   af_outcome outcome;
-  bool interrupted, told_of_overflow, told_of_divergence;
+  bool interrupted, told_of_overflow, told_of_burning, told_of_divergence;
   af_stall_watch watch;
   struct {
     double step, seconds, usual_seconds;
@@ -182,11 +182,16 @@ static void watch_fractions(run *r) {
     r->told_of_overflow = true;
     tell(r,
          "warning: source.%s would take its fraction above 1 at t = %g. It is held at 1, so what "
-         "the sources conserve "
-         "is not kept. If it is a product, add a tracer for the rest of the gas, so that the "
-         "fractions sum to 1",
+         "the sources conserve is not kept. If it is a product, add a tracer for the rest of the "
+         "gas, so that the fractions sum to 1",
          af_source_name(c, c->equation->components + n), r->stepper->clock.time);
   }
+  if (!r->stepper->burns_in_a_jump || r->told_of_burning) return;
+  r->told_of_burning = true;
+  tell(r,
+       "warning: at t = %g a tracer burns within one step in the cells of a jump. Such a front may "
+       "run far too fast. Refine the grid, or slow the reaction until it spans a few cells",
+       r->stepper->clock.time);
 }
 
 static af_status take_step(run *r, double target, af_error *error) {

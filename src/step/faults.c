@@ -80,7 +80,8 @@ af_status af_report_collapse(const af_stepper *stepper, int times, double dt, af
   const fastest best = find_fastest(stepper, times);
   double rate = best.rate;
   MPI_Allreduce(MPI_IN_PLACE, &rate, 1, MPI_DOUBLE, MPI_MAX, stepper->grid->comm);
-  const bool by_diffusion = af_case_diffuses(stepper->c) && 4 * rate * dt < stepper->c->cfl;
+  const bool by_diffusion =
+      af_case_diffuses(stepper->c) && 2 * rate * dt < stepper->workspace->courant;
   af_describe(
       error,
       "%s: the time step collapsed to %.3g at t = %.9g, in step %lld; %sthe fastest wave is "

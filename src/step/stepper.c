@@ -230,6 +230,7 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
     constrain(stepper, &stage, a->trouble, &found);
     note_changes(stepper, &found);
     if (found.tracer_strays) a->tally.largest.tracer_strays = 1;
+    if (found.burns_in_a_jump) a->tally.largest.burns_in_a_jump = 1;
     for (int m = 0; m < stepper->c->tracers; m++)
       a->tally.largest.overflow[m] = fmax(a->tally.largest.overflow[m], found.overflow[m]);
     if (kicks) af_kick(stepper, a->dt, a->trouble || found.faulty, &found);
@@ -290,6 +291,7 @@ static void accept(af_stepper *stepper, const attempt *a, double end_time, doubl
   stepper->diagnostics.step_size = a->dt;
   for (int n = 0; n < stepper->c->tracers; n++)
     stepper->overflow[n] = fmax(stepper->overflow[n], a->tally.largest.overflow[n]);
+  stepper->burns_in_a_jump |= a->tally.largest.burns_in_a_jump > 0;
   stepper->diagnostics.residual =
       a->tally.largest.residual * (isfinite(full_step) ? full_step / a->dt : 1);
   stepper->diagnostics.is_steady = af_has_settled(stepper, full_step);

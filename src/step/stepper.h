@@ -53,6 +53,7 @@ typedef struct {
   bool has_lag; /* that was loaded with the state */
   af_diagnostics diagnostics;
   double overflow[AF_MAX_TRACERS]; /* as af_findings has it, of all steps since this start */
+  bool burns_in_a_jump;            /* likewise */
   af_timers timers;
   af_warnings warnings; /* the same on all ranks */
   bool is_trial;        /* it will take no step, so its field need not lose its divergence */

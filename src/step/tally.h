@@ -28,7 +28,7 @@ static inline int af_sum_count(const af_case *c) {
 typedef struct {
   struct {
     double trouble; /* 0 for none; larger for one that came earlier in the step */
-    double tracer_strays, stop_request;
+    double tracer_strays, burns_in_a_jump, stop_request;
     double overflow[AF_MAX_TRACERS];
     double rate, inflow_rate;
     double residual;

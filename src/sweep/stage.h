@@ -176,8 +176,9 @@ typedef struct {
   double fault_state[AF_MAX_COMPONENTS];
 
   bool tracer_strays; /* out of its range; that is a fault only if the stage upwinds them */
-  double overflow[AF_MAX_TRACERS]; /* the most by which a source would have taken an average's
-                                      fraction above 1 */
+  /* The most by which a source would have taken an average's fraction above 1. */
+  double overflow[AF_MAX_TRACERS];
+  bool burns_in_a_jump; /* within one stage */
 
   af_box written; /* only if it skips: holds all that it wrote */
 

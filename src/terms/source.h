@@ -9,6 +9,7 @@
 #include "terms/source_stiff.h"
 
 #define MOST_EMPTYINGS 16.0
+#define SUDDEN_BURNING 0.05 /* of a fraction and of the reserve, in a stage */
 
 /* Of the reserve: by how much a stage at Simpson's rate may differ from one at the average's own.
  * From twice that, the second counts alone. */
@@ -74,6 +75,20 @@ INLINE void distrust_rim(const reactor *r, const reading *old, mask doubtful, mi
   }
 }
 
+/* A jump mixes fuel with hot gas over a cell or two. If that burns at once, the front moves at the
+ * grid's speed and not at its own. */
+INLINE void watch_burning(sweep *s, ptrdiff_t i, mask integrated, const mixture *before,
+                          const mixture *after) {
+  if (!has_reserve(s) || !any(integrated) || !any_rough(s, AF_KIND_AVERAGE, i, HERE)) return;
+  const mask heated = integrated & below(splat(0), cell_roughness(s, i, HERE)) &
+                      below((1 + SUDDEN_BURNING) * reserve_of(variables_in(before)),
+                            reserve_of(variables_in(after)));
+  EACH_SOURCED_TRACER(k, s) {
+    s->findings.burns_in_a_jump |=
+        any(heated & below(SUDDEN_BURNING * before->of[CARRIER], before->of[k] - after->of[k]));
+  }
+}
+
 INLINE void blame_failures(sweep *s, const reactor *r, failures failed) {
   EACH_CHANGED(k, r) {
     const mask own = equal(failed.culprit, splat(k));
@@ -123,6 +138,8 @@ OUT_OF_LINE void add_any_source(sweep *s, af_kind kind, ptrdiff_t i) {
   stage_outcome outcome =
       take_stage(&r, &old, &before, &rates, counted, counted & doubtful, &after);
   counted &= others(outcome.failed.drained);
+  if (kind == AF_KIND_AVERAGE && s->source->changes_tracers)
+    watch_burning(s, i, counted & below(splat(0), outcome.share), &before, &after);
   const mask fast =
       counted & others(outcome.failed.at_rest) & (stiff | below(splat(0), outcome.share));
   if (s->stage.completes && any(fast)) {

@@ -97,6 +97,12 @@ def test_a_stiff_chain_of_reactions_follows_the_published_solution(run):
     assert found == pytest.approx([0.7158271, 9.185535e-6, 0.2841637], rel=0.005)
 
 
+@pytest.mark.parametrize("faster", [1, 1e5])
+def test_a_detonation_that_the_grid_does_not_resolve_says_so(run, faster):
+    settings = {"define.rate": 16.44 * faster, "grid.nx": 200, "time.end": 0.5}
+    assert ("may run far too fast" in run("detonation", settings).output) == (faster > 1)
+
+
 def test_a_source_that_would_overfill_a_tracer_says_so(run):
     result = run(case(STREAM, {"tracers.age": 0, "source.age": "5*density"}))
     assert "source.age would take its fraction above 1" in result.output

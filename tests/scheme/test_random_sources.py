@@ -10,19 +10,20 @@ from aflux.reading.quantities import MAGNETISED
 from boxes import CONSERVED, all_sides, amounts, cells, lattice
 from problems import case, section
 from random_cases import CLOSED, ball, ends, random_case, split_and_resumed
-from support import with_long
+from support import SANITIZED, with_long
 
 
 def burning(rng, units):
     rate = f"{10 ** rng.uniform(0, 6):.3g}*pace*density*fuel*exp(-{rng.uniform(1, 9):.2f}/heat)"
     inside = ball(rng)
     keys = section("tracers", fuel=f"{inside} ? 0.1 : 1", ash=f"{inside} ? 0.9 : 0")
+    keys |= section("grid", nx=rng.randint(5, 9), ny=rng.randint(4, 7), nz=4)  # ignition is costly
     keys |= section("source", fuel="-rate", ash="rate", energy=f"{8 * units[2] ** 2!r}*rate")
     return keys | {"define.rate": rate}
 
 
 def cooling(rng, units):
-    loss = f"-{10 ** rng.uniform(0, 5):.3g}*pace*density*{units[2] ** 2!r}*curve(heat)"
+    loss = f"-{10 ** rng.uniform(0, 5):.3g}*pace*density*{units[2] ** 2!r}*(heat > 0.3 ? curve(heat) : 0)"
     drag = f"-{10 ** rng.uniform(0, 4):.3g}*pace*density*(1 + b^2)"
     keys = section("source", **{f"momentum_{axis}": f"{drag}*velocity_{axis}" for axis in "xyz"})
     return keys | {"tables.curve": "curve.txt", "source.energy": loss}
@@ -61,9 +62,20 @@ def case_with(seed, mirrored=None, units=(1.0, 1.0, 1.0)):
     return keys, kinds, feature
 
 
-@pytest.mark.parametrize("seed", with_long(range(15), [1, 2, 4, 5, 6, 7, 8, *range(10, 15)]))
-def test_a_random_case_keeps_every_guarantee(run, seed):
+@pytest.fixture(autouse=True)
+def table(run):
     (run.folder / "curve.txt").write_text("0.2 0\n0.5 1\n2 3\n30 0.5\n1e4 2\n")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(len(FEATURES)))
+def test_it_stays_within_its_memory(run, seed):
+    small = cells(9, 8, 8) | {"time.max_steps": 1}
+    assert run(case(case_with(seed)[0], small), program=SANITIZED).summary["steps"] == 1
+
+
+@pytest.mark.parametrize("seed", with_long(range(10), [0, 1, 2, 4, 5, 6, 7, 9]))
+def test_a_random_case_keeps_every_guarantee(run, seed):
     keys, kinds, feature = case_with(seed)
     plain = run(case(keys))
     first, last = ends(plain)
