@@ -5,7 +5,7 @@
 #include "grid/block.h"
 
 af_ranges af_empty_ranges(void) {
-  af_ranges ranges;
+  af_ranges ranges = {0};
   for (int n = 0; n < AF_MAX_TRACERS; n++) {
     ranges.of[n][0] = INFINITY;
     ranges.of[n][1] = -INFINITY;

@@ -30,7 +30,7 @@ def test_the_energy_grows_by_the_power_and_the_momentum_stays(run, name):
 
 
 def spectrum(run, **settings):
-    """Of the velocity after one step from rest: wavenumbers, its square, and its part along them."""
+    """The wavenumbers, and the squares of the velocity and of its part along them, after a step."""
     rest = section("initial", density=1, pressure=1) | section("time", end=1, max_steps=1)
     grid = FLAT | section("grid", nx=32, ny=32)
     gas = run(case(grid, rest, section("driving", power=1e-6, **settings))).last.average

@@ -23,7 +23,8 @@ def burning(rng, units):
 
 
 def cooling(rng, units):
-    loss = f"-{10 ** rng.uniform(0, 5):.3g}*pace*density*{units[2] ** 2!r}*(heat > 0.3 ? curve(heat) : 0)"
+    loss = f"-{10 ** rng.uniform(0, 5):.3g}*pace*density*{units[2] ** 2!r}"
+    loss += "*(heat > 0.3 ? curve(heat) : 0)"
     drag = f"-{10 ** rng.uniform(0, 4):.3g}*pace*density*(1 + b^2)"
     keys = section("source", **{f"momentum_{axis}": f"{drag}*velocity_{axis}" for axis in "xyz"})
     return keys | {"tables.curve": "curve.txt", "source.energy": loss}
@@ -95,7 +96,7 @@ def test_a_random_case_keeps_every_guarantee(run, seed):
     # A random force has no mirror image.
     rng = random.Random(-seed)
     axis = rng.randrange(3)
-    density, length, speed = units = [2.0 ** (2 * rng.randint(-10, 10)) for _ in range(3)]
+    density, _, speed = units = [2.0 ** (2 * rng.randint(-10, 10)) for _ in range(3)]
     other = run(case(case_with(seed, None if feature is driven else "xyz"[axis], units)[0]))
     names = MAGNETISED if plain.last.has_field else CONSERVED
     image = lattice(ends(other)[1], names)

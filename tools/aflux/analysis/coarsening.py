@@ -10,7 +10,7 @@ from aflux.errors import InputError
 from aflux.reading.files import VOLUME, position_path
 from aflux.reading.frames import Arrays, Frame
 from aflux.reading.lattice import KINDS, Box, along, shape_of, with_midpoints
-from aflux.reading.quantities import DERIVED, DERIVED_WITH_FIELD, Array
+from aflux.reading.quantities import Array
 
 
 def cells(frame: Frame) -> str:

@@ -8,13 +8,10 @@ from aflux.analysis.walls import wall_values
 from aflux.commands import grid as grid_command
 from aflux.exact.blunt_body import pitot_pressure
 from aflux.exact.similar import cone_surface, plate
-from aflux.plotting.drawing import draw_map
-from aflux.plotting.figures import new_panels
 from aflux.reading.quantities import Array
 from aflux.validation.findings import (
     Check,
     Findings,
-    Picture,
     above,
     below,
     conserved,
@@ -162,7 +159,7 @@ def bow_shock(runs: Runs) -> Findings:
         # A carbuncle leaves a hollow at the nose.
         rise = (upper - np.minimum.accumulate(upper)).max() / upper[0]
         yield below(f"{body}: rise of the pressure away from the nose", rise, 0.01)
-    yield curved_maps("bow_shock", runs.frame("bow_shock"), "density", "pressure")
+    yield curved_maps("bow_shock", runs("bow_shock").frame, "density", "pressure")
 
 
 def vortex_street(runs: Runs) -> Findings:

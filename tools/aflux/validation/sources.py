@@ -122,8 +122,8 @@ def isothermal_shock(runs: Runs) -> Findings:
 
 def _wake(radius: Array) -> Array:
     """Its angle ahead of the planet, by Ogilvie and Lubow."""
-    lag: Array = 2 / (3 * ASPECT) * (radius**1.5 - 1.5 * np.log(radius) - 1)
-    return -np.sign(radius - 1) * lag
+    lag = 2 / (3 * ASPECT) * (radius**1.5 - 1.5 * np.log(radius) - 1)
+    return np.where(radius < 1, lag, -lag)
 
 
 def planet(runs: Runs) -> Findings:
@@ -152,10 +152,10 @@ def turbulence(runs: Runs) -> Findings:
     work = time_mean(history["time"], history["driving_power"], 0.01)
     yield near("the force's mean work", work, power, 0.05, "stated")
     # Until shocks form, all of the work is still in the gas, and is added up without the force.
-    held = np.interp(0.02, history["time"], history["kinetic"] + history["stored"])
+    held = float(np.interp(0.02, history["time"], history["kinetic"] + history["stored"]))
     yield near("energy in the gas at t = 0.02, over that time", held / 0.02, power, 0.05, "stated")
-    speeds = [sum(each.average[f"velocity_{axis}"] ** 2 for axis in "xyz") for each in frames]
-    mach = math.sqrt(np.mean(speeds))
+    squares = [each.average[f"velocity_{axis}"] ** 2 for axis in "xyz" for each in frames]
+    mach = math.sqrt(3 * np.mean(squares))
     yield near("Mach number", mach, 5, 0.1, "intended")
     width = np.mean([np.log(each.average["density"]).std() for each in frames])
     expected = math.sqrt(math.log(1 + (mach / 3) ** 2))
