@@ -104,12 +104,11 @@ typedef struct {
   double gravity[AF_AXES];   /* where it is a constant, else 0 */
   bool has_gravity[AF_AXES]; /* as a constant or as a formula */
   bool has_gravity_field;    /* a formula, in any direction */
-  bool has_source;
+  bool has_source, isothermal;
   double viscosity, conductivity, resistivity, diffusivity;
   af_program coefficients; /* those that are formulas, by af_coefficient */
   af_program sources;      /* by component, and then AF_REGIME */
   af_program walls;        /* the motion along each axis, then the derived variable */
-  bool isothermal;
   af_driving driving;
   af_geometry geometry;
 

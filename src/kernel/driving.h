@@ -3,12 +3,12 @@
 #ifndef AF_KERNEL_DRIVING_H
 #define AF_KERNEL_DRIVING_H
 
-#include "base/elementary.h"
-
-#include "kernel/diagnostics.h"
-#include "method/isothermal.h"
 #include <stdlib.h>
 #include <string.h>
+
+#include "base/elementary.h"
+#include "kernel/diagnostics.h"
+#include "method/isothermal.h"
 
 INLINE int factor_kind(af_kind kind, int d) {
   return kind == AF_KIND_AVERAGE ? AF_OVER_CELLS
@@ -55,7 +55,8 @@ OUT_OF_LINE void sum_over_row(const sweep *s, const af_force *force, af_kind kin
 INLINE void find_force(const sweep *s, const af_force *force, af_kind kind, ptrdiff_t i,
                        real found[DIMENSIONS]) {
   EACH_AXIS(e) found[e] = splat(0);
-  for (const af_mode *mode = force->modes; CURVED && mode < force->modes + force->count; mode++) {
+  for (int m = 0; CURVED && m < force->count; m++) {
+    const af_mode *mode = &force->modes[m];
     real angle = splat(0);
     EACH_AXIS(e) angle += mode->wave[e] * coordinate_at(s, e, i, position_of(kind));
     const real parts[2] = {cosine(angle), sine(angle)};

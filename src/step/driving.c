@@ -84,6 +84,16 @@ static int list_modes(af_driver *driver, const af_vector basis[AF_AXES], af_box 
   return count;
 }
 
+/* For cell n, given the angle at its near border and that across half of it. */
+static void keep_factors(af_force *force, int d, int turns, int n, double border, double half) {
+  for (int where = 0; where < AF_FACTOR_KINDS; where++) {
+    const double angle = where == AF_AT_BORDERS ? border : border + half;
+    const double size = where == AF_OVER_CELLS && turns ? sin_of(half) / half : 1;
+    af_factor_row(force, d, turns, where)[n] = turns ? size * cos_of(angle) : 1;
+    af_factor_row(force, d, turns, where)[force->pitch[d] + n] = size * sin_of(angle);
+  }
+}
+
 static bool tabulate_factors(const af_grid *grid, int d, af_force *force) {
   const af_axis *axis = &grid->axis[d];
   force->pitch[d] = axis->count + AF_MAX_LANES;
@@ -96,12 +106,7 @@ static bool tabulate_factors(const af_grid *grid, int d, af_force *force) {
       const double border =
           turns ? turns * unit * (axis->edges[axis->first + n] - grid->c->lower[d]) : 0;
       const double half = turns ? 0.5 * turns * unit * axis->sizes[axis->first + n] : 0;
-      for (int where = 0; where < AF_FACTOR_KINDS; where++) {
-        const double angle = where == AF_AT_BORDERS ? border : border + half;
-        const double size = where == AF_OVER_CELLS && turns ? sin_of(half) / half : 1;
-        af_factor_row(force, d, turns, where)[n] = turns ? size * cos_of(angle) : 1;
-        af_factor_row(force, d, turns, where)[force->pitch[d] + n] = size * sin_of(angle);
-      }
+      keep_factors(force, d, turns, n, border, half);
     }
   }
   return true;

@@ -173,6 +173,41 @@ static void constrain(af_stepper *stepper, const af_stage *stage, bool in_troubl
   af_charge(&stepper->timers.kernel, &since);
 }
 
+static af_stage stage_of(const af_stepper *stepper, attempt *a, int n) {
+  const af_workspace *w = stepper->workspace;
+  const af_runge_kutta *method = &w->method;
+  const bool last = n == method->stages - 1;
+  return (af_stage){.input = n == 0 ? stepper->state : stepper->scratch,
+                    .base = stepper->state,
+                    .output = stepper->scratch,
+                    .dt = method->stage_length * a->dt,
+                    .weight = method->weights[n],
+                    .later_base_share = af_later_base_share(method, n),
+                    .base_time = stepper->clock.time,
+                    .input_time = af_share_of_step(method->times[n]) * a->dt,
+                    .output_time = af_share_of_step(method->times[n + 1]) * a->dt,
+                    .end_time = a->dt,
+                    .completes = last && !stepper->c->steady ? method : NULL,
+                    .fills_memos = !w->has_memos,
+                    .diagnosed = last,
+                    .skipping = w->skipping,
+                    .changed = w->changed,
+                    .careful = a->repeated,
+                    .upwinds_tracers = a->upwinds_tracers,
+                    .blends = last ? stepper->blends : NULL,
+                    .blend_layout = stepper->blend_layout,
+                    .force_share = af_share_of_stage(method, n),
+                    .added = &a->added,
+                    .later_weight = af_later_weight(method, n)};
+}
+
+static void tally_tracers(const af_case *c, const af_findings *found, af_tally *tally) {
+  if (found->tracer_strays) tally->largest.tracer_strays = 1;
+  if (found->burns_in_a_jump) tally->largest.burns_in_a_jump = 1;
+  for (int n = 0; n < c->tracers; n++)
+    tally->largest.overflow[n] = fmax(tally->largest.overflow[n], found->overflow[n]);
+}
+
 /* Leaves the new state in the scratch array, and the old one untouched. A rank in trouble goes on
  * exchanging, so that nobody waits for it. */
 static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_error *error) {
@@ -187,40 +222,16 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
   w->sides_are_current = false;
   af_clear_flows(stepper->c, &w->flows);
   af_set_paces(stepper, fmax(w->rate, rate_of_laws(stepper)));
-  const double *input = stepper->state;
   af_row_ends ends;
   const bool may_copy_rows =
       af_prepare_row_ends(stepper->grid, a->conditions[AF_STEP_START], stepper->scratch, &ends);
   af_findings found = {0};
   for (int n = 0; n < method->stages; n++) {
-    const bool last = n == method->stages - 1;
-    const bool kicks = last && w->driver;
+    const bool kicks = n == method->stages - 1 && w->driver;
     const bool has_row_ends = may_copy_rows && !kicks;
-    af_stage stage = {.input = input,
-                      .base = stepper->state,
-                      .output = stepper->scratch,
-                      .dt = method->stage_length * a->dt,
-                      .weight = method->weights[n],
-                      .later_base_share = af_later_base_share(method, n),
-                      .base_time = stepper->clock.time,
-                      .input_time = af_share_of_step(method->times[n]) * a->dt,
-                      .output_time = af_share_of_step(method->times[n + 1]) * a->dt,
-                      .end_time = a->dt,
-                      .completes = last && !stepper->c->steady ? method : NULL,
-                      .fills_memos = !w->has_memos,
-                      .diagnosed = last,
-                      .skipping = w->skipping,
-                      .changed = w->changed,
-                      .careful = a->repeated,
-                      .upwinds_tracers = a->upwinds_tracers,
-                      .blends = last ? stepper->blends : NULL,
-                      .blend_layout = stepper->blend_layout,
-
-                      .force_share = af_share_of_stage(method, n),
-                      .added = &a->added,
-                      .later_weight = af_later_weight(method, n),
-                      .on_final_rows = has_row_ends ? af_copy_row_ends : NULL,
-                      .context = &ends};
+    af_stage stage = stage_of(stepper, a, n);
+    stage.on_final_rows = has_row_ends ? af_copy_row_ends : NULL;
+    stage.context = &ends;
     af_count_flows(stepper->c, &w->flows, &stage);
     double since = MPI_Wtime();
     if (w->walls_move) af_mark_walls(stepper->grid, a->conditions[method->times[n]], &w->block);
@@ -229,10 +240,7 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
     af_charge(&stepper->timers.kernel, &since);
     constrain(stepper, &stage, a->trouble, &found);
     note_changes(stepper, &found);
-    if (found.tracer_strays) a->tally.largest.tracer_strays = 1;
-    if (found.burns_in_a_jump) a->tally.largest.burns_in_a_jump = 1;
-    for (int m = 0; m < stepper->c->tracers; m++)
-      a->tally.largest.overflow[m] = fmax(a->tally.largest.overflow[m], found.overflow[m]);
+    tally_tracers(stepper->c, &found, &a->tally);
     if (kicks) af_kick(stepper, a->dt, a->trouble || found.faulty, &found);
     if (found.faulty && !a->trouble) {
       a->trouble = TROUBLE_FIRST_STAGE - n;
@@ -242,7 +250,6 @@ static af_status try_step(af_stepper *stepper, double end_time, attempt *a, af_e
                         "the state", &a->error);
     }
     complete_ghosts(stepper, a->conditions[method->times[n + 1]], has_row_ends, stage.output);
-    input = stage.output;
   }
   af_tally_findings(stepper, &found, stepper->scratch, a->conditions[AF_STEP_END], &a->ranges,
                     &a->tally);

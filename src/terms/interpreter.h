@@ -93,7 +93,7 @@ INLINE row_result row_of(const interpreter *run, int n) {
   return (row_result){run->places[n], run->program->instructions[n].varies ? -1 : 0};
 }
 
-#define OPERAND(n) result_in(n == 0 ? a : n == 1 ? b : c, i)
+#define OPERAND(n) result_in((n) == 0 ? a : (n) == 1 ? b : c, i)
 #define FILL(expression)                         \
   for (ptrdiff_t i = first; i < end; i += LANES) \
   store(out + i, expression)

@@ -121,7 +121,8 @@ INLINE real nudge_of(const course *c, int k) {
   const real nudge = NUDGE * unit.of[k] / larger(size_of(c, &unit), splat(1));
   const real value = c->now.u.of[k];
   if (k >= COMPONENTS) return choose(below(c->now.u.of[CARRIER], value + value), -nudge, nudge);
-  if (!IS_BOUNDED && (k == CARRIER || k == LAST)) return nudge;
+  const unsigned positive = IS_BOUNDED ? 0 : 1U << CARRIER | 1U << LAST;
+  if (positive >> (unsigned)k & 1U) return nudge;
   return with_sign_of(nudge,
                       choose(equal(value, splat(0)), c->drift.of[k] + c->now.rates.of[k], -value));
 }

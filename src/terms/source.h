@@ -83,10 +83,9 @@ INLINE void watch_burning(sweep *s, ptrdiff_t i, mask integrated, const mixture 
   const mask heated = integrated & below(splat(0), cell_roughness(s, i, HERE)) &
                       below((1 + SUDDEN_BURNING) * reserve_of(variables_in(before)),
                             reserve_of(variables_in(after)));
-  EACH_SOURCED_TRACER(k, s) {
-    s->findings.burns_in_a_jump |=
-        any(heated & below(SUDDEN_BURNING * before->of[CARRIER], before->of[k] - after->of[k]));
-  }
+  real burnt = splat(0);
+  EACH_SOURCED_TRACER(k, s) burnt = larger(before->of[k] - after->of[k], burnt);
+  s->findings.burns_in_a_jump |= any(heated & below(SUDDEN_BURNING * before->of[CARRIER], burnt));
 }
 
 INLINE void blame_failures(sweep *s, const reactor *r, failures failed) {
@@ -199,7 +198,9 @@ INLINE vector_set add_mild_source(sweep *s, af_kind kind, vector_set vectors, bo
     EACH_COMPONENT(k) mild &= is_finite(rates.of[k]);
     if (RARELY(!all(mild)) && any(others(mild) & live(s, kind, i, HERE))) {
       left |= just(i);
-    } else if (only_last) {
+      continue;
+    }
+    if (only_last) {
       store(s->output[kind] + LAST * s->block.layout.stride + i, after.of[LAST]);
     } else if (alone) {
       set_result(s, kind, i, after);

@@ -33,11 +33,12 @@ struct source_rows {
   bool changes_tracers;
 };
 
-// NOLINTNEXTLINE(bugprone-macro-parentheses): k is declared here
+// NOLINTBEGIN(bugprone-macro-parentheses): k is declared here
 #define EACH_SOURCED_TRACER(k, s)                                                           \
   for (int k = COMPONENTS;                                                                  \
        HAS_TRACERS && (s)->source->changes_tracers && (k) < (s)->source->components; (k)++) \
     if (has_formula(s, k))
+// NOLINTEND(bugprone-macro-parentheses)
 
 INLINE bool has_formula(const sweep *s, int k) {
   return af_gives(s->scheme.sources, k);

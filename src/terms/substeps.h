@@ -146,9 +146,9 @@ INLINE void set_course(course *c, const mixture *start, const mixture *unsourced
 /* Returns the lanes in which it has kept to any bounds of the equation. */
 INLINE mask take_end(const course *c, mask lanes, const mixture *unsourced, double tolerance,
                      mixture *after) {
-  const af_physics *physics = &c->r->s->scheme.physics;
   EACH_CHANGED(k, c->r) after->of[k] = choose(lanes, c->now.u.of[k], after->of[k]);
   if (!IS_BOUNDED) return lanes;
+  const af_physics *physics = &c->r->s->scheme.physics;
   const state before = variables_in(unsourced);
   const state u = within_bounds(physics, variables_in(after), before, tolerance / c->weights.of[0]);
   set_variables(after, choose_state(lanes, u, variables_in(after)));

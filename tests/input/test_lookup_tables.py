@@ -18,7 +18,7 @@ SAVED = {
     "tabs": PLAIN.replace(" ", "\t"),
     "commas": "x, f(x)\n-0.5, 1200\n0.25 ,0.5\n2,-3.5e-120\n",
     "spreadsheet": '\ufeff"My curve";;\r\n;;\r\nx;y;note\r\n'
-    '-0,5;1200;\r\n0,25;0,5;\r\n2;-3,5E-120;\r\n;;\r\n',
+    "-0,5;1200;\r\n0,25;0,5;\r\n2;-3,5E-120;\r\n;;\r\n",
     "quoted": '"x","y"\n"-0.5","1200"\n"0.25","0.5"\n"2","-3.5e-120"\n',
     "decimal_commas": "-0,5\t1200\n0,25\t0,5\n2\t-3,5e-120\n",
     "comments": "# a\n! b\n% c\n-0.5 1200 # d\n// e\n0.25 0.5\n\n2 -3.5e-120\n# end\n",
