@@ -177,7 +177,9 @@ INLINE state diffusion_through(spot at, int d, const field *values, bool rough) 
     if (RARELY(vectors_at_open_sides(s, d) & just(at.i))) blended &= others(on_inflow(s, at.i, d));
     flux = choose_state(blended, blend(flux, roughness, two_point_flux(at, d, &middle)), flux);
   }
-  return is_walled(at) ? through_walls(at, d, flux) : flux;
+  /* Mirror images alone would pass energy wherever a start has left a flow across the wall. */
+  const bool walled = minds_walls(s) ? is_walled(at) : near_wall(s, at.i, at.cell);
+  return walled ? through_walls(at, d, flux) : flux;
 }
 
 /* What the average on one side of the face can gain, for each unit of six times the flux. */

@@ -48,10 +48,10 @@ INLINE const double *average_beside(spot at, int d, int side) {
   return average_at(at.s, at.i, moved(at.cell, d, side - 1));
 }
 
-/* Otherwise the ghosts beyond each wall serve as its mirror images. They do not for diffusion,
- * which would pass energy wherever a start has left a flow across the wall. */
+/* Otherwise the ghosts beyond each wall are its mirror images already. The images can differ from
+ * them in the sign of a zero, and 2D keeps its bits. */
 INLINE bool minds_walls(const sweep *s) {
-  return DIMENSIONS == 2 || s->makes_images || s->diffusion || !s->scheme.has_plain_sides;
+  return DIMENSIONS == 2 || s->makes_images || !s->scheme.has_plain_sides;
 }
 
 INLINE bool is_walled(spot at) {
