@@ -210,6 +210,10 @@ static af_status apply(af_entries *entries, const change *asked, af_error *error
   char *value = af_is_path(key) ? asked->value : af_trim(asked->value);
   AF_TRY(clean_value(key, asked->name, value, false, error));
   if (*value) return af_entries_set(entries, key, asked->name, value, AF_FROM_OVERRIDE, error);
+  if (key->type == AF_KEY_TRACER_SOURCE && !asked->removed_a_line &&
+      !af_entries_find(entries, asked->section, asked->name) &&
+      !af_entries_find(entries, "tracers", asked->name))
+    return af_refuse_key(asked->section, asked->name, NULL, error);
   remove_entry(entries, af_entries_find(entries, asked->section, asked->name));
   return AF_OK;
 }

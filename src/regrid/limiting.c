@@ -173,11 +173,26 @@ static af_shares variable_shares(const af_physics *physics, const af_element *el
 }
 
 /* What tracer k has in a part beyond its low-order fraction of the carrier. Its mean is zero. */
-static double tracer_excess(const af_physics *physics, const af_element *element,
-                            const af_shapes shapes[AF_AXES], const double *low, int k) {
+static double own_excess(const af_physics *physics, const af_element *element,
+                         const af_shapes shapes[AF_AXES], const double *low, int k) {
   const int carrier = physics->equation->carrier;
   return af_cubic_above(element, k, shapes, low[k]) -
          low[k] / low[carrier] * af_cubic_above(element, carrier, shapes, low[carrier]);
+}
+
+/* The cubics are not linear in the data, so those of a group do not cancel by themselves. */
+static double tracer_excess(const af_physics *physics, const af_groups *groups,
+                            const af_element *element, const af_shapes shapes[AF_AXES],
+                            const double *low, int k) {
+  const int first = physics->equation->components;
+  double sum = 0;
+  for (const int64_t *group = groups->of; *group; group++) {
+    if (!((unsigned)*group >> (unsigned)(k - first) & 1U)) continue;
+    for (unsigned left = (unsigned)*group; left; left &= left - 1)
+      sum += own_excess(physics, element, shapes, low, first + __builtin_ctz(left));
+  }
+  return own_excess(physics, element, shapes, low, k) -
+         sum * (low[k] / low[physics->equation->carrier]);
 }
 
 static void add_tracer_shares(const af_physics *physics, const af_ranges *ranges,
@@ -195,9 +210,10 @@ static void add_tracer_shares(const af_physics *physics, const af_ranges *ranges
       shapes_of_part(parts, part, shapes);
       const double load = low[carrier] + shares->of[carrier] *
                                              af_cubic_above(element, carrier, shapes, low[carrier]);
-      shares->of[k] = fmin(
-          shares->of[k], fitting_share(tracer_excess(physics, element, shapes, low, k),
-                                       load * (fraction - range[0]), load * (range[1] - fraction)));
+      shares->of[k] =
+          fmin(shares->of[k],
+               fitting_share(tracer_excess(physics, &ranges->groups, element, shapes, low, k),
+                             load * (fraction - range[0]), load * (range[1] - fraction)));
     }
   }
 }
@@ -224,13 +240,13 @@ static af_shares shares_for(const af_physics *physics, const af_ranges *ranges,
   return shares;
 }
 
-static void scale(const af_physics *physics, const af_element *element,
+static void scale(const af_physics *physics, const af_groups *groups, const af_element *element,
                   const af_shapes shapes[AF_AXES], const double *low, const double *shares,
                   double *values) {
   scale_variables(physics, element, shapes, low, shares, values);
   af_carry_tracers(physics, low, values);
   for (int k = physics->equation->components; k < components_of(physics); k++)
-    values[k] += shares[k] * tracer_excess(physics, element, shapes, low, k);
+    values[k] += shares[k] * tracer_excess(physics, groups, element, shapes, low, k);
 }
 
 static void get_old(const af_physics *physics, const af_element *element, int point,
@@ -247,11 +263,11 @@ af_shares af_shares_of(const af_physics *physics, const af_ranges *ranges,
   return shares_for(physics, ranges, element, parts, &inside, &a);
 }
 
-void af_part_mean(const af_physics *physics, const af_element *element,
+void af_part_mean(const af_physics *physics, const af_groups *groups, const af_element *element,
                   const af_shapes shapes[AF_AXES], const double *shares, double *values) {
   double averages[AF_MAX_COMPONENTS] = {0};
   get_old(physics, element, af_lattice_middle(element->dimensions), averages);
-  scale(physics, element, shapes, averages, shares, values);
+  scale(physics, groups, element, shapes, averages, shares, values);
 }
 
 /* Between the old values around the point, the average among them, linearly. */
@@ -287,5 +303,5 @@ void af_point_value(const af_physics *physics, const af_ranges *ranges, const af
   interpolate(physics, element, &s, position, a.low);
   const af_parts point = {{1, 1, 1}, {&shapes[AF_X], &shapes[AF_Y], &shapes[AF_Z]}};
   const af_shares shares = shares_for(physics, ranges, element, &point, &s, &a);
-  scale(physics, element, shapes, a.low, shares.of, values);
+  scale(physics, &ranges->groups, element, shapes, a.low, shares.of, values);
 }

@@ -21,7 +21,7 @@ typedef struct {
 af_shares af_shares_of(const af_physics *physics, const af_ranges *ranges,
                        const af_element *element, const af_parts *parts);
 
-void af_part_mean(const af_physics *physics, const af_element *element,
+void af_part_mean(const af_physics *physics, const af_groups *groups, const af_element *element,
                   const af_shapes shapes[AF_AXES], const double *shares, double *values);
 
 /* On a face or an edge of the cell, it depends on the lines of the edges there alone. */

@@ -104,7 +104,7 @@ static void part_mean(transfer *t, af_cell part, double *values) {
   af_shapes shapes[AF_AXES];
   for (int d = 0; d < AF_AXES; d++)
     shapes[d] = shapes_of(t, d, part.at[d], element->tilts[d]);
-  af_part_mean(t->window->physics, element, shapes, shares_at(t, cell), values);
+  af_part_mean(t->window->physics, &t->ranges->groups, element, shapes, shares_at(t, cell), values);
 }
 
 static const af_axis *finer_axis(const transfer *t, int d) {

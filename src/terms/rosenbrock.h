@@ -193,8 +193,8 @@ OUT_OF_LINE void apply_inverse(const course *c, mixture *change) {
 
 /* What the linearised backward Euler method adds under these rates, once `invert` has had the step.
  */
-OUT_OF_LINE void find_euler_change(const course *c, real step, const mixture *rates,
-                                   mixture *change) {
+OUT_OF_LINE void find_implicit_change(const course *c, real step, const mixture *rates,
+                                      mixture *change) {
   const int *changed = c->r->s->source->changed;
   EACH_PART(k, c->r) change->of[k] = step * (c->drift.of[k] + rates->of[k]);
   for (int m = 0; changed[m] != BLANK; m++)

@@ -48,11 +48,11 @@ OUT_OF_LINE mask slide_by(course *c, mask lanes, real step, const reading *weak,
   mixture changes[2];
   reading ends[2];
   invert(c, step);
-  find_euler_change(c, step, &weak->rates, &changes[0]);
+  find_implicit_change(c, step, &weak->rates, &changes[0]);
   const mask usable = read_ahead(c, step, &changes[0], &ends[0]);
   lanes &= others(equal(ends[0].regime, weak->regime));
   if (!any(lanes)) return lanes;
-  find_euler_change(c, step, &strong->rates, &changes[1]);
+  find_implicit_change(c, step, &strong->rates, &changes[1]);
   add_scaled(r, &changes[1], &changes[1], splat(-1), &changes[0]);
   add_scaled(r, &changes[1], &changes[0],
              smaller(2 * LONGEST_SLIDE / size_of(c, &changes[1]), splat(1)), &changes[1]);
@@ -83,7 +83,7 @@ INLINE mask slide(course *c, mask lanes, const reading *one, const reading *othe
 OUT_OF_LINE mask meet_switch(course *c, mask lanes, mask just_met, real step, double nearby) {
   mixture change;
   invert(c, step);
-  find_euler_change(c, step, &c->now.rates, &change);
+  find_implicit_change(c, step, &c->now.rates, &change);
   lanes &= at_most(size_of(c, &change), splat(nearby));
   if (!any(lanes)) return lanes;
   reading near = c->now;

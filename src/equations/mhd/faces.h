@@ -79,9 +79,10 @@ INLINE passage with_less_mass(const af_physics *physics, junction j, face f, rea
 /* The source of Powell that goes with a surplus of normal field would change the heat too. */
 INLINE state isothermal_excess(const af_physics *physics, face f, passage excess) {
   if (!RARELY(physics->isothermal)) return excess.flux;
-  state flux = as_if_isothermal(physics, f.bar, excess.flux);
+  const state bar = times(0.5 / f.alpha, f.bar); /* with a field, its scale matters */
+  state flux = as_if_isothermal(physics, bar, excess.flux);
   flux.of[AF_ENERGY] +=
-      excess.field * dot(&f.bar.of[AF_MOMENTUM_X], &f.bar.of[FIELD]) / f.bar.of[AF_DENSITY];
+      excess.field * dot(&bar.of[AF_MOMENTUM_X], &bar.of[FIELD]) / bar.of[AF_DENSITY];
   return flux;
 }
 

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
 from aflux.benchmark.bench import Bench, Lines, grid, millions, rate, seconds
+from aflux.benchmark.terms import DYE, TERMS, terms  # noqa: F401 (released names of this module)
 from aflux.running import launch
 
 # For one cell and step of the vortex. docs/performance.md says how they were counted.
