@@ -22,10 +22,11 @@ INLINE void add_turned(const af_force *force, int d, int turns, int where, int i
   const double *factor = af_factor_row(force, d, abs(turns), where) + index;
   const double cos_part = factor[0];
   const double sin_part = turns < 0 ? -factor[force->pitch[d]] : factor[force->pitch[d]];
-  for (long n = 0; n < count; n += 2) {
+  /* In one loop GCC would fuse the complex product, even where it is told to fuse nothing. */
+  for (long n = 0; n < count; n += 2)
     to[n] += from[n] * cos_part - from[n + 1] * sin_part;
+  for (long n = 0; n < count; n += 2)
     to[n + 1] += from[n] * sin_part + from[n + 1] * cos_part;
-  }
 }
 
 INLINE double *layer_amplitudes(const af_force *force, int where, int turns) {
