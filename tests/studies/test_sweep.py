@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import signal
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -142,6 +143,17 @@ def test_a_changed_initial_file_is_a_changed_case(sweep):
     assert [float(row["mass"]) for row in sweep(*words)] == pytest.approx([1, 2])
     write("a b.h5", 3.0)
     with pytest.raises(aflux.InputError, match=r"initial\.file was"):
+        sweep(*words)
+
+
+@pytest.mark.long
+def test_so_is_a_changed_table(sweep):
+    Path("gain.txt").write_text("0 1\n1 2\n")
+    words = ("tables.gain=gain.txt", "source.energy=gain(x)", "define.jump=2,3")
+    first = sweep(*words)
+    assert sweep(*words) == first
+    Path("gain.txt").write_text("0 1\n1 3\n")
+    with pytest.raises(aflux.InputError, match=r"tables\.gain was"):
         sweep(*words)
 
 

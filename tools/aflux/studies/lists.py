@@ -10,7 +10,13 @@ from aflux.errors import InputError
 
 MOST_RUNS = 100_000
 LONGEST_VALUE, LONGEST_NAME = 24, 120  # in the name of a folder
-WITH_COMMAS = ("initial.file", "grid.file", "output.directory", "output.sides")
+WITH_COMMAS = (
+    "initial.file",
+    "grid.file",
+    "output.directory",
+    "output.sides",
+    "driving.wavenumbers",
+)
 
 Lists = dict[str, list[str]]
 Combination = dict[str, str]
@@ -21,8 +27,8 @@ def split_values(text: str) -> list[str]:
 
 
 def is_list(key: str, value: str) -> bool:
-    """Whether an override is one. Commas belong to the place of a probe and to a list of sides,
-    and may to a path."""
+    """Whether an override is one. Commas belong to the place of a probe, to a band and to a list
+    of sides, and may to a path."""
     holds_commas = key.startswith("probes.") or key in WITH_COMMAS
     return not holds_commas and len(split_values(value)) > 1
 

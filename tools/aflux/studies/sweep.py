@@ -18,9 +18,9 @@ from aflux.errors import InputError, nearest_name
 from aflux.running.settings import Settings, checked_case, parse_settings, unquoted
 from aflux.studies import files, identity, lists, measures
 from aflux.studies.plan import Run, Study, as_words
-from aflux.studies.sweep_run import DIGEST_COMMENTS, SweepRun, digest_in, running
+from aflux.studies.sweep_run import SweepRun, digest_comment, digest_in, names_a_file, running
 
-DIGEST_COMMENT = DIGEST_COMMENTS["initial.file"]  # a released name
+DIGEST_COMMENT = digest_comment("initial.file")  # a released name
 CHECKS_AT_ONCE = 4  # few enough for a login node
 
 
@@ -54,9 +54,8 @@ class Sweep:
                 raise InputError(f"with {' '.join(as_words(values))}: {error}") from error
             settings = parse_settings(case)
             return case + "".join(
-                f"{comment}{file_digest(unquoted(settings[key]))}\n"
-                for key, comment in DIGEST_COMMENTS.items()
-                if key in settings
+                f"{digest_comment(key)}{file_digest(unquoted(settings[key]))}\n"
+                for key in filter(names_a_file, settings)
             )
 
         if len(combinations) > 20:
@@ -70,7 +69,7 @@ class Sweep:
             value.lower()
             for settings in cases
             for key, value in settings.items()
-            if not key.startswith(("output.", *DIGEST_COMMENTS))
+            if not key.startswith("output.") and not names_a_file(key)
         }
         used = {f"define.{name}" for text in formulas for name in re.findall(r"\b[a-z_]\w*", text)}
         for key in [*self.keys, *(key for key, value in self.study.overrides.items() if value)]:
@@ -91,7 +90,7 @@ class Sweep:
         """What must agree for two cases to be the same run."""
         ignored = identity.NOT_OF_THE_RESULT - set(self.keys)
         kept = {key: value for key, value in parse_settings(case).items() if key not in ignored}
-        for key in kept.keys() & DIGEST_COMMENTS:
+        for key in filter(names_a_file, kept):
             kept[key] = "content " + digest_in(case, key)[:16]
         return kept
 

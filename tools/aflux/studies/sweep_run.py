@@ -17,13 +17,18 @@ STOPPED_WITH_CHECKPOINT = 75
 # Ends the log of a start that was waited for. jobs/array.sbatch writes it too.
 LAST_LINE = "exit status "
 
-DIGEST_COMMENT = "# SHA-256 of initial.file: "
-DIGEST_COMMENTS = {"initial.file": DIGEST_COMMENT, "grid.file": "# SHA-256 of grid.file: "}
+
+def names_a_file(key: str) -> bool:
+    return key in ("initial.file", "grid.file") or key.startswith("tables.")
+
+
+def digest_comment(key: str) -> str:
+    return f"# SHA-256 of {key}: "
 
 
 def digest_in(case: str, key: str) -> str:
     """Of the file that the key names, as a sweep notes it under the case."""
-    return case.partition(DIGEST_COMMENTS[key])[2].partition("\n")[0].strip()
+    return case.partition(digest_comment(key))[2].partition("\n")[0].strip()
 
 
 @dataclass
@@ -88,7 +93,7 @@ class SweepRun:
     def departure(self) -> str | None:
         """How a run or a resume by hand has made it another case than NAME.ini."""
         planned, cases = self.settings(), identity.cases_in(self.folder)
-        for case, key in itertools.product(cases.values(), DIGEST_COMMENTS):
+        for case, key in itertools.product(cases.values(), filter(names_a_file, planned)):
             ours, theirs = planned.get(key), case.get(key)
             if ours and theirs and ours != theirs and self._is_same_file(key, unquoted(theirs)):
                 case[key] = ours
