@@ -29,7 +29,7 @@ def split_values(text: str) -> list[str]:
 def is_list(key: str, value: str) -> bool:
     """Whether an override is one. Commas belong to the place of a probe, to a band and to a list
     of sides, and may to a path."""
-    holds_commas = key.startswith("probes.") or key in WITH_COMMAS
+    holds_commas = key.startswith(("probes.", "tables.")) or key in WITH_COMMAS
     return not holds_commas and len(split_values(value)) > 1
 
 
