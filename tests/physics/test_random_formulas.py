@@ -14,7 +14,7 @@ STILL = (
     section("problem", equation="advection", speed_x=0, speed_y=0)
     | section("scheme", point_limiter="none", average_limiter="none")
     | section("grid", nx=11, ny=7, xmin=-1.13, ymin=-0.71)
-    | section("time", end=1e-5, max_steps=1)
+    | section("time", end=1e-7, max_steps=1)
     | {"tables.f": "f.txt", "initial.u": "sin(2*x + 3*y + 0.4)"}
     | sides("outflow")
 )

@@ -27,7 +27,11 @@ def cooling(rng, units):
     loss += "*(heat > 0.3 ? curve(heat) : 0)"
     drag = f"-{10 ** rng.uniform(0, 4):.3g}*pace*density*(1 + b^2)"
     keys = section("source", **{f"momentum_{axis}": f"{drag}*velocity_{axis}" for axis in "xyz"})
-    return keys | {"tables.curve": "curve.txt", "source.energy": loss}
+    return (
+        keys
+        | cells(rng.randint(9, 13), 6, 5)
+        | {"tables.curve": "curve.txt", "source.energy": loss}
+    )
 
 
 def diffusing(rng, units):
